@@ -1,0 +1,90 @@
+#include "buffer/budget.hpp"
+
+#include <sys/mman.h>
+
+#include <algorithm>
+#include <cassert>
+#include <cstdlib>
+#include <cstring>
+
+namespace xcsl::buffer {
+namespace {
+
+constexpr std::size_t page_size = 4096;
+constexpr std::size_t smallest_mapping = std::size_t{16} << 10;
+constexpr std::size_t huge_page_size = std::size_t{2} << 20;
+constexpr std::size_t malloc_overhead = 16;
+
+bool is_mapped(std::size_t bytes) { return bytes >= smallest_mapping; }
+
+std::size_t footprint(std::size_t bytes) {
+  return is_mapped(bytes) ? (bytes + page_size - 1) & ~(page_size - 1) : bytes + malloc_overhead;
+}
+
+void* map_pages(std::size_t bytes) {
+  void* block = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  if (block == MAP_FAILED) return nullptr;  // NOLINT(performance-no-int-to-ptr)
+  if (bytes >= huge_page_size) madvise(block, bytes, MADV_HUGEPAGE);
+  return block;
+}
+
+}  // namespace
+
+Budget::~Budget() { assert(used() == 0 && "memory is still charged"); }
+
+bool Budget::try_charge(std::size_t bytes) noexcept {
+  const std::size_t charges_left = charges_left_.load(std::memory_order_relaxed);
+  if (charges_left == 0) return false;
+  charges_left_.store(charges_left - 1, std::memory_order_relaxed);
+  std::size_t before = used();
+  do {
+    if (bytes > limit_ - before) return false;
+  } while (!used_.compare_exchange_weak(before, before + bytes, std::memory_order_relaxed));
+  return true;
+}
+
+void Budget::charge(std::size_t bytes) {
+  if (!try_charge(bytes)) throw OutOfBudget();
+}
+
+void* Budget::allocate(std::size_t bytes) {
+  charge(footprint(bytes));
+  void* block = is_mapped(bytes) ? map_pages(bytes) : std::malloc(std::max<std::size_t>(bytes, 1));
+  if (block == nullptr) {
+    release(footprint(bytes));
+    throw OutOfBudget();
+  }
+  return block;
+}
+
+void* Budget::allocate_zeroed(std::size_t bytes) {
+  void* block = allocate(bytes);
+  return is_mapped(bytes) ? block : std::memset(block, 0, bytes);
+}
+
+void* Budget::reallocate(void* block, std::size_t old_bytes, std::size_t new_bytes) {
+  if (block != nullptr && is_mapped(old_bytes) && new_bytes > old_bytes) {
+    const std::size_t growth = footprint(new_bytes) - footprint(old_bytes);
+    charge(growth);
+    void* moved = mremap(block, old_bytes, new_bytes, MREMAP_MAYMOVE);
+    if (moved != MAP_FAILED) return moved;  // NOLINT(performance-no-int-to-ptr)
+    release(growth);
+    throw OutOfBudget();
+  }
+  void* moved = allocate(new_bytes);
+  if (block != nullptr) std::memcpy(moved, block, std::min(old_bytes, new_bytes));
+  deallocate(block, old_bytes);
+  return moved;
+}
+
+void Budget::deallocate(void* block, std::size_t bytes) noexcept {
+  if (block == nullptr) return;
+  if (is_mapped(bytes)) {
+    munmap(block, bytes);
+  } else {
+    std::free(block);
+  }
+  release(footprint(bytes));
+}
+
+}  // namespace xcsl::buffer

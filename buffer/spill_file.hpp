@@ -1,0 +1,68 @@
+#pragma once
+
+#include <cstdint>
+#include <stdexcept>
+#include <string>
+#include <string_view>
+
+#include "buffer/bytes.hpp"
+
+namespace xcsl::buffer {
+
+/// The temporary disk failed. The message names the folder and the cause.
+class SpillError : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+/// One private, nameless file that holds any number of chains of equal blocks. It is created at the first
+/// write, and vanishes with the process. Freed blocks are used again. For one thread at a time.
+class SpillFile {
+ public:
+  using Block = std::uint64_t;
+
+  /// An empty `folder` means $TMPDIR, or else /var/tmp. The block size follows from the budget's limit.
+  SpillFile(Budget& budget, std::string folder);
+  SpillFile(const SpillFile&) = delete;
+  SpillFile& operator=(const SpillFile&) = delete;
+  ~SpillFile();
+
+  Budget& budget() const { return budget_; }
+  /// The most bytes that a block holds.
+  std::size_t block_size() const { return block_size_; }
+
+  Block reserve();
+  void write(Block block, Block next, std::string_view bytes);
+  /// Returns the block's successor.
+  Block read(Block block, Bytes& bytes) const;
+  /// Frees the chain from `first` to `last`, of which only `last` need not have been written.
+  void free(Block first, Block last) noexcept;
+
+  std::uint64_t bytes_written() const { return bytes_written_; }
+  std::uint64_t peak_size() const { return blocks_ * stride(); }
+
+  /// For tests: the disk is full after the next `writes`.
+  void fail_after(std::uint64_t writes) { writes_left_ = writes; }
+
+ private:
+  struct Header {
+    Block next;
+    std::uint64_t size;
+  };
+  static constexpr Block no_block = ~Block{0};
+
+  std::uint64_t stride() const { return block_size_ + sizeof(Header); }
+  void open();
+  [[noreturn]] void fail(std::string_view action, int error) const;
+
+  Budget& budget_;
+  std::string folder_;
+  std::size_t block_size_;
+  int descriptor_ = -1;
+  Block blocks_ = 0;
+  Block first_free_ = no_block;
+  std::uint64_t bytes_written_ = 0;
+  std::uint64_t writes_left_ = ~std::uint64_t{0};
+};
+
+}  // namespace xcsl::buffer

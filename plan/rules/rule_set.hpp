@@ -1,0 +1,110 @@
+#pragma once
+
+// The one rule model. XCSL, Schematron and XTC are readers into it, and nothing after them knows which was
+// used.
+
+#include <cstdint>
+#include <stdexcept>
+#include <string>
+#include <vector>
+
+#include "plan/xpath/expr.hpp"
+
+namespace xcsl::plan {
+
+/// A mistake in a rules file. The message is whole: file:line:column, the cause, a caret and the remedy.
+class RulesError : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+enum class Severity : std::uint8_t { info, warning, error };
+
+struct SourcePlace {
+  std::string file;
+  std::uint64_t line = 0;
+  std::uint64_t column = 0;
+};
+
+/// A let. Its value may use the globals and the lets before it.
+struct Binding {
+  VariableId variable;
+  std::string name;
+  ExprPtr value;
+};
+
+/// String expressions whose values are joined as they are. Typed text is a literal, its white space
+/// collapsed.
+using Message = std::vector<ExprPtr>;
+
+/// Text that a violation carries beside its message, such as a Schematron diagnostic.
+struct Detail {
+  enum class Kind : std::uint8_t { diagnostic, property };
+  Kind kind;
+  std::string id;
+  std::string language;
+  std::string role;
+  std::string scheme;
+  bool is_markup = false;  // the text is well-formed XML content
+  Message text;
+};
+
+/// What reports say about a rule. No verdict depends on it.
+struct RuleLabels {
+  std::string selector;  // as written
+  std::string test;      // as written
+  std::string description;
+  std::string role;
+  std::string flag;
+  std::string see;
+  std::string context_id;   // of the Schematron rule around an assertion
+  std::size_t group = 0;    // in RuleSet::groups
+  bool has_own_id = false;  // else the id is the rule's number
+  bool is_report = false;   // the author stated the fault, and Rule::test is its negation
+  bool is_trace = false;    // no check: it fails on each context only to say that the context was visited
+};
+
+struct Rule {
+  std::string id;
+  Severity severity = Severity::error;
+  SourcePlace place;
+  RuleLabels labels;
+
+  /// The match pattern, as the expression that selects all its matches from the root: `a | /b` is `//a | /b`.
+  /// It may use globals. Inside it, current() is the root.
+  ExprPtr selector;
+  /// Nodes that any of these selects are no contexts, because an earlier rule takes them.
+  std::vector<ExprPtr> excluded;
+  std::vector<Binding> lets;
+  /// Boolean; false is a violation. Here, in lets and in messages, position() and last() outside a predicate
+  /// are already spelt out as counts of sibling elements.
+  ExprPtr test;
+  Message message;
+  std::vector<Detail> details;
+};
+
+/// A Schematron pattern. The other languages have a single, nameless group.
+struct RuleGroup {
+  std::string id;
+  std::string title;
+};
+
+struct Prefix {
+  std::string prefix;
+  std::string uri;
+};
+
+struct RuleSet {
+  std::vector<Binding> globals;  // evaluated at the root of the input; each may use those before it
+  std::vector<Rule> rules;
+  std::vector<std::string> documents;  // paths of the files that document() names
+  std::vector<std::string> warnings;   // about likely mistakes; each is a whole message with its place
+
+  std::vector<RuleGroup> groups;
+  std::vector<Prefix> prefixes;
+  std::string title;
+  std::string phase;
+  std::string dtd;  // the path that cs/@dtd names, beside the rules
+};
+
+}  // namespace xcsl::plan

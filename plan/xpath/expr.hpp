@@ -1,0 +1,116 @@
+#pragma once
+
+// A typed XPath expression: what the readers produce, and what the planner and the tree evaluator consume.
+//
+// Typing leaves nothing implicit:
+//  - Each operand has the type that its operator or function takes; conversions are calls of `to_...`.
+//  - Arguments that default to the context node are written out.
+//  - Predicates are boolean: `[3]` is `[position() = 3]`. Abbreviations are steps: `//` is
+//    `/descendant-or-self::node()/`, and `a` is a step whose input is `context`.
+//  - Both sides of a comparison have one scalar type (number or decimal for `<`), or else one side is nodes
+//  and
+//    the other is nodes, a number, a decimal or (for `=` and `!=`) a string.
+//  - Both branches of a conditional have its type.
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "plan/xpath/function.hpp"
+
+namespace xcsl::plan {
+
+enum class Type : std::uint8_t { boolean, number, string, decimal, nodes };
+enum class Comparison : std::uint8_t { equal, not_equal, less, less_equal, greater, greater_equal };
+enum class Arithmetic : std::uint8_t { add, subtract, multiply, divide, modulo };
+
+enum class Axis : std::uint8_t {
+  self,
+  child,
+  descendant,
+  descendant_or_self,
+  attribute,
+  namespace_,
+  parent,
+  ancestor,
+  ancestor_or_self,
+  preceding_sibling,
+  following_sibling,
+  preceding,
+  following,
+};
+
+enum class NodeKind : std::uint8_t { root, element, attribute, text, comment, instruction, namespace_ };
+
+/// An absent part accepts anything. A name test has its axis's principal kind; node() has no part at all.
+struct NodeTest {
+  std::optional<NodeKind> kind;
+  std::optional<std::string> uri;
+  std::optional<std::string> local;  // also a processing instruction's target
+
+  bool accepts(NodeKind node_kind, std::string_view node_uri, std::string_view node_local) const {
+    return (!kind || *kind == node_kind) && (!local || *local == node_local) && (!uri || *uri == node_uri);
+  }
+  bool operator==(const NodeTest&) const = default;
+};
+
+/// Unique within a rule set, so that nothing shadows.
+using VariableId = std::uint32_t;
+
+struct Expr;
+using ExprPtr = std::shared_ptr<const Expr>;
+
+struct Expr {
+  enum class Kind : std::uint8_t {
+    boolean,      // `number` is 0 or 1
+    number,       // `number`
+    string,       // `text`
+    variable,     // `variable`
+    context,      // the context node
+    current,      // current(): the rule's context; in a global let, the root
+    root,         // the root of the context node's document
+    document,     // the root of RuleSet::documents[`document`]
+    step,         // operands[0]/`axis`::`test`[`predicates`]
+    filter,       // (operands[0])[`predicates`]
+    set_union,    // two or more operands
+    logical_or,   // two or more operands
+    logical_and,  // two or more operands
+    compare,      // operands[0] `comparison` operands[1]
+    arithmetic,   // operands[0] `arithmetic` operands[1], both of this type: number or decimal
+    negate,       // a number or a decimal
+    call,         // `function`(operands)
+    conditional,  // if (operands[0]) then operands[1] else operands[2]
+    some,         // some `variable` in operands[0] satisfies operands[1]
+    every,        // likewise
+    let,          // operands[1], with `variable` bound to operands[0]
+  };
+
+  Kind kind;
+  Type type;
+  std::vector<ExprPtr> operands;
+  std::vector<ExprPtr> predicates;
+
+  double number = 0;
+  std::string text;
+  VariableId variable = 0;
+  std::size_t document = 0;
+  Axis axis = Axis::self;
+  NodeTest test;
+  Comparison comparison = Comparison::equal;
+  Arithmetic arithmetic = Arithmetic::add;
+  Function function = Function::to_boolean;
+  bool implicit = false;  // a conversion that the author did not write
+
+  /// The expression as its author wrote it, for messages; empty for what typing made up.
+  std::string_view source() const {
+    return whole_source ? std::string_view(*whole_source).substr(begin, end - begin) : std::string_view();
+  }
+  std::shared_ptr<const std::string> whole_source;
+  std::size_t begin = 0;
+  std::size_t end = 0;
+};
+
+}  // namespace xcsl::plan

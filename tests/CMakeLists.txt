@@ -1,0 +1,15 @@
+find_package(GTest REQUIRED)
+find_package(LibXml2 REQUIRED)
+
+# Each folder here that holds a *_test.cpp is one test program, named <folder>_test.
+file(GLOB test_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */*_test.cpp)
+list(TRANSFORM test_sources REPLACE "/.*" "" OUTPUT_VARIABLE folders)
+list(REMOVE_DUPLICATES folders)
+foreach(folder IN LISTS folders)
+  file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+  add_executable(${folder}_test ${sources})
+  target_include_directories(${folder}_test PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+  target_compile_definitions(${folder}_test PRIVATE XCSL_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+  target_link_libraries(${folder}_test PRIVATE xcsl_stream GTest::gmock GTest::gtest_main LibXml2::LibXml2)
+  add_test(NAME ${folder} COMMAND ${folder}_test)
+endforeach()
