@@ -19,7 +19,7 @@ find_package(EXPAT REQUIRED)
 find_package(fmt REQUIRED)
 find_package(Boost 1.81 REQUIRED)
 find_package(PkgConfig REQUIRED)
-pkg_check_modules(RE2 REQUIRED IMPORTED_TARGET re2)
+pkg_check_modules(RE2 REQUIRED IMPORTED_TARGET re2 libutf8proc)
 pkg_check_modules(CODECS REQUIRED IMPORTED_TARGET libisal libzstd liblzma)
 find_package(BZip2 REQUIRED)
 
