@@ -57,11 +57,12 @@ struct RuleLabels {
   std::string role;
   std::string flag;
   std::string see;
-  std::string context_id;   // of the Schematron rule around an assertion
-  std::size_t group = 0;    // in RuleSet::groups
-  bool has_own_id = false;  // else the id is the rule's number
-  bool is_report = false;   // the author stated the fault, and Rule::test is its negation
-  bool is_trace = false;    // no check: it fails on each context only to say that the context was visited
+  std::string context_id;       // of the Schematron rule around an assertion
+  std::size_t group = 0;        // in RuleSet::groups
+  bool has_own_id = false;      // else the id is the rule's number
+  bool is_report = false;       // the author stated the fault, and Rule::test is its negation
+  bool has_own_message = true;  // else the message is made from the test
+  bool is_trace = false;        // no check: it fails on each context only to say that the context was visited
 };
 
 struct Rule {

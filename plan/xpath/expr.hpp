@@ -7,10 +7,11 @@
 //  - Arguments that default to the context node are written out.
 //  - Predicates are boolean: `[3]` is `[position() = 3]`. Abbreviations are steps: `//` is
 //    `/descendant-or-self::node()/`, and `a` is a step whose input is `context`.
-//  - Both sides of a comparison have one scalar type (number or decimal for `<`), or else one side is nodes
-//  and
-//    the other is nodes, a number, a decimal or (for `=` and `!=`) a string.
+//  - Both sides of a comparison have one scalar type (number or decimal for `<`), or else one side is
+//    nodes and the other is nodes, a number, a decimal or (for `=` and `!=`) a string.
 //  - Both branches of a conditional have its type.
+//  - With its lets written out, it is at most `max_depth` deep and has at most `max_size` nodes, so a pass
+//    may recurse and inline.
 
 #include <cstdint>
 #include <memory>
@@ -60,6 +61,9 @@ struct NodeTest {
 /// Unique within a rule set, so that nothing shadows.
 using VariableId = std::uint32_t;
 
+constexpr std::uint32_t max_depth = 500;
+constexpr std::uint32_t max_size = 250'000;
+
 struct Expr;
 using ExprPtr = std::shared_ptr<const Expr>;
 
@@ -72,7 +76,7 @@ struct Expr {
     context,      // the context node
     current,      // current(): the rule's context; in a global let, the root
     root,         // the root of the context node's document
-    document,     // the root of RuleSet::documents[`document`]
+    document,     // the root of RuleSet::documents[`document`], written as `text`
     step,         // operands[0]/`axis`::`test`[`predicates`]
     filter,       // (operands[0])[`predicates`]
     set_union,    // two or more operands
@@ -85,7 +89,7 @@ struct Expr {
     conditional,  // if (operands[0]) then operands[1] else operands[2]
     some,         // some `variable` in operands[0] satisfies operands[1]
     every,        // likewise
-    let,          // operands[1], with `variable` bound to operands[0]
+    let,          // operands[1], with `variable` bound to operands[0]; stands for key(`text`, operands[0])
   };
 
   Kind kind;
@@ -111,6 +115,9 @@ struct Expr {
   std::shared_ptr<const std::string> whole_source;
   std::size_t begin = 0;
   std::size_t end = 0;
+
+  std::uint32_t depth = 1;  // these two count each variable as its value
+  std::uint32_t size = 1;
 };
 
 }  // namespace xcsl::plan

@@ -1,0 +1,95 @@
+#pragma once
+
+// What the three readers share: it compiles their expressions in scope, turns a mistake into a message with
+// its place, and collects the rule set.
+
+#include <deque>
+#include <functional>
+#include <map>
+#include <set>
+#include <string>
+
+#include "plan/rules/load.hpp"
+#include "plan/rules/scope.hpp"
+#include "plan/xpath/typer.hpp"
+
+namespace xcsl::plan {
+
+/// A rule set, and what only `convert` needs besides.
+struct CompiledRules {
+  RuleSet rule_set;
+  std::multimap<std::string, KeyDefinition> keys;
+  std::string preferred_language;  // xtc/@lang, in lower case
+};
+
+class Compiler {
+ public:
+  Compiler(std::string path, const LoadOptions& options) : path_(std::move(path)), options_(options) {}
+
+  const LoadOptions& options() const { return options_; }
+  RuleSet& rule_set() { return result_.rule_set; }
+
+  /// In each of these, `element` supplies the prefixes. An expression may be mixed (see make.hpp).
+  ExprPtr expression(const XmlNode& element, const SourceText& text, Scope& scope);
+  ExprPtr scalar(const XmlNode& element, const SourceText& text, Scope& scope, Type type);
+  ExprPtr nodes(const XmlNode& element, const SourceText& text, Scope& scope);
+  ExprPtr pattern(const XmlNode& element, const SourceText& text, Scope& scope);
+
+  /// Makes a let visible in `scope`. Until it is defined, only the values of other lets may use it.
+  Let& declare(Let let, Scope& scope);
+  /// Compiles a declared let, after those that it uses.
+  void define(Let& let);
+  void declare_key(const std::string& name, const XmlNode& element, SourceText match, SourceText use,
+                   Scope& scope);
+  /// Compiles the keys that no let has needed.
+  void define_keys();
+
+  /// A prefix that holds in every expression, whatever the XML declares.
+  void declare_prefix(const Prefix& prefix) { fixed_prefixes_[prefix.prefix] = prefix.uri; }
+  /// None accepts any namespace.
+  void set_default_namespace(std::optional<std::string> uri) { default_namespace_ = std::move(uri); }
+  void set_schematron() { is_schematron_ = true; }
+
+  /// Gives a rule without an id its number. `element` is where it was written.
+  void add_rule(Rule rule, const XmlNode& element);
+  /// Adds the rule that reports each context of `rule`, if the options ask for those.
+  void add_trace(const Rule& rule);
+
+  void warn(const SourcePlace& place, std::string_view text);
+  void warn_of_unused_lets();
+  CompiledRules finish();
+
+ private:
+  class Surroundings;
+  struct Key {
+    const XmlNode* element;
+    SourceText match;
+    SourceText use;
+    Scope* scope;
+    std::optional<KeyDefinition> definition;
+  };
+  using Finish = std::function<ExprPtr(const ExprPtr&)>;
+
+  ExprPtr compile(const XmlNode& element, const SourceText& text, Scope& scope, Site site,
+                  const Finish& finish, bool in_key = false);
+  ExprPtr compile_let(const Let& let);
+  ExprPtr bind(const std::string& name, const ExprPtr& value, Scope& scope);
+  const KeyDefinition& definition_of(Key& key);
+  void add_warning(std::string message);
+  void check_parameters() const;
+
+  std::string path_;
+  const LoadOptions& options_;
+  CompiledRules result_;
+  VariableTable variables_;
+  std::deque<Let> lets_;
+  std::multimap<std::string, Key, std::less<>> keys_;
+  std::map<std::string, std::string, std::less<>> fixed_prefixes_;
+  std::optional<std::string> default_namespace_ = "";
+  bool is_schematron_ = false;
+  std::size_t rule_count_ = 0;
+  std::map<std::string, const XmlNode*> rule_ids_;
+  std::set<std::string> warnings_;
+};
+
+}  // namespace xcsl::plan

@@ -1,0 +1,80 @@
+#include "plan/rules/grammar.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "plan/xpath/names.hpp"
+#include "plan/xpath/text.hpp"
+
+namespace xcsl::plan {
+namespace {
+
+const ElementForm* find_form(std::string_view name, Grammar grammar) {
+  const auto found =
+      std::find_if(grammar.begin(), grammar.end(), [&](const auto& form) { return form.name == name; });
+  return found == grammar.end() ? nullptr : &*found;
+}
+
+bool is_listed(std::string_view name, std::string_view list) {
+  for (std::size_t at = 0; at < list.size();) {
+    const std::size_t end = std::min(list.find(' ', at), list.size());
+    if (list.substr(at, end - at) == name) return true;
+    at = end + 1;
+  }
+  return false;
+}
+
+std::string remedy(std::string_view name, std::string_view list) {
+  const std::vector<std::string> known = split_words(list);
+  std::string text = did_you_mean(name, known);
+  if (!text.empty()) return text;
+  for (const std::string& word : known) text += (text.empty() ? "; it takes " : ", ") + word;
+  return text;
+}
+
+}  // namespace
+
+void check_element(const XmlNode& element, Grammar grammar) {
+  const ElementForm* form = find_form(element.name, grammar);
+  if (!form) fail(element.place(), fmt::format("unknown element <{}>", element.name));
+  for (const XmlAttribute& attribute : element.attributes) {
+    if (!attribute.uri.empty()) continue;
+    if (!is_listed(attribute.name, form->attributes)) {
+      fail(attribute.value.place(), fmt::format("<{}> has no attribute '{}'{}", element.name, attribute.name,
+                                                remedy(attribute.name, form->attributes)));
+    }
+    if (element.find(attribute.name) != &attribute.value) {
+      fail(attribute.value.place(),
+           fmt::format("<{}> has the attribute '{}' twice", element.name, attribute.name));
+    }
+  }
+  if (form->has_text) return;
+  for (const XmlNode& child : element.children) {
+    const std::size_t first = child.text.str().find_first_not_of(" \t\r\n");
+    if (first != std::string::npos)
+      fail(child.text.place(first), fmt::format("<{}> takes no text", element.name));
+  }
+}
+
+void check_child(const XmlNode& parent, const XmlNode& child, Grammar grammar) {
+  const ElementForm* form = find_form(parent.name, grammar);
+  const std::string_view allowed = form ? form->children : "";
+  if (is_listed(child.name, allowed)) return;
+  fail(child.place(), fmt::format("<{}> cannot hold an element <{}>{}", parent.name, child.name,
+                                  remedy(child.name, allowed)));
+}
+
+void normalize_and_check(XmlNode& element, Grammar grammar) {
+  element.name = ascii_lower(element.name);
+  for (XmlAttribute& attribute : element.attributes) attribute.name = ascii_lower(attribute.name);
+  check_element(element, grammar);
+  for (XmlNode& child : element.children) {
+    if (child.is_text() || (!child.uri.empty() && child.uri != element.uri)) continue;
+    child.name = ascii_lower(child.name);
+    check_child(element, child, grammar);
+    normalize_and_check(child, grammar);
+  }
+}
+
+}  // namespace xcsl::plan

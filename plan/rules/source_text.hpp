@@ -1,0 +1,50 @@
+#pragma once
+
+// Text from a rules file that remembers where it stood, and the messages that point into it.
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "plan/rules/rule_set.hpp"
+
+namespace xcsl::plan {
+
+struct SourceFile {
+  std::string path;
+  std::string content;
+
+  SourcePlace place(std::size_t offset) const;
+};
+
+/// An attribute's value or an element's text, with references replaced, or several such joined.
+class SourceText {
+ public:
+  /// Adds `text`, which was read from `offset` in `file` on.
+  void append(std::string_view text, const SourceFile& file, std::size_t offset);
+  void append(const SourceText& other);
+  /// The same place with other text.
+  SourceText rewritten(std::string text) const;
+
+  const std::string& str() const { return text_; }
+  SourcePlace place(std::size_t offset = 0) const;
+
+ private:
+  struct Anchor {
+    std::size_t offset;
+    const SourceFile* file;
+    std::size_t file_offset;
+  };
+  std::string text_;
+  std::vector<Anchor> anchors_;
+};
+
+/// `rules.xcsl:3:7: error: cause`.
+std::string diagnostic(const SourcePlace& place, std::string_view level, std::string_view cause);
+/// The same, followed by the expression with a caret under `offset`.
+std::string diagnostic(const SourceText& expression, std::size_t offset, std::string_view level,
+                       std::string_view cause);
+
+[[noreturn]] void fail(const SourcePlace& place, std::string_view cause);
+
+}  // namespace xcsl::plan

@@ -1,0 +1,37 @@
+#pragma once
+
+#include "plan/rules/compiler.hpp"
+
+namespace xcsl::plan {
+
+/// Thrown when the value of a let uses another that is not compiled yet. Compiler::define takes that one
+/// first and starts again, so that a long chain of forward references costs no stack.
+struct LetNeeded : std::exception {
+  explicit LetNeeded(Let& needed) : let(&needed) {}
+  Let* let;
+};
+
+/// What one expression of a rules file can refer to.
+class Compiler::Surroundings final : public Environment {
+ public:
+  Surroundings(Compiler& compiler, const XmlNode& element, Scope& scope, bool in_key)
+      : compiler_(compiler), element_(element), scope_(scope), in_key_(in_key) {}
+
+  std::optional<std::string> namespace_uri(std::string_view prefix) override;
+  std::string prefix_remedy(std::string_view prefix) const override;
+  std::optional<std::string> default_namespace() const override { return compiler_.default_namespace_; }
+  ExprPtr find_variable(std::string_view name) override;
+  std::vector<std::string> variable_names() const override;
+  std::vector<KeyDefinition> find_key(std::string_view name) override;
+  std::vector<std::string> key_names() const override;
+  std::size_t add_document(const std::string& reference, std::size_t offset) override;
+  VariableTable& variables() override { return compiler_.variables_; }
+
+ private:
+  Compiler& compiler_;
+  const XmlNode& element_;
+  Scope& scope_;
+  bool in_key_;
+};
+
+}  // namespace xcsl::plan

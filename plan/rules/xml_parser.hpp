@@ -1,0 +1,10 @@
+#pragma once
+
+#include "plan/rules/xml_node.hpp"
+
+namespace xcsl::plan {
+
+/// The root element of a UTF-8 file, which must outlive it. Throws RulesError.
+XmlNode parse_xml(const SourceFile& file);
+
+}  // namespace xcsl::plan

@@ -1,1 +1,0 @@
-#include "plan/xpath/expr.hpp"

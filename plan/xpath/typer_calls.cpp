@@ -1,0 +1,187 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "plan/xpath/make.hpp"
+#include "plan/xpath/names.hpp"
+#include "plan/xpath/regex.hpp"
+#include "plan/xpath/signatures.hpp"
+#include "plan/xpath/typer.hpp"
+#include "plan/xpath/xpath_error.hpp"
+
+namespace xcsl::plan {
+namespace {
+
+using Kind = Expr::Kind;
+
+constexpr std::size_t unlimited = std::string_view::npos;
+
+void check_arity(const Syntax& call, std::size_t least, std::size_t most) {
+  const std::size_t given = call.operands.size();
+  if (given >= least && given <= most) return;
+  std::string wanted = std::to_string(least);
+  if (most != least) wanted += most == unlimited ? " or more" : " or " + std::to_string(most);
+  throw XPathError(call.begin, fmt::format("{}() takes {} argument{}, but has {}", call.text, wanted,
+                                           wanted == "1" ? "" : "s", given));
+}
+
+[[noreturn]] void unknown_function(const Syntax& call, const std::string& uri, std::string_view local) {
+  std::vector<std::string> known = function_names(uri);
+  if (uri.empty()) {
+    known.insert(known.end(),
+                 {"true", "false", "exists", "empty", "current", "key", "document", "text", "node"});
+  }
+  throw XPathError(call.begin, fmt::format("unknown function {}(){}", call.text, did_you_mean(local, known)));
+}
+
+ExprPtr count_elements(ExprPtr from, Axis axis) {
+  return make::call(Function::count, Type::number, {make::step(std::move(from), axis, {NodeKind::element})});
+}
+
+}  // namespace
+
+ExprPtr Typer::call(const Syntax& syntax) {
+  const auto [prefixed, local] = resolve(syntax.text, syntax.begin);
+  const std::string uri = prefixed.value_or("");
+  if (const Signature* signature = find_signature(uri, local)) return listed_call(syntax, *signature);
+  if (ExprPtr rewritten = rewritten_call(syntax)) return rewritten;
+  unknown_function(syntax, uri, local);
+}
+
+ExprPtr Typer::rewritten_call(const Syntax& syntax) {
+  const std::string_view name = syntax.text;
+  if (name == "key") return key(syntax);
+  if (name == "document") return document(syntax);
+  if (name == "current") return current(syntax);
+  if (name == "true" || name == "false") {
+    check_arity(syntax, 0, 0);
+    return make::boolean(name == "true");
+  }
+  if (name == "exists" || name == "empty") {
+    check_arity(syntax, 1, 1);
+    // As in XPath 2.0, a scalar is one item, even an empty string.
+    ExprPtr exists = make::per_branch(type(syntax.operands[0]), [](const ExprPtr& value) {
+      return value->type == Type::nodes ? make::convert(value, Type::boolean, false) : make::boolean(true);
+    });
+    return name == "exists" ? exists : make::logical_not(exists);
+  }
+  return nullptr;
+}
+
+ExprPtr Typer::listed_call(const Syntax& syntax, const Signature& signature) {
+  std::string parameters(signature.parameters);
+  const std::size_t least = std::min(parameters.find_first_of("|+"), parameters.size());
+  const bool repeats = parameters.ends_with('+');
+  parameters.erase(least, 1);
+  check_arity(syntax, least, repeats ? unlimited : parameters.size());
+
+  const Function function = signature.function;
+  if (function == Function::position || function == Function::last) return position(function);
+  if (is_conversion(function)) {
+    return make::convert(syntax.operands.empty() ? make::context() : type(syntax.operands[0]),
+                         *signature.result, false);
+  }
+  std::vector<ExprPtr> arguments;
+  for (std::size_t i = 0; i < syntax.operands.size(); ++i) {
+    arguments.push_back(argument(syntax, i, parameters[std::min(i, parameters.size() - 1)]));
+  }
+  if (arguments.size() < parameters.size() && signature.fallback) {
+    ExprPtr value =
+        signature.fallback == "." ? make::context() : make::string(std::string(*signature.fallback));
+    arguments.push_back(parameters.back() == 's' ? make::convert(value, Type::string) : value);
+  }
+  check_regex(syntax, function, arguments);
+  // Only a first parameter takes more than one type.
+  return make::per_branch(arguments.front(), [&](const ExprPtr& first) {
+    std::vector<ExprPtr> operands = arguments;
+    operands.front() = first;
+    return make::call(function, signature.result.value_or(first->type), std::move(operands));
+  });
+}
+
+ExprPtr Typer::argument(const Syntax& call, std::size_t index, char parameter) {
+  const Syntax& syntax = call.operands[index];
+  switch (parameter) {
+    case 'N': return nodes(syntax, std::string(call.text) + "()");
+    case 'k': return nodes_or_string(type(syntax));
+    case 'd': return make::numeric(type(syntax));
+    case 'b': return make::convert(type(syntax), Type::boolean);
+    case 'n': return make::convert(type(syntax), Type::number);
+    default: return make::convert(type(syntax), Type::string);
+  }
+}
+
+ExprPtr Typer::position(Function function) const {
+  if (open_predicates_ > 0) return make::call(function, Type::number, {});
+  if (site_ != Site::rule) return make::number(1);
+  if (function == Function::last)
+    return count_elements(make::step(make::context(), Axis::parent, {}), Axis::child);
+  return make::arithmetic(Arithmetic::add, count_elements(make::context(), Axis::preceding_sibling),
+                          make::number(1));
+}
+
+ExprPtr Typer::current(const Syntax& syntax) const {
+  check_arity(syntax, 0, 0);
+  if (site_ != Site::key_use) return make::node({.kind = Kind::current, .type = Type::nodes});
+  if (open_predicates_ == 0) return make::context();
+  throw XPathError(syntax.begin, "current() inside a predicate of a key's 'use' is not supported");
+}
+
+// key(name, v) is `let $k := v return //match[use = $k]`, where both sides compare as strings.
+ExprPtr Typer::key(const Syntax& syntax) {
+  check_arity(syntax, 2, 2);
+  const std::string name = constant_argument(syntax, "the name of a key");
+  const std::vector<KeyDefinition> definitions = environment_.find_key(name);
+  if (definitions.empty()) {
+    const std::string nearest = did_you_mean(name, environment_.key_names());
+    throw XPathError(syntax.operands[0].begin,
+                     fmt::format("unknown key '{}'{}", name,
+                                 nearest.empty() ? "; Schematron declares one with <xsl:key>" : nearest));
+  }
+  return make::per_branch(argument(syntax, 1, 'k'), [&](const ExprPtr& value) {
+    const ExprPtr probe = environment_.variables().declare(value);
+    std::vector<ExprPtr> found;
+    found.reserve(definitions.size());
+    for (const auto& [match, use] : definitions) {
+      found.push_back(make::where(match, make::compare(Comparison::equal, use, probe)));
+    }
+    return make::node({.kind = Kind::let,
+                       .type = Type::nodes,
+                       .operands = {value, make::joined(Kind::set_union, std::move(found))},
+                       .text = name,
+                       .variable = probe->variable});
+  });
+}
+
+ExprPtr Typer::document(const Syntax& syntax) {
+  check_arity(syntax, 1, 1);
+  const std::string reference = constant_argument(syntax, "the file of document()");
+  return make::node({.kind = Kind::document,
+                     .type = Type::nodes,
+                     .text = reference,
+                     .document = environment_.add_document(reference, syntax.operands[0].begin)});
+}
+
+std::string Typer::constant_argument(const Syntax& call, std::string_view what) {
+  const ExprPtr first = type(call.operands[0]);
+  const Expr& value = environment_.variables().resolve(*first);
+  if (value.kind == Kind::string) return value.text;
+  throw XPathError(call.operands[0].begin,
+                   fmt::format("{} must be known before the input is read; give a string literal, or a let "
+                               "that is one or that --param sets",
+                               what));
+}
+
+void Typer::check_regex(const Syntax& call, Function function, const std::vector<ExprPtr>& arguments) {
+  const bool is_exslt = function == Function::regexp_test || function == Function::regexp_match ||
+                        function == Function::regexp_replace;
+  if (!is_exslt && function != Function::matches && function != Function::replace) return;
+  const Expr& pattern = environment_.variables().resolve(*arguments[1]);
+  const Expr& flags = environment_.variables().resolve(*arguments[function == Function::replace ? 3 : 2]);
+  if (pattern.kind != Kind::string || flags.kind != Kind::string) return;
+  const auto error =
+      regex_error(pattern.text, flags.text, is_exslt ? RegexDialect::exslt : RegexDialect::xpath);
+  if (error) throw XPathError(call.operands[1].begin, *error);
+}
+
+}  // namespace xcsl::plan
