@@ -44,7 +44,7 @@ bool Budget::try_charge(std::size_t bytes) noexcept {
 }
 
 void Budget::charge(std::size_t bytes) {
-  if (!try_charge(bytes)) throw OutOfBudget();
+  if (!try_charge(bytes)) throw OutOfBudget(*this);
 }
 
 void* Budget::allocate(std::size_t bytes) {
@@ -52,7 +52,7 @@ void* Budget::allocate(std::size_t bytes) {
   void* block = is_mapped(bytes) ? map_pages(bytes) : std::malloc(std::max<std::size_t>(bytes, 1));
   if (block == nullptr) {
     release(footprint(bytes));
-    throw OutOfBudget();
+    throw OutOfBudget(*this);
   }
   return block;
 }
@@ -69,7 +69,7 @@ void* Budget::reallocate(void* block, std::size_t old_bytes, std::size_t new_byt
     void* moved = mremap(block, old_bytes, new_bytes, MREMAP_MAYMOVE);
     if (moved != MAP_FAILED) return moved;  // NOLINT(performance-no-int-to-ptr)
     release(growth);
-    throw OutOfBudget();
+    throw OutOfBudget(*this);
   }
   void* moved = allocate(new_bytes);
   if (block != nullptr) std::memcpy(moved, block, std::min(old_bytes, new_bytes));

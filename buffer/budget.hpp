@@ -7,10 +7,19 @@
 
 namespace xcsl::buffer {
 
+class Budget;
+
 /// An allocation did not fit its budget. Whoever knows the rule and the place turns it into a message.
 class OutOfBudget : public std::runtime_error {
  public:
   OutOfBudget() : std::runtime_error("the memory budget is used up") {}
+  explicit OutOfBudget(const Budget& budget) : OutOfBudget() { budget_ = &budget; }
+
+  /// The budget that refused, so that a stage can tell its own from that of a stage it calls.
+  const Budget* budget() const { return budget_; }
+
+ private:
+  const Budget* budget_ = nullptr;
 };
 
 /// A share of the memory cap. Everything that grows with the input is charged to one. Thread-safe.

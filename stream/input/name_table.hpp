@@ -1,7 +1,7 @@
 #pragma once
 
 #include <cstddef>
-#include <cstdint>
+#include <memory>
 #include <string_view>
 
 #include "buffer/arena.hpp"
@@ -14,6 +14,7 @@ namespace xcsl::stream {
 class NameTable {
  public:
   explicit NameTable(buffer::Budget& budget);
+  ~NameTable();
 
   /// The name written as `qualified` in the namespace `uri`.
   const Name& intern(std::string_view qualified, std::string_view uri);
@@ -34,15 +35,11 @@ class NameTable {
     bool attribute = false;
   };
 
-  std::uint32_t& slot_of(std::string_view qualified, std::string_view uri);
-  std::uint32_t& spelling_slot_of(std::string_view qualified);
-  void grow();
+  struct Index;
 
   buffer::Arena arena_;
   buffer::Vector<Entry> entries_;
-  // Open addressing; a slot holds an id plus one.
-  buffer::Vector<std::uint32_t> by_name_;
-  buffer::Vector<std::uint32_t> by_spelling_;
+  std::unique_ptr<Index> index_;
 };
 
 }  // namespace xcsl::stream
