@@ -25,8 +25,12 @@ class Functions {
   Patterns& patterns() { return *patterns_; }
 
  private:
+  /// For the functions that write their result piece by piece.
+  std::string_view compose(plan::Function function, std::span<const Scalar> arguments,
+                           buffer::Arena& results);
+
   std::unique_ptr<Patterns> patterns_;
-  buffer::Bytes text_;  // a result whose length is not known beforehand
+  buffer::Bytes text_;
 };
 
 }  // namespace xcsl::stream

@@ -1,0 +1,156 @@
+#include "stream/value/patterns.hpp"
+
+#include <fmt/core.h>
+#include <re2/re2.h>
+
+#include <boost/container/small_vector.hpp>
+
+#include "stream/run_error.hpp"
+#include "stream/value/text.hpp"
+
+namespace xcsl::stream {
+namespace {
+
+constexpr std::size_t cache_memory = std::size_t{16} << 20;
+
+std::size_t memory_of(const Matcher& matcher) {
+  return static_cast<std::size_t>(matcher.general().options().max_mem());
+}
+
+bool has_flag(const Pattern& pattern, char flag) {
+  return pattern.flags.find(flag) != std::string_view::npos;
+}
+
+[[noreturn]] void refuse(const Pattern& pattern, std::string_view cause) {
+  throw RunError(fmt::format("cannot use the pattern \"{}\": {}", excerpt(pattern.text), cause));
+}
+
+/// The matches of a pattern in a text, from left to right.
+class Search {
+ public:
+  Search(const re2::RE2& regex, std::string_view text)
+      : regex_(regex),
+        text_(text.empty() ? "" : text),
+        groups_(static_cast<std::size_t>(regex.NumberOfCapturingGroups()) + 1) {}
+
+  bool next() {
+    if (from_ > text_.size() ||
+        !regex_.Match({text_.data(), text_.size()}, from_, text_.size(), re2::RE2::UNANCHORED, groups_.data(),
+                      static_cast<int>(size()))) {
+      return false;
+    }
+    from_ = end();
+    if (groups_[0].empty()) from_ += from_ < text_.size() ? character_size(text_[from_]) : 1;
+    return true;
+  }
+
+  std::size_t begin() const { return static_cast<std::size_t>(groups_[0].data() - text_.data()); }
+  std::size_t end() const { return begin() + groups_[0].size(); }
+  std::size_t size() const { return groups_.size(); }
+  std::string_view group(std::size_t index) const {
+    return index < size() ? std::string_view(groups_[index].data(), groups_[index].size()) : "";
+  }
+
+ private:
+  const re2::RE2& regex_;
+  std::string_view text_;
+  boost::container::small_vector<re2::StringPiece, 10> groups_;
+  std::size_t from_ = 0;
+};
+
+/// Takes as many digits as still name a group.
+std::size_t take_group_number(std::string_view& rest, const Search& search) {
+  std::size_t number = 0;
+  do {
+    number = number * 10 + static_cast<std::size_t>(rest[0] - '0');
+    rest.remove_prefix(1);
+  } while (!rest.empty() && is_digit(rest[0]) &&
+           number * 10 + static_cast<std::size_t>(rest[0] - '0') < search.size());
+  return number;
+}
+
+void check_xpath_replacement(const Pattern& pattern, std::string_view replacement) {
+  for (std::size_t at = 0; (at = replacement.find_first_of("\\$", at)) != std::string_view::npos; at += 2) {
+    const char next = at + 1 < replacement.size() ? replacement[at + 1] : ' ';
+    if (replacement[at] == '$' ? !is_digit(next) : next != '\\' && next != '$') {
+      refuse(pattern, R"(in its replacement, write $1 for a group, \$ for a dollar and \\ for a backslash)");
+    }
+  }
+}
+
+/// XPath names a group `$1`. EXSLT leaves it open, and its processors use that or `\1`.
+void expand(std::string_view rest, const Search& search, bool is_xpath, buffer::Bytes& out) {
+  while (!rest.empty()) {
+    const char byte = rest[0];
+    rest.remove_prefix(1);
+    if ((byte != '$' && byte != '\\') || rest.empty()) {
+      out.put(byte);
+    } else if (is_digit(rest[0])) {
+      out.append(search.group(take_group_number(rest, search)));
+    } else if (is_xpath || rest[0] == byte) {
+      out.put(rest[0]);
+      rest.remove_prefix(1);
+    } else if (byte == '$' && rest[0] == '&') {
+      out.append(search.group(0));
+      rest.remove_prefix(1);
+    } else {
+      out.put(byte);
+    }
+  }
+}
+
+}  // namespace
+
+const Matcher& Patterns::find(const Pattern& pattern) {
+  for (const Entry& entry : entries_) {
+    if (entry.text == pattern.text && entry.flags == pattern.flags && entry.dialect == pattern.dialect) {
+      return entry.matcher;
+    }
+  }
+  try {
+    Matcher matcher(pattern.text, pattern.flags, pattern.dialect);
+    memory_ += memory_of(matcher);
+    for (; memory_ > cache_memory && !entries_.empty(); entries_.pop_back()) {
+      memory_ -= memory_of(entries_.back().matcher);
+    }
+    entries_.push_front(
+        {std::string(pattern.text), std::string(pattern.flags), pattern.dialect, std::move(matcher)});
+    return entries_.front().matcher;
+  } catch (const plan::RegexError& error) {
+    refuse(pattern, error.what());
+  }
+}
+
+void Patterns::replace(const Pattern& pattern, std::string_view text, std::string_view replacement,
+                       buffer::Bytes& out) {
+  const Matcher& matcher = find(pattern);
+  const bool is_xpath = pattern.dialect == plan::RegexDialect::xpath;
+  const bool is_literal = has_flag(pattern, 'q');
+  if (is_xpath && matcher.matches("")) refuse(pattern, "replace() needs one that cannot match nothing");
+  if (is_xpath && !is_literal) check_xpath_replacement(pattern, replacement);
+
+  std::size_t copied = 0;
+  for (Search search(matcher.general(), text); search.next();) {
+    out.append(text.substr(copied, search.begin() - copied));
+    copied = search.end();
+    if (is_literal) {
+      out.append(replacement);
+    } else {
+      expand(replacement, search, is_xpath, out);
+    }
+    if (!is_xpath && !has_flag(pattern, 'g')) break;
+  }
+  out.append(text.substr(copied));
+}
+
+void Patterns::list_matches(const Pattern& pattern, std::string_view text,
+                            const std::function<void(std::string_view)>& take) {
+  Search search(find(pattern).general(), text);
+  if (has_flag(pattern, 'g')) {
+    while (search.next()) take(search.group(0));
+  } else if (search.next()) {
+    for (std::size_t index = 0; index < search.size(); ++index) take(search.group(index));
+  }
+}
+
+}  // namespace xcsl::stream

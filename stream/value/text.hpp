@@ -1,0 +1,56 @@
+#pragma once
+
+// The string functions, on UTF-8. They count characters, and no result depends on the locale.
+
+#include <string>
+#include <string_view>
+
+#include "buffer/arena.hpp"
+
+namespace xcsl::stream {
+
+constexpr bool is_digit(char byte) { return byte >= '0' && byte <= '9'; }
+constexpr bool is_white_space(char byte) {
+  return byte == ' ' || byte == '\n' || byte == '\t' || byte == '\r';
+}
+
+/// The bytes of the character that starts with `lead`.
+constexpr std::size_t character_size(char lead) {
+  const auto byte = static_cast<unsigned char>(lead);
+  return byte < 0xC0 ? 1 : byte < 0xE0 ? 2 : byte < 0xF0 ? 3 : 4;
+}
+
+/// Removes the first character from a text that is not empty.
+constexpr std::string_view take_character(std::string_view& text) {
+  const std::string_view character = text.substr(0, character_size(text[0]));
+  text.remove_prefix(character.size());
+  return character;
+}
+
+constexpr std::string_view trim(std::string_view text) {
+  while (!text.empty() && is_white_space(text.front())) text.remove_prefix(1);
+  while (!text.empty() && is_white_space(text.back())) text.remove_suffix(1);
+  return text;
+}
+
+std::size_t count_characters(std::string_view text);
+/// All of the text if it has no more than `count`.
+std::string_view first_characters(std::string_view text, std::size_t count);
+/// The start of a value, fit for an error message.
+std::string excerpt(std::string_view text);
+
+/// The characters at positions from `first`, counted from 1, up to but without `end`.
+std::string_view substring(std::string_view text, double first, double end);
+std::string_view normalize_space(std::string_view text, buffer::Arena& arena);
+
+// These append their result.
+void translate(std::string_view text, std::string_view from, std::string_view to, buffer::Bytes& out);
+void lower_case(std::string_view text, buffer::Bytes& out);
+void upper_case(std::string_view text, buffer::Bytes& out);
+void pad(double length, std::string_view padding, buffer::Bytes& out);
+void align(std::string_view text, std::string_view padding, std::string_view alignment, buffer::Bytes& out);
+void encode_uri(std::string_view text, bool escape_reserved, buffer::Bytes& out);
+/// Appends nothing if the escapes are not UTF-8.
+void decode_uri(std::string_view text, buffer::Bytes& out);
+
+}  // namespace xcsl::stream
