@@ -108,6 +108,7 @@ class Linter {
 
   bool holds_sum(const Expr& operand) const {
     const Expr& value = variables_.resolve(operand);
+    if (value.implicit && value.type == Type::decimal) return holds_sum(*value.operands[0]);
     if (value.type != Type::number) return false;
     if (value.kind != Kind::arithmetic) return calls(value, Function::sum);
     return value.arithmetic != Arithmetic::modulo &&

@@ -10,12 +10,6 @@
 namespace xcsl::plan {
 namespace {
 
-const ElementForm* find_form(std::string_view name, Grammar grammar) {
-  const auto found =
-      std::find_if(grammar.begin(), grammar.end(), [&](const auto& form) { return form.name == name; });
-  return found == grammar.end() ? nullptr : &*found;
-}
-
 bool is_listed(std::string_view name, std::string_view list) {
   for (std::size_t at = 0; at < list.size();) {
     const std::size_t end = std::min(list.find(' ', at), list.size());
@@ -34,6 +28,12 @@ std::string remedy(std::string_view name, std::string_view list) {
 }
 
 }  // namespace
+
+const ElementForm* find_form(std::string_view name, Grammar grammar) {
+  const auto found =
+      std::find_if(grammar.begin(), grammar.end(), [&](const auto& form) { return form.name == name; });
+  return found == grammar.end() ? nullptr : &*found;
+}
 
 void check_element(const XmlNode& element, Grammar grammar) {
   const ElementForm* form = find_form(element.name, grammar);

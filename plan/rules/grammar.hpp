@@ -19,6 +19,9 @@ struct ElementForm {
 
 using Grammar = std::span<const ElementForm>;
 
+/// Null for an unknown name.
+const ElementForm* find_form(std::string_view name, Grammar grammar);
+
 /// Throws RulesError for an attribute in no namespace, or text, that `element` may not have.
 void check_element(const XmlNode& element, Grammar grammar);
 /// Throws RulesError if `child` may not stand in `parent`.

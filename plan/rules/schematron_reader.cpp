@@ -18,10 +18,7 @@ namespace {
 constexpr std::size_t max_extends_depth = 100;
 constexpr std::size_t max_expanded_elements = 500'000;
 
-bool is_abstract(const XmlNode& element) {
-  const std::string value = element.choice("abstract", "true false");
-  return value == "true";
-}
+bool is_abstract(const XmlNode& element) { return element.choice("abstract", "true false") == "true"; }
 
 const XmlNode* find_with_id(const Elements& elements, std::string_view id) {
   const auto found = std::find_if(elements.begin(), elements.end(),
@@ -38,10 +35,10 @@ const XmlNode& require_with_id(const Elements& elements, std::string_view id, st
   fail(place, fmt::format("there is no {} '{}'{}", what, id, did_you_mean(id, ids)));
 }
 
-/// The gravest severity that the role and the flag of `element` name.
+/// The gravest severity that an attribute of `element` names.
 std::optional<Severity> stated_severity(const XmlNode& element) {
   std::optional<Severity> gravest;
-  for (const std::string_view attribute : {"role", "flag"}) {
+  for (const std::string_view attribute : {"severity", "role", "flag"}) {
     const std::string word = ascii_lower(element.value(attribute));
     if (word == "error" || word == "fatal") return Severity::error;
     if (word == "warning" || word == "warn") gravest = Severity::warning;
@@ -176,7 +173,11 @@ class SchematronReader {
     for (const XmlNode* element : patterns_) {
       if (is_abstract(*element) || (phase && !ids.contains(element->value("id")))) continue;
       Pattern& pattern = active_.emplace_back(Pattern{element, element, {}, {&phase_scope_, true}});
-      if (element->find("is-a")) instantiate(pattern);
+      if (element->find("is-a")) {
+        instantiate(pattern);
+      } else if (!tree_.children(*element, "param").empty()) {
+        fail(element->place(), "a pattern with a <param> needs is-a, to name an abstract pattern");
+      }
       for (const XmlNode* part : {pattern.element, pattern.body}) {
         if (const SourceText* documents = part->find("documents")) {
           fail(documents->place(),

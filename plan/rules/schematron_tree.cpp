@@ -14,11 +14,11 @@ constexpr std::string_view schematron_15_namespace = "http://www.ascc.net/xml/sc
 constexpr std::size_t max_include_chain = 50;
 
 constexpr std::string_view assertion_attributes =
-    "test id role flag diagnostics properties subject see icon fpi";
+    "test id role flag severity diagnostics properties subject see icon fpi";
 
 // ISO/IEC 19757-3:2016 and Schematron 1.5 together. Elements of messages are read by the reader itself.
 constexpr ElementForm grammar[] = {
-    {"schema", "id queryBinding defaultPhase schemaVersion version ns see icon fpi",
+    {"schema", "id queryBinding defaultPhase schemaVersion schematronEdition version ns see icon fpi",
      "title ns p let phase pattern diagnostics properties key"},
     {"ns", "prefix uri", ""},
     {"let", "name value", "", true},
@@ -88,7 +88,9 @@ const Elements& SchematronTree::children(const XmlNode& parent) {
   const auto [entry, is_new] = children_.try_emplace(&parent);
   if (!is_new) return entry->second;
   for (const XmlNode& written : parent.children) {
-    if (written.is_text()) continue;
+    const bool is_plain_data =
+        written.uri.empty() && !parent.uri.empty() && !find_form(written.name, grammar);
+    if (written.is_text() || is_plain_data) continue;
     const XmlNode* child = &written;
     for (std::size_t chain = 0; child->name == "include" && is_own(*child); ++chain) {
       if (chain == max_include_chain) fail(written.place(), "this <include> leads back to itself");
@@ -136,9 +138,8 @@ std::string substitute(std::string_view text, const Parameters& parameters) {
     result += text.substr(0, dollar);
     text.remove_prefix(dollar + 1);
     std::string_view name = text.substr(0, qualified_name_length(text));
-    // In `$prefix:item`, and at the end of a sentence, the parameter is less than the longest name.
+    // A parameter may stand for a prefix, as in `$prefix:item`.
     if (!parameters.contains(name)) name = name.substr(0, name_length(name));
-    if (!parameters.contains(name) && name.ends_with('.')) name.remove_suffix(1);
     const auto found = parameters.find(name);
     result += found == parameters.end() ? "$" : found->second;
     if (found != parameters.end()) text.remove_prefix(name.size());

@@ -6,7 +6,7 @@ namespace {
 constexpr std::string_view math = "http://exslt.org/math";
 constexpr std::string_view regexp = "http://exslt.org/regular-expressions";
 constexpr std::string_view sets = "http://exslt.org/sets";
-constexpr std::string_view strings = "http://exslt.org/strings";
+constexpr std::string_view strings = exslt_strings;
 constexpr bool addition = true;
 
 constexpr Signature signatures[] = {

@@ -11,6 +11,8 @@
 
 namespace xcsl::plan {
 
+constexpr std::string_view exslt_strings = "http://exslt.org/strings";
+
 struct Signature {
   std::string_view uri;  // of an EXSLT module; otherwise empty
   std::string_view name;

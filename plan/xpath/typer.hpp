@@ -47,8 +47,9 @@ class Typer {
   ExprPtr position(Function function) const;
   ExprPtr current(const Syntax& syntax) const;
   ExprPtr key(const Syntax& syntax);
+  ExprPtr plain_replace(const Syntax& syntax);
   ExprPtr document(const Syntax& syntax);
-  std::string constant_argument(const Syntax& call, std::string_view what);
+  std::string constant_argument(const Syntax& call, std::size_t index, std::string_view what);
   void check_regex(const Syntax& call, Function function, const std::vector<ExprPtr>& arguments);
 
   std::shared_ptr<const std::string> source_;

@@ -44,6 +44,7 @@ ExprPtr Typer::call(const Syntax& syntax) {
   const auto [prefixed, local] = resolve(syntax.text, syntax.begin);
   const std::string uri = prefixed.value_or("");
   if (const Signature* signature = find_signature(uri, local)) return listed_call(syntax, *signature);
+  if (uri == exslt_strings && local == "replace") return plain_replace(syntax);
   if (ExprPtr rewritten = rewritten_call(syntax)) return rewritten;
   unknown_function(syntax, uri, local);
 }
@@ -130,7 +131,7 @@ ExprPtr Typer::current(const Syntax& syntax) const {
 // key(name, v) is `let $k := v return //match[use = $k]`, where both sides compare as strings.
 ExprPtr Typer::key(const Syntax& syntax) {
   check_arity(syntax, 2, 2);
-  const std::string name = constant_argument(syntax, "the name of a key");
+  const std::string name = constant_argument(syntax, 0, "the name of a key");
   const std::vector<KeyDefinition> definitions = environment_.find_key(name);
   if (definitions.empty()) {
     const std::string nearest = did_you_mean(name, environment_.key_names());
@@ -153,20 +154,31 @@ ExprPtr Typer::key(const Syntax& syntax) {
   });
 }
 
+// EXSLT's str:replace() of one string is replace() with the flag that makes its pattern plain text.
+ExprPtr Typer::plain_replace(const Syntax& syntax) {
+  check_arity(syntax, 3, 3);
+  const std::string sought = constant_argument(syntax, 1, "what str:replace() looks for");
+  if (sought.empty())
+    throw XPathError(syntax.operands[1].begin, "str:replace() cannot look for an empty string");
+  return make::call(
+      Function::replace, Type::string,
+      {argument(syntax, 0, 's'), make::string(sought), argument(syntax, 2, 's'), make::string("q")});
+}
+
 ExprPtr Typer::document(const Syntax& syntax) {
   check_arity(syntax, 1, 1);
-  const std::string reference = constant_argument(syntax, "the file of document()");
+  const std::string reference = constant_argument(syntax, 0, "the file of document()");
   return make::node({.kind = Kind::document,
                      .type = Type::nodes,
                      .text = reference,
                      .document = environment_.add_document(reference, syntax.operands[0].begin)});
 }
 
-std::string Typer::constant_argument(const Syntax& call, std::string_view what) {
-  const ExprPtr first = type(call.operands[0]);
-  const Expr& value = environment_.variables().resolve(*first);
+std::string Typer::constant_argument(const Syntax& call, std::size_t index, std::string_view what) {
+  const ExprPtr written = type(call.operands[index]);
+  const Expr& value = environment_.variables().resolve(*written);
   if (value.kind == Kind::string) return value.text;
-  throw XPathError(call.operands[0].begin,
+  throw XPathError(call.operands[index].begin,
                    fmt::format("{} must be known before the input is read; give a string literal, or a let "
                                "that is one or that --param sets",
                                what));
