@@ -61,6 +61,15 @@ constexpr std::size_t utf8_size(unsigned lead) {
   return lead < 0xC0 ? 1 : lead < 0xE0 ? 2 : lead < 0xF0 ? 3 : 4;
 }
 
+/// How many bytes at the end of `text` are only the start of a character.
+constexpr std::size_t cut_character_size(std::string_view text) {
+  for (std::size_t back = 1; back <= std::min<std::size_t>(text.size(), 3); ++back) {
+    const char* byte = &text[text.size() - back];
+    if (!is_continuation(*byte)) return utf8_size(byte_at(byte)) > back ? back : 0;
+  }
+  return 0;
+}
+
 /// The first character of `text`, which is not empty. Surrogates count, so that messages can name them.
 constexpr Spelled decode_utf8(std::string_view text) {
   const unsigned lead = byte_at(text.data());

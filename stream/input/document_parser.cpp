@@ -150,8 +150,10 @@ bool DocumentParser::let_scanner_read() {
 }
 
 bool DocumentParser::let_expat_read() {
-  if (expat_->fed() == window_.end()) return false;
-  if (const int error = expat_->parse(next_cut(), false); error != XML_ERROR_NONE) {
+  // A character is given whole, so that an error at it can name it.
+  const Offset end = window_.end() - (is_ending_ ? 0 : cut_character_size(window_.from(expat_->fed())));
+  if (expat_->fed() == end) return false;
+  if (const int error = expat_->parse(std::min(end, next_cut()), false); error != XML_ERROR_NONE) {
     judge(error);
   } else if (may_scan() && builder_.depth() > 0 && expat_->is_between_tokens()) {
     offset_ = expat_->cursor();

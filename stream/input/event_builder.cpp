@@ -50,7 +50,7 @@ EventBuilder::EventBuilder(NameTable& names, buffer::Budget& budget, DocumentSin
       shadowed_(budget),
       stack_(budget),
       attributes_(budget),
-      kept_spellings_(budget),
+      qualified_(budget),
       declarations_(budget),
       prefixed_(budget) {}
 
@@ -63,11 +63,9 @@ Spelling& EventBuilder::spelling(std::string_view text) {
   if (Spelling* known = find(text)) return *known;
   check_name_count(spellings_.size());
   Spelling& made = store(arena_, Spelling{.text = arena_.copy(text)});
-  const std::size_t head_size = std::min(text.size(), sizeof made.head);
-  std::memcpy(made.head.data(), text.data(), head_size);
-  std::memset(made.head_mask.data(), 0xFF, head_size);
+  made.pattern.learn(text);
   made.binding = &binding_of(prefix_of(made.text));
-  made.first_child = made.next_sibling = made.first_attribute = made.next_attribute = &made;
+  made.first_child = made.next_sibling = made.first_attribute = made.next_attribute = {&made, &made};
   spellings_.emplace(made.text, &made);
   return made;
 }
@@ -114,12 +112,11 @@ void EventBuilder::meet_attribute(Spelling& attribute) {
     attribute.is_xml_id = attribute.text == "xml:id";
     role = sink_.reads_attribute(name) ? Spelling::Role::read : Spelling::Role::unread;
   }
-  if (role != Spelling::Role::unread) {
-    attributes_.emplace_back();
-    kept_spellings_.emplace_back();
-  }
+  if (role != Spelling::Role::unread) attributes_.emplace_back();
   attribute.role = role;
 }
+
+void EventBuilder::note_qualified(Spelling& attribute) { qualified_.push_back(&attribute); }
 
 void EventBuilder::mark_ids(const Spelling& element) {
   for (const DeclaredAttribute* declared = element.declared; declared != nullptr; declared = declared->next) {
@@ -180,23 +177,20 @@ void EventBuilder::resolve_element(Spelling& element) {
 void EventBuilder::resolve_attributes() {
   declarations_.clear();
   prefixed_.clear();
-  const std::uint32_t count = std::exchange(kept_, 0);
-  for (std::uint32_t i = 0; i < count; ++i) {
-    if (kept_spellings_[i]->role == Spelling::Role::xmlns) declare(*kept_spellings_[i], attributes_[i].value);
+  for (const Spelling* spelling : qualified_) {
+    if (spelling->role == Spelling::Role::xmlns) declare(*spelling, attributes_[spelling->slot].value);
   }
-  for (std::uint32_t i = 0; i < count; ++i) {
-    Spelling& spelling = *kept_spellings_[i];
-    if (spelling.role == Spelling::Role::xmlns) continue;
-    if (spelling.role == Spelling::Role::prefixed) {
-      if (spelling.attribute.serial != spelling.binding->serial && resolve(spelling, spelling.attribute)) {
-        names_.note_attribute(*spelling.attribute.name);
-        spelling.is_read = sink_.reads_attribute(*spelling.attribute.name);
-      }
-      prefixed_.push_back(spelling.attribute.name);
-      if (!spelling.is_read) continue;
+  for (Spelling* spelling : qualified_) {
+    if (spelling->role == Spelling::Role::xmlns) continue;
+    ResolvedName& resolved = spelling->attribute;
+    if (resolved.serial != spelling->binding->serial && resolve(*spelling, resolved)) {
+      names_.note_attribute(*resolved.name);
+      spelling->is_read = sink_.reads_attribute(*resolved.name);
     }
-    attributes_[kept_++] = {spelling.attribute.name, attributes_[i].value, attributes_[i].is_id};
+    prefixed_.push_back(resolved.name);
+    attributes_[spelling->slot].name = spelling->is_read ? resolved.name : nullptr;
   }
+  kept_ -= std::ranges::remove(std::span(attributes_).first(kept_), nullptr, &Attribute::name).size();
   if (prefixed_.size() > 1) check_distinct();
   if (declarations_.empty()) return;
   // The sink must not hear of declarations whose element is then refused.

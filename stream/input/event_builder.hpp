@@ -13,8 +13,9 @@
 namespace xcsl::stream::input {
 
 struct OpenElement {
+  std::uint64_t line;  // apart from `column`, or compilers pair the two in a vector, which is slower
   Spelling* spelling;
-  Position position;
+  std::uint64_t column;
   std::uint32_t declarations;  // of namespaces, in its tag
   bool known_to_expat;
 };
@@ -39,7 +40,7 @@ class EventBuilder {
   void begin_tag() {
     ++tag_number_;
     kept_ = 0;
-    involves_namespaces_ = false;
+    qualified_.clear();
   }
   bool tag_has(const Spelling& attribute) const { return attribute.last_tag == tag_number_; }
   /// Gives an attribute its role; needed once before it is added.
@@ -48,9 +49,8 @@ class EventBuilder {
   [[gnu::always_inline]] void add_attribute(Spelling& attribute, std::string_view value) {
     attribute.last_tag = tag_number_;
     if (attribute.role == Spelling::Role::unread) return;
-    involves_namespaces_ |= attribute.role != Spelling::Role::read;
+    if (attribute.role != Spelling::Role::read) note_qualified(attribute);
     attribute.slot = kept_;
-    kept_spellings_[kept_] = &attribute;
     attributes_[kept_++] = {attribute.attribute.name, value, attribute.is_xml_id};
   }
   /// Null unless the tag has this attribute and its value may be needed.
@@ -63,9 +63,9 @@ class EventBuilder {
     if (depth_ == room_) [[unlikely]] {
       deepen();
     }
-    stack_[depth_++] = {&element, position, 0, false};
+    stack_[depth_++] = {position.line, &element, position.column, 0, false};
     if (element.declared != nullptr) mark_ids(element);
-    if (involves_namespaces_) resolve_attributes();
+    if (!qualified_.empty()) resolve_attributes();
     if (element.element.serial != element.binding->serial) [[unlikely]] {
       resolve_element(element);
     }
@@ -89,6 +89,7 @@ class EventBuilder {
   Binding& binding_of(std::string_view prefix);
   const Name& intern(std::string_view qualified, std::string_view uri);
   void check_name_count(std::size_t count) const;
+  void note_qualified(Spelling& attribute);
   void deepen();
   void mark_ids(const Spelling& element);
   void declare(const Spelling& attribute, std::string_view uri);
@@ -116,9 +117,8 @@ class EventBuilder {
   // The tag being read. There is a slot for every attribute that could be kept, so adding needs no check.
   std::uint64_t tag_number_ = 0;
   buffer::Vector<Attribute> attributes_;
-  buffer::Vector<Spelling*> kept_spellings_;
-  std::uint32_t kept_ = 0;
-  bool involves_namespaces_ = false;
+  buffer::Vector<Spelling*> qualified_;  // prefixed, or xmlns
+  std::size_t kept_ = 0;
   buffer::Vector<NamespaceDeclaration> declarations_;
   buffer::Vector<const Name*> prefixed_;
 };

@@ -1,8 +1,10 @@
 #include "stream/input/illegal_characters.hpp"
 
+#include <bit>
 #include <utility>
 
 #include "stream/input/characters.hpp"
+#include "stream/input/lanes.hpp"
 
 namespace xcsl::stream::input {
 namespace {
@@ -39,11 +41,10 @@ void IllegalCharacterFinder::feed(std::string_view text) {
 void IllegalCharacterFinder::flush() { output_.text(std::exchange(held_, {})); }
 
 std::size_t IllegalCharacterFinder::skip_ordinary(std::string_view text, std::size_t at) const {
-  using Lanes = signed char __attribute__((vector_size(16)));
   const auto closer = static_cast<signed char>(closing_.empty() ? '\0' : closing_[0]);
-  for (; at + sizeof(Lanes) < text.size(); at += sizeof(Lanes)) {
-    const Lanes found = needs_look(load<Lanes>(&text[at]), load<Lanes>(&text[at + 1]), closer);
-    if (load<__uint128_t>(&found) != 0) break;
+  for (; at + sizeof(Bytes16) < text.size(); at += sizeof(Bytes16)) {
+    const Bytes16 found = needs_look(load<Bytes16>(&text[at]), load<Bytes16>(&text[at + 1]), closer);
+    if (bits(found) != 0) return at + std::countr_zero(bits(found));
   }
   const auto byte = [&](std::size_t index) { return static_cast<signed char>(text[index]); };
   while (at + 1 < text.size() && needs_look(byte(at), byte(at + 1), closer) == 0) ++at;
@@ -73,8 +74,7 @@ std::size_t IllegalCharacterFinder::split(std::string_view text) {
       if (may_go_on && rest.size() < longest_reference) break;
       found = parse_character_reference(rest);
     } else {
-      if (rest.size() < utf8_size(byte_at(rest.data())) && (rest.size() == 1 || is_continuation(rest.back())))
-        break;
+      if (cut_character_size(rest) == rest.size()) break;
       found = decode_utf8(rest);
     }
     if (found.size != 0 && !is_xml_character(found.character)) {

@@ -97,8 +97,8 @@ class Explainer {
 
   std::string innermost() const {
     const OpenElement& element = builder_.innermost();
-    return fmt::format("<{}> from line {}, column {}", shown(element.spelling->text), element.position.line,
-                       element.position.column);
+    return fmt::format("<{}> from line {}, column {}", shown(element.spelling->text), element.line,
+                       element.column);
   }
 
   Explanation early_end(XML_Error code) const {

@@ -11,6 +11,7 @@
 #include <cstring>
 
 #include "stream/input/characters.hpp"
+#include "stream/input/lanes.hpp"
 
 namespace xcsl::stream::input {
 namespace {
@@ -23,6 +24,19 @@ constexpr auto name_bytes = [] {
   for (std::size_t byte = 0; byte < table.size(); ++byte) table[byte] = is_name_byte(static_cast<char>(byte));
   return table;
 }();
+
+template <class Lanes>
+[[gnu::always_inline]] inline bool matches(const char* text, const Pattern& pattern) {
+  std::uint64_t equal = 0;
+#pragma GCC unroll 2
+  for (std::size_t at = 0; at < sizeof pattern.bytes; at += sizeof(Lanes)) {
+    Lanes found, wanted;
+    std::memcpy(&found, text + at, sizeof(Lanes));
+    std::memcpy(&wanted, pattern.bytes.data() + at, sizeof(Lanes));
+    equal |= bits(found == wanted) << at;
+  }
+  return (pattern.mask & ~static_cast<std::uint32_t>(equal)) == 0;
+}
 
 /// What a reference stands for.
 struct Replacement {
@@ -51,19 +65,20 @@ class Scanner::Run {
   Run& operator=(const Run&) = delete;
   ~Run() { offset_ = start_ + at_; }
 
-  Stop read_portably() { return read(); }
+  [[gnu::flatten]] Stop read_portably() { return read<Bytes16>(); }
 #ifdef XCSL_AVX2
-  [[XCSL_AVX2]] Stop read_with_avx2() { return read(); }
+  [[XCSL_AVX2, gnu::flatten]] Stop read_with_avx2() { return read<Bytes32>(); }
 #endif
 
  private:
   static constexpr std::size_t stopped = 0;
 
+  template <class Lanes>
   [[gnu::always_inline]] Stop read() {
     const char* const text = index_.text;
     std::size_t at = at_;
     if (scanner_.in_cdata_ && (at = cdata(at)) == stopped) return stop_;
-    Spelling** guess = &builder_.innermost().spelling->first_child;
+    Guess* guess = &builder_.innermost().spelling->first_child;
     do {
       const std::size_t stop = TextIndex::next(index_.text_stops, at);
       if (text[stop] != '<') {
@@ -73,9 +88,9 @@ class Scanner::Run {
       if (sink_.wants().text && stop != at) deliver_text(at, stop);
       at_ = stop;
       if (text[stop + 1] == '/') {
-        at = end_tag(stop, guess);
-      } else if (text[stop + 1] != '!') {
-        at = start_tag(stop, guess);
+        at = end_tag<Lanes>(text, stop, guess);
+      } else if (text[stop + 1] != '!') [[likely]] {
+        at = start_tag<Lanes>(text, stop, guess);
       } else {
         at = comment_or_cdata(stop);
       }
@@ -99,53 +114,45 @@ class Scanner::Run {
 
   // Names
 
-  /// Whether the text at `at` starts with the name.
-  [[gnu::always_inline]] bool spells(std::size_t at, const Spelling& name) const {
-    const char* text = index_.text + at;
-    const std::uint64_t difference = ((load<std::uint64_t>(text) ^ name.head[0]) & name.head_mask[0]) |
-                                     ((load<std::uint64_t>(text + 8) ^ name.head[1]) & name.head_mask[1]);
-    return difference == 0 && (name.text.size() <= sizeof name.head || span(at, end_).starts_with(name.text));
-  }
-
   std::string_view name_at(std::size_t at) const {
     std::size_t end = at;
     while (name_bytes[byte_at(index_.text + end)]) ++end;
     return span(at, end);
   }
 
-  /// The known name at `at`, or null. Dumps repeat themselves, so `guess` is mostly right, and is kept so.
-  [[gnu::always_inline]] Spelling* known_name(std::size_t at, Spelling*& guess) const {
-    Spelling* name = guess;
-    if (spells(at, *name) && !name_bytes[byte_at(index_.text + at + name->text.size())]) [[likely]] {
-      return name;
-    }
-    name = builder_.find(name_at(at));
-    if (name != nullptr) guess = name;
+  /// The known name at `at`, or null, when the first guess was wrong. It becomes the first guess.
+  [[gnu::noinline]] Spelling* look_up(std::size_t at, Guess& guess) const {
+    const auto is_here = [&](const Spelling* name) {
+      return matches<Bytes16>(index_.text + at, name->pattern) &&
+             !name_bytes[byte_at(index_.text + at + name->pattern.size)];
+    };
+    if (is_here(guess[0])) return guess[0];
+    Spelling* name = is_here(guess[1]) ? guess[1] : builder_.find(name_at(at));
+    if (name != nullptr) guess = {name, guess[0]};
     return name;
   }
 
   // Tags
 
   /// STag ::= '<' Name (S Attribute)* S? '>'    EmptyElemTag ::= '<' Name (S Attribute)* S? '/>'
-  [[gnu::always_inline]] std::size_t start_tag(const std::size_t open, Spelling**& guess) {
-    const char* const text = index_.text;
-    Spelling* const element = known_name(open + 1, *guess);
-    if (element == nullptr) return give_up(open + 1);
-    std::size_t at = open + 1 + element->text.size();
-    builder_.begin_tag();
-    for (Spelling** next = &element->first_attribute; text[at] != '>';) {
-      if (text[at] == ' ' && name_bytes[byte_at(text + at + 1)]) {
-        ++at;
-      } else {
-        const std::size_t space = std::exchange(at, skip_space(at));
-        if (text[at] == '>' || (text[at] == '/' && text[at + 1] == '>')) break;
-        if (at == space) return give_up(at);
-      }
-      if ((at = attribute(at, next)) == stopped) return stopped;
+  template <class Lanes>
+  [[gnu::always_inline]] std::size_t start_tag(const char* text, const std::size_t open, Guess*& guess) {
+    Spelling* element = guess->front();
+    std::size_t at = open + 1 + element->pattern.size;
+    if (!matches<Lanes>(text + open + 1, element->pattern) || name_bytes[byte_at(text + at)]) [[unlikely]] {
+      if ((element = look_up(open + 1, *guess)) == nullptr) return give_up(open + 1);
+      at = open + 1 + element->text.size();
     }
-    if (element->declared != nullptr) apply_declarations(*element);
+    builder_.begin_tag();
+    if (text[at] != '>' && (at = attributes<Lanes>(text, at, &element->first_attribute)) == stopped)
+      return stopped;
+    if (element->declared != nullptr) [[unlikely]] {
+      apply_declarations(*element);
+    }
     builder_.open(*element, index_.position(open));
-    if (holds_values_) release_values();
+    if (holds_values_) [[unlikely]] {
+      release_values();
+    }
     if (text[at] == '>') {
       guess = &element->first_child;
       return at + 1;
@@ -155,33 +162,51 @@ class Scanner::Run {
     return at + 2;
   }
 
-  /// Attribute ::= Name S? '=' S? AttValue
-  [[gnu::always_inline]] std::size_t attribute(std::size_t at, Spelling**& guess) {
-    const char* const text = index_.text;
-    Spelling* const name = known_name(at, *guess);
-    if (name == nullptr || name->role == Spelling::Role::unmet || builder_.tag_has(*name)) return give_up(at);
-    guess = &name->next_attribute;
-    at += name->text.size();
-    char quote = '"';
-    if (text[at] == '=' && text[at + 1] == '"') [[likely]] {
-      at += 2;
-    } else {
-      at = skip_space(at);
-      if (text[at] != '=') return give_up(at);
-      at = skip_space(at + 1);
-      quote = text[at];
-      if (quote != '"' && quote != '\'') return give_up(at);
-      ++at;
-    }
-    const std::size_t stop = TextIndex::next(index_.value_stops, at);
-    if (text[stop] != quote) return rich_value(*name, at, stop, quote);
-    builder_.add_attribute(*name, span(at, stop));
-    return stop + 1;
+  /// (S Attribute)* S?, up to the `>` or `/>`.
+  template <class Lanes>
+  [[gnu::always_inline]] std::size_t attributes(const char* text, std::size_t at, Guess* guess) {
+    do {
+      Spelling* name = guess->front();
+      if (matches<Lanes>(text + at, name->lead_in)) [[likely]] {
+        at += name->lead_in.size;
+      } else {
+        const std::size_t space = std::exchange(at, skip_space(at));
+        if (text[at] == '>' || (text[at] == '/' && text[at + 1] == '>')) break;
+        if ((at = lead_in(space, at, *guess)) == stopped) return stopped;
+        name = guess->front();
+      }
+      if (builder_.tag_has(*name)) [[unlikely]] {
+        return give_up(at);
+      }
+      guess = &name->next_attribute;
+      const std::size_t stop = TextIndex::next(index_.value_stops, at);
+      if (text[stop] == text[at - 1]) [[likely]] {
+        builder_.add_attribute(*name, {text + at, stop - at});
+        at = stop + 1;
+      } else if ((at = rich_value(*name, at, stop)) == stopped) {
+        return stopped;
+      }
+    } while (text[at] != '>' && std::memcmp(text + at, "/>", 2) != 0);
+    return at;
+  }
+
+  /// S Name S? '=' S? and a quote, where the name starts at `at`. The name becomes the first guess.
+  [[gnu::noinline]] std::size_t lead_in(const std::size_t space, std::size_t at, Guess& guess) {
+    Spelling* const name = at == space ? nullptr : look_up(at, guess);
+    if (name == nullptr || name->role == Spelling::Role::unmet) return give_up(at);
+    if (matches<Bytes16>(index_.text + space, name->lead_in)) return space + name->lead_in.size;
+    at = skip_space(at + name->text.size());
+    if (index_.text[at] != '=') return give_up(at);
+    at = skip_space(at + 1);
+    if (index_.text[at] != '"' && index_.text[at] != '\'') return give_up(at);
+    name->lead_in.learn(span(space, at + 1));
+    return at + 1;
   }
 
   /// A value with references, line ends, tabs or the other quote, the first of them at `stop`.
-  [[gnu::noinline]] std::size_t rich_value(Spelling& name, std::size_t at, std::size_t stop, char quote) {
+  [[gnu::noinline]] std::size_t rich_value(Spelling& name, std::size_t at, std::size_t stop) {
     const char* const text = index_.text;
+    const char quote = text[at - 1];
     const bool wanted = name.role != Spelling::Role::unread;
     buffer::Bytes& value = scanner_.scratch_;
     value.clear();
@@ -210,7 +235,7 @@ class Scanner::Run {
     return scanner_.values_.copy(value);
   }
 
-  void release_values() {
+  [[gnu::noinline]] void release_values() {
     scanner_.values_.clear();
     holds_values_ = false;
   }
@@ -239,11 +264,15 @@ class Scanner::Run {
   }
 
   /// ETag ::= '</' Name S? '>'
-  [[gnu::always_inline]] std::size_t end_tag(const std::size_t open, Spelling**& guess) {
+  template <class Lanes>
+  [[gnu::always_inline]] std::size_t end_tag(const char* text, const std::size_t open, Guess*& guess) {
     Spelling& element = *builder_.innermost().spelling;
-    if (!spells(open + 2, element) || builder_.depth() == 1) return give_up(open);
     std::size_t at = open + 2 + element.text.size();
-    if (index_.text[at] != '>' && index_.text[at = skip_space(at)] != '>') return give_up(at);
+    if (!matches<Lanes>(text + open + 2, element.pattern) || text[at] != '>' || builder_.depth() == 1)
+        [[unlikely]] {
+      if (builder_.depth() == 1 || !span(open + 2, end_).starts_with(element.text)) return give_up(open);
+      if (text[at = skip_space(at)] != '>') return give_up(at);
+    }
     builder_.close();
     guess = &element.next_sibling;
     return at + 1;
@@ -313,10 +342,9 @@ class Scanner::Run {
   /// Text up to the end of the window or to a stray `]]>`, but for what may belong with the bytes after it.
   [[gnu::noinline]] std::size_t last_text(std::size_t at, std::size_t stop) {
     const std::string_view text = span(at, stop);
-    std::size_t held = text.ends_with("]]") ? 2 : text.ends_with(']') || text.ends_with('\r') ? 1 : 0;
-    for (std::size_t back = 1; back <= std::min<std::size_t>(text.size(), 3); ++back) {
-      if (utf8_size(byte_at(&text[text.size() - back])) > back) held = back;
-    }
+    const std::size_t held = text.ends_with("]]")                          ? 2
+                             : text.ends_with(']') || text.ends_with('\r') ? 1
+                                                                           : cut_character_size(text);
     at_ = stop - held;
     if (sink_.wants().text && at_ != at) deliver_text(at, at_);
     stop_ = stop == end_ ? Stop::needs_more : Stop::needs_expat;

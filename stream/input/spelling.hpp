@@ -32,6 +32,24 @@ struct DeclaredAttribute {
   DeclaredAttribute* next = nullptr;
 };
 
+/// A few bytes, laid out for comparing them with text in one step.
+struct Pattern {
+  std::array<char, 32> bytes{'\xFF'};  // which no UTF-8 matches
+  std::uint32_t mask = 1;
+  std::uint32_t size = 0;
+
+  /// Text that is too long leaves the pattern as it is.
+  void learn(std::string_view text) {
+    if (text.size() > bytes.size()) return;
+    text.copy(bytes.data(), text.size());
+    size = static_cast<std::uint32_t>(text.size());
+    mask = static_cast<std::uint32_t>((std::uint64_t{1} << size) - 1);
+  }
+};
+
+/// The names that came last at some point of a record, the latest first. Never null.
+using Guess = std::array<Spelling*, 2>;
+
 /// A name as tags write it, with all that is known of it. There is one only for what Expat has accepted.
 struct Spelling {
   enum class Role : std::uint8_t {
@@ -42,9 +60,7 @@ struct Spelling {
     xmlns,     // it declares a namespace
   };
 
-  // The first 16 bytes, for comparing without a loop.
-  std::array<std::uint64_t, 2> head{};
-  std::array<std::uint64_t, 2> head_mask{};
+  Pattern pattern;
   std::string_view text;
   Binding* binding = nullptr;  // of its prefix
 
@@ -54,18 +70,19 @@ struct Spelling {
   DeclaredAttribute* last_declared = nullptr;
 
   // As an attribute.
+  Pattern lead_in;  // as last written, from the space before it to the quote after it
   ResolvedName attribute;
   std::uint64_t last_tag = 0;  // the number of the tag that it last stood in
-  std::uint32_t slot = 0;      // among the attributes kept from that tag
+  std::size_t slot = 0;        // among the attributes kept from that tag
   Role role = Role::unmet;
   bool is_read = false;
   bool is_xml_id = false;
 
-  // What came next the last time, which the scanner tries first. Never null.
-  Spelling* first_child = nullptr;
-  Spelling* next_sibling = nullptr;
-  Spelling* first_attribute = nullptr;
-  Spelling* next_attribute = nullptr;
+  // Dumps repeat themselves, so the scanner tries these before it looks a name up.
+  Guess first_child{};
+  Guess next_sibling{};
+  Guess first_attribute{};
+  Guess next_attribute{};
 };
 
 }  // namespace xcsl::stream::input

@@ -1,42 +1,16 @@
 // Classifies text 64 bytes at a time: where the scanner must stop, where lines and characters begin, and
 // whether all of it is UTF-8 that XML allows. `é` passes; a lone 0xE9, an overlong form, a surrogate, U+FFFE
-// and U+000B are flaws. The code is written once on the compiler's vector types, and built for 16 bytes on
-// any processor and for 32 with AVX2. Tested by tests/input/scanner_test.cpp.
+// and U+000B are flaws. Tested by tests/input/scanner_test.cpp.
 
 #include "stream/input/text_index.hpp"
 
 #include <atomic>
+#include <utility>
 
-#if defined(__x86_64__)
-#include <immintrin.h>
-#endif
+#include "stream/input/lanes.hpp"
 
 namespace xcsl::stream::input {
 namespace {
-
-// Signed, so 0x80 to 0xFF come before 0. A comparison gives -1 in each lane where it holds.
-using Bytes16 = signed char __attribute__((vector_size(16)));
-
-/// The top bit of each lane.
-inline std::uint64_t bits(const Bytes16& lanes) {
-#if defined(__x86_64__)
-  return static_cast<std::uint32_t>(_mm_movemask_epi8(reinterpret_cast<__m128i>(lanes)));
-#else
-  const auto gather = [](std::uint64_t word) {
-    return (word & 0x8080808080808080) * 0x0002040810204081 >> 56;
-  };
-  const auto* bytes = reinterpret_cast<const char*>(&lanes);
-  return gather(load<std::uint64_t>(bytes)) | gather(load<std::uint64_t>(bytes + 8)) << 8;
-#endif
-}
-
-#ifdef XCSL_AVX2
-using Bytes32 = signed char __attribute__((vector_size(32)));
-
-[[XCSL_AVX2]] inline std::uint64_t bits(const Bytes32& lanes) {
-  return static_cast<std::uint32_t>(_mm256_movemask_epi8(reinterpret_cast<__m256i>(lanes)));
-}
-#endif
 
 constexpr signed char lane(unsigned byte) { return static_cast<signed char>(byte); }
 
@@ -82,14 +56,31 @@ template <class Lanes>
 }
 
 struct Utf8Masks {
-  std::uint64_t continuations = 0;
-  std::uint64_t flaws = 0;
+  std::uint64_t leads = 0;
+  std::uint64_t long_leads = 0;  // of three bytes or more
+  std::uint64_t rare_leads = 0;  // which restrict what follows, or start four bytes, or are never right
 };
+
+/// The masks hold for bytes beyond ASCII only.
+template <class Lanes>
+[[gnu::always_inline]] inline Utf8Masks find_leads(const char* block) {
+  Utf8Masks masks;
+#pragma GCC unroll 4
+  for (std::size_t at = 0; at < index_block_size; at += sizeof(Lanes)) {
+    Lanes byte;
+    std::memcpy(&byte, block + at, sizeof(Lanes));
+    masks.leads |= bits(byte > lane(0xBF)) << at;
+    masks.long_leads |= bits(byte > lane(0xDF)) << at;
+    masks.rare_leads |= bits((byte > lane(0xEC)) | (byte == lane(0xE0)) | ((byte & lane(0xFE)) == lane(0xC0)))
+                        << at;
+  }
+  return masks;
+}
 
 /// Judges each byte by the three before it. Only top bits count, so `x & (x > lane(n))` is "x above n".
 template <class Lanes>
-[[gnu::always_inline]] inline Utf8Masks check_utf8(const char* block) {
-  Utf8Masks masks;
+[[gnu::always_inline]] inline std::uint64_t find_utf8_flaws(const char* block) {
+  std::uint64_t flaws = 0;
 #pragma GCC unroll 4
   for (std::size_t at = 0; at < index_block_size; at += sizeof(Lanes)) {
     Lanes byte, back1, back2, back3;
@@ -105,11 +96,9 @@ template <class Lanes>
     const Lanes bad_of_three = back1 == (lane(0xED) ^ ((byte < lane(0xA0)) & (0xE0 ^ 0xED)));
     const Lanes bad_of_four = back1 == (lane(0xF4) ^ ((byte < lane(0x90)) & (0xF0 ^ 0xF4)));
     const Lanes not_character = (back2 == lane(0xEF)) & (back1 == lane(0xBF)) & ((byte | 1) == lane(0xBF));
-    masks.continuations |= bits(continues) << at;
-    masks.flaws |= bits((continues ^ must_continue) | bad_lead | bad_of_three | bad_of_four | not_character)
-                   << at;
+    flaws |= bits((continues ^ must_continue) | bad_lead | bad_of_three | bad_of_four | not_character) << at;
   }
-  return masks;
+  return flaws;
 }
 
 template <class Lanes>
@@ -117,34 +106,50 @@ template <class Lanes>
                                           std::uint64_t uncounted, TextTraits& traits) {
   const std::size_t first = old_size / index_block_size;
   const std::size_t last = size / index_block_size;
-  Position position{index.lines[first].line, index.lines[first].column};
+  std::uint64_t line = index.lines[first].line;
+  std::uint64_t column = index.lines[first].column;
   std::uint64_t earlier_flaws = 0;
   std::uint64_t flaws = 0;
   std::uint64_t any_returns = 0;
+  // The continuation bytes that the block before has left due; `unsure` if their place is not all that
+  // matters.
+  constexpr std::uint64_t unsure = 4;
+  std::uint64_t due = unsure;
   for (std::size_t block = first; block <= last; ++block) {
     const char* text = index.text + block * index_block_size;
     const Masks masks = classify<Lanes>(text);
-    LineBlock lines{masks.line_feeds, ~uncounted, position.line, position.column};
-    uncounted = 0;
-    earlier_flaws |= flaws;
-    flaws = 0;
+    index.text_stops[block] = masks.text_stops;
+    index.value_stops[block] = masks.value_stops;
+    std::uint64_t breaks = masks.line_feeds;
+    std::uint64_t no_column = masks.line_feeds;
+    earlier_flaws |= std::exchange(flaws, 0);
     if (masks.odd_controls != 0 || text[-1] == '\r') {
       const std::uint64_t returns = find_carriage_returns<Lanes>(text);
-      const std::uint64_t second_halves = masks.line_feeds & (returns << 1 | (text[-1] == '\r' ? 1 : 0));
-      lines.breaks = (masks.line_feeds & ~second_halves) | returns;
-      lines.characters &= ~second_halves;
+      breaks = returns | (breaks & ~(returns << 1 | (text[-1] == '\r' ? 1 : 0)));
+      no_column |= returns;
       flaws = masks.odd_controls & ~returns;
       any_returns |= returns;
     }
-    if ((masks.beyond_ascii | (byte_at(text - 1) & 0x80)) != 0) {
-      const Utf8Masks utf8 = check_utf8<Lanes>(text);
-      lines.characters &= ~utf8.continuations;
-      flaws |= utf8.flaws;
+    if (const std::uint64_t high = masks.beyond_ascii; (high | due) != 0) {
+      const Utf8Masks utf8 = find_leads<Lanes>(text);
+      const std::uint64_t leads = utf8.leads & high;
+      const std::uint64_t long_leads = utf8.long_leads & high;
+      const std::uint64_t rare_leads = utf8.rare_leads & high;
+      no_column |= high & ~leads;
+      if ((rare_leads | (due & unsure)) == 0) {
+        flaws |= (high & ~leads) ^ (leads << 1 | long_leads << 2 | due);
+      } else {
+        flaws |= find_utf8_flaws<Lanes>(text);
+      }
+      due = rare_leads >> 61 != 0 ? unsure : leads >> 63 | long_leads >> 62;
+      // The first block always comes here, which spares most others this test.
+      if (block == first) no_column |= uncounted;
     }
-    index.text_stops[block] = masks.text_stops;
-    index.value_stops[block] = masks.value_stops;
+    const LineBlock lines{breaks, ~no_column, line, column};
     index.lines[block] = lines;
-    position = lines.after(~std::uint64_t{0});
+    const Position next = lines.after(~std::uint64_t{0});
+    line = next.line;
+    column = next.column - 1;
   }
   const std::uint64_t end = std::uint64_t{1} << size % index_block_size;
   index.text_stops[last] |= end;

@@ -7,11 +7,6 @@
 #include "stream/input/characters.hpp"
 #include "stream/run_error.hpp"
 
-// Marks a function that may use the instructions which `uses_avx2` has found.
-#if defined(__x86_64__)
-#define XCSL_AVX2 gnu::target("avx2,bmi,bmi2,lzcnt,popcnt")
-#endif
-
 namespace xcsl::stream::input {
 
 static_assert(std::endian::native == std::endian::little, "bit n of a word must stand for byte n");
@@ -21,18 +16,18 @@ constexpr std::size_t index_block_size = 64;
 
 struct LineBlock {
   std::uint64_t breaks = 0;      // where a line ends
-  std::uint64_t characters = 0;  // where a character starts; the LF of a CRLF is none
+  std::uint64_t characters = 0;  // where a character starts, but for those of line ends
   std::uint64_t line = 0;        // of the block's first byte
-  std::uint64_t column = 0;
+  std::uint64_t column = 0;      // the same, but from 0
 
   /// The position after the bytes in `passed`, which are the block's first.
   [[gnu::always_inline]] Position after(std::uint64_t passed) const {
     const std::uint64_t ended = breaks & passed;
+    const std::uint64_t on_line = (characters & passed) >> (63 - std::countl_zero(ended | 1));
     // Without a branch, since whether the line began in this block cannot be predicted.
-    const std::uint64_t same_line = ended == 0 ? ~std::uint64_t{0} : 0;
-    const std::uint64_t on_line = (~std::uint64_t{1} << (63 - std::countl_zero(ended | 1))) | same_line;
-    return {line + std::popcount(ended),
-            ((column - 1) & same_line) + 1 + std::popcount(characters & passed & on_line)};
+    const std::uint64_t before = column & (ended == 0 ? ~std::uint64_t{0} : 0);
+    return {line + static_cast<unsigned>(std::popcount(ended)),
+            before + 1 + static_cast<unsigned>(std::popcount(on_line))};
   }
 };
 

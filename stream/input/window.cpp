@@ -33,7 +33,7 @@ void Window::append(std::string_view text) {
   resize(text_, lead_in + size + padding);
   if (size_ == 0) {
     std::memset(text_.data(), 0, lead_in);
-    index().lines[0] = {.line = 1, .column = 1};
+    index().lines[0] = {.line = 1};
   }
   std::memset(buffer::copy_bytes(text_.data() + lead_in + size_, text), 0, padding);
   extend_index(index(), size_, size, uncounted_, traits_);

@@ -1,0 +1,28 @@
+// Requires the same events, positions and error from the scanner, on input cut in pieces, as from Expat alone
+// on the whole. The first two bytes choose the options and the size of the pieces.
+
+#include <cstdint>
+#include <cstdio>
+#include <cstdlib>
+
+#include "../input/transcript.hpp"
+
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+  if (size < 2) return 0;
+  const auto flag = [&](unsigned bit) { return (data[0] >> bit & 1) != 0; };
+  xcsl::test::Reading reading;
+  reading.style = {.positions = true, .choosy = flag(0)};
+  reading.avx2 = flag(1);
+  reading.options.report_illegal_characters = flag(2);
+  reading.options.several_documents = flag(3);
+  reading.piece_size = data[1] == 0 ? SIZE_MAX : data[1];
+
+  std::string document(flag(4) ? "" : xcsl::test::scanner_prelude);
+  document.append(reinterpret_cast<const char*>(data) + 2, size - 2);
+  // What a decompressor gives out before it meets damage depends on the cuts.
+  if (document.starts_with('\x1F') || document.starts_with("BZh")) return 0;
+  const std::string difference = xcsl::test::difference_from_expat(reading, document);
+  if (difference.empty()) return 0;
+  std::fwrite(difference.data(), 1, difference.size(), stderr);
+  std::abort();
+}
