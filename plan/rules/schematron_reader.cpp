@@ -339,18 +339,37 @@ class SchematronReader {
   }
 
   void read_assertion(const XmlNode& element, OpenRule& open) {
-    warn_of_subject(element);
-    Rule rule = open.common;
-    rule.id = element.value("id");
-    rule.severity = stated_severity(element).value_or(rule.severity);
-    rule.labels.role = element.value("role");
-    rule.labels.flag = element.value("flag");
-    if (element.find("see")) rule.labels.see = element.value("see");
-    rule.labels.is_report = element.name == "report";
+    Rule rule = assertion(element, open);
+    rule.severity = stated_severity(element).value_or(open.common.severity);
+    rule.selector = open.common.selector;
+    rule.excluded = open.common.excluded;
+    rule.labels.selector = open.common.labels.selector;
+    rule.labels.context_id = open.common.labels.context_id;
+    rule.labels.group = open.common.labels.group;
+    if (rule.labels.see.empty()) rule.labels.see = open.common.labels.see;
+    compiler_.add_rule(std::move(rule), element);
+  }
 
+  /// An assertion of an abstract rule is compiled once, where no let or parameter can change its meaning.
+  Rule assertion(const XmlNode& element, OpenRule& open) {
+    const bool is_shared = open.extended.size() > 1 && open.scope.lets.empty() &&
+                           open.pattern.scope.lets.empty() && open.pattern.parameters.empty();
+    if (!is_shared) return compile_assertion(element, open);
+    const auto [entry, is_new] = shared_assertions_.try_emplace(&element);
+    if (is_new) entry->second = compile_assertion(element, open);
+    return entry->second;
+  }
+
+  Rule compile_assertion(const XmlNode& element, OpenRule& open) {
+    warn_of_subject(element);
     const SourceText test = substitute(element.require("test"), open.pattern.parameters);
-    rule.labels.test = collapse_space(test.str());
-    rule.test = compiler_.scalar(element, test, open.scope, Type::boolean);
+    Rule rule{.id = element.value("id"),
+              .labels = {.test = collapse_space(test.str()),
+                         .role = element.value("role"),
+                         .flag = element.value("flag"),
+                         .see = element.value("see"),
+                         .is_report = element.name == "report"},
+              .test = compiler_.scalar(element, test, open.scope, Type::boolean)};
     if (rule.labels.is_report) rule.test = make::logical_not(rule.test);
 
     SchematronText text(compiler_, open.scope, open.pattern.parameters);
@@ -362,7 +381,7 @@ class SchematronReader {
       rule.details.push_back(text.detail(require_with_id(properties_, id, "property", element.place())));
     }
     rule.lets = needed_lets(rule, open.scope.bindings);
-    compiler_.add_rule(std::move(rule), element);
+    return rule;
   }
 
   void warn_of_subject(const XmlNode& element) {
@@ -377,6 +396,7 @@ class SchematronReader {
   Elements diagnostics_;
   Elements properties_;
   std::multimap<std::string, AbstractRule> abstract_rules_;
+  std::map<const XmlNode*, Rule> shared_assertions_;
   Scope shared_scope_{nullptr, true};
   Scope schema_scope_{&shared_scope_, true};
   Scope phase_scope_{&schema_scope_, true};
