@@ -4,6 +4,7 @@
 // (the scope). Evaluating the rule on that part of the document gives the answer of the whole document.
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 

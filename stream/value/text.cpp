@@ -15,7 +15,7 @@ using Code = utf8proc_int32_t;
 constexpr std::uint64_t high_bits = 0x8080808080808080;
 
 bool is_ascii(char byte) { return static_cast<unsigned char>(byte) < 0x80; }
-bool starts_character(char byte) { return (static_cast<unsigned char>(byte) & 0xC0) != 0x80; }
+bool starts_character(char byte) { return !input::is_continuation(byte); }
 
 bool starts_with_ascii_word(std::string_view text) {
   std::uint64_t word = high_bits;
@@ -108,13 +108,13 @@ std::string_view substring(std::string_view text, double first, double end) {
 std::string_view normalize_space(std::string_view text, buffer::Arena& arena) {
   text = trim(text);
   const auto needs_change = [](char byte, char next) {
-    return static_cast<unsigned char>(byte) <= ' ' && (byte != ' ' || is_white_space(next));
+    return static_cast<unsigned char>(byte) <= ' ' && (byte != ' ' || is_space(next));
   };
   if (std::adjacent_find(text.begin(), text.end(), needs_change) == text.end()) return text;
   char* const begin = arena.allocate(text.size());
   char* at = begin;
   for (const char byte : text) {
-    if (!is_white_space(byte)) {
+    if (!is_space(byte)) {
       *at++ = byte;
     } else if (at[-1] != ' ') {
       *at++ = ' ';
@@ -203,8 +203,7 @@ void encode_uri(std::string_view text, bool escape_reserved, buffer::Bytes& out)
   const std::string_view marks = escape_reserved ? "-_.!~*'()" : "-_.!~*'();/?:@&=+$,[]";
   for (; !text.empty(); text.remove_prefix(1)) {
     const char byte = text[0];
-    const bool is_letter = (byte | 0x20) >= 'a' && (byte | 0x20) <= 'z';
-    if (is_letter || is_digit(byte) || marks.find(byte) != std::string_view::npos ||
+    if (input::is_letter(byte) || is_digit(byte) || marks.find(byte) != std::string_view::npos ||
         escaped_byte(text) >= 0) {
       out.put(byte);
     } else {

@@ -6,19 +6,15 @@
 #include <string_view>
 
 #include "buffer/arena.hpp"
+#include "stream/input/characters.hpp"
 
 namespace xcsl::stream {
 
-constexpr bool is_digit(char byte) { return byte >= '0' && byte <= '9'; }
-constexpr bool is_white_space(char byte) {
-  return byte == ' ' || byte == '\n' || byte == '\t' || byte == '\r';
-}
+using input::is_digit;
+using input::is_space;
 
 /// The bytes of the character that starts with `lead`.
-constexpr std::size_t character_size(char lead) {
-  const auto byte = static_cast<unsigned char>(lead);
-  return byte < 0xC0 ? 1 : byte < 0xE0 ? 2 : byte < 0xF0 ? 3 : 4;
-}
+constexpr std::size_t character_size(char lead) { return input::utf8_size(input::byte_at(&lead)); }
 
 /// Removes the first character from a text that is not empty.
 constexpr std::string_view take_character(std::string_view& text) {
@@ -28,8 +24,8 @@ constexpr std::string_view take_character(std::string_view& text) {
 }
 
 constexpr std::string_view trim(std::string_view text) {
-  while (!text.empty() && is_white_space(text.front())) text.remove_prefix(1);
-  while (!text.empty() && is_white_space(text.back())) text.remove_suffix(1);
+  while (!text.empty() && is_space(text.front())) text.remove_prefix(1);
+  while (!text.empty() && is_space(text.back())) text.remove_suffix(1);
   return text;
 }
 

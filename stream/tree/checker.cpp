@@ -1,0 +1,91 @@
+#include "stream/tree/checker.hpp"
+
+#include <algorithm>
+
+namespace xcsl::stream::tree {
+
+using Start = Compiler::Start;
+
+Checker::Checker(Run& run, Tree& tree, const Evaluator::Roots& roots)
+    : run_(run),
+      tree_(tree),
+      compiler_(run.budget),
+      evaluator_(tree, roots, run.functions, run.budget, run.stop),
+      text_(run.budget) {
+  compiler_.define(run.rules.globals, Start::input_root);
+}
+
+Checker::Operations Checker::compile_all(const std::vector<plan::ExprPtr>& exprs, Start start) {
+  Operations operations;
+  for (const plan::ExprPtr& expr : exprs) operations.push_back(compiler_.compile(*expr, start));
+  return operations;
+}
+
+void Checker::add(std::size_t rule, const plan::Retention& retention) {
+  const plan::Rule& source = run_.rules.rules[rule];
+  Compiled compiled{rule};
+  if (retention.is_context) {
+    compiled.is_context = compiler_.compile(*retention.is_context, Start::context);
+  } else {
+    compiled.selector = compiler_.compile(*source.selector, Start::input_root);
+    compiled.excluded = compile_all(source.excluded, Start::input_root);
+  }
+  compiler_.define(source.lets, Start::context);
+  compiled.test = compiler_.compile(*source.test, Start::context);
+  compiled.message = compile_all(source.message, Start::context);
+  for (const plan::Detail& detail : source.details) {
+    compiled.details.push_back(compile_all(detail.text, Start::context));
+  }
+  rules_.push_back(std::move(compiled));
+}
+
+void Checker::check(std::size_t index, NodeId candidate, Place place) {
+  const Compiled& compiled = rules_[index];
+  const Evaluator::AtContext at_context(evaluator_, candidate);
+  Finding finding{.rule = compiled.rule, .order = tree_[candidate].serial, .place = place};
+  try {
+    if (!is_violated(compiled, candidate)) return;
+    describe(compiled, candidate, finding);
+  } catch (const buffer::OutOfBudget&) {
+    throw CheckFailure(compiled.rule, place, std::nullopt);
+  } catch (const RunError& error) {
+    throw CheckFailure(compiled.rule, place, error.what());
+  }
+  run_.sink(finding);
+}
+
+bool Checker::is_context(const Compiled& compiled, NodeId candidate) {
+  if (compiled.is_context != nullptr) return evaluator_.holds(*compiled.is_context);
+  const auto selects = [&](Operation* pattern) {
+    return std::ranges::binary_search(evaluator_.value(*pattern).nodes, candidate);
+  };
+  return selects(compiled.selector) && std::ranges::none_of(compiled.excluded, selects);
+}
+
+bool Checker::is_violated(const Compiled& compiled, NodeId candidate) {
+  if (!is_context(compiled, candidate)) return false;
+  Run::Tally& tally = run_.tallies[compiled.rule];
+  ++tally.matched;
+  evaluator_.forget_unreadable_number();
+  if (evaluator_.holds(*compiled.test)) return false;
+  if (tally.not_a_number.empty()) tally.not_a_number = evaluator_.unreadable_number();
+  return true;
+}
+
+std::string_view Checker::join(const Operations& pieces) {
+  text_.clear();
+  for (Operation* const piece : pieces) text_.append(evaluator_.value(*piece).scalar.text);
+  return evaluator_.scratch().copy(text_.view());
+}
+
+void Checker::describe(const Compiled& compiled, NodeId context, Finding& finding) {
+  finding.message = join(compiled.message);
+  details_.clear();
+  for (const Operations& detail : compiled.details) details_.push_back(join(detail));
+  finding.details = details_;
+  text_.clear();
+  write_path(tree_, context, evaluator_.scratch(), text_);
+  finding.path = text_.view();
+}
+
+}  // namespace xcsl::stream::tree

@@ -1,0 +1,169 @@
+#include "stream/tree/evaluator.hpp"
+
+#include <algorithm>
+
+#include "stream/value/decimal.hpp"
+#include "stream/value/number.hpp"
+#include "stream/value/text.hpp"
+
+namespace xcsl::stream::tree {
+namespace {
+
+using plan::Comparison;
+using plan::Type;
+using Kind = plan::Expr::Kind;
+
+Value of_boolean(bool value) { return {{Type::boolean, value ? 1.0 : 0.0}}; }
+Value of_nodes(Nodes nodes) { return {{Type::nodes}, nodes}; }
+
+bool compare_scalars(Comparison comparison, const Scalar& left, const Scalar& right) {
+  if (left.type == Type::decimal) return compare_decimals(comparison, left.text, right.text);
+  if (left.type == Type::string) return (left.text == right.text) == (comparison == Comparison::equal);
+  return compare_numbers(comparison, left.number, right.number);
+}
+
+}  // namespace
+
+Evaluator::AtContext::AtContext(Evaluator& evaluator, NodeId context)
+    : tree_(evaluator.tree_), before_made_nodes_(tree_.mark()), scratch_(evaluator.scratch_) {
+  evaluator.current_ = context;
+  ++evaluator.epoch(Lifetime::context);
+}
+
+Evaluator::Evaluator(Tree& tree, const Roots& roots, Functions& functions, buffer::Budget& budget,
+                     const std::atomic<bool>& stop)
+    : tree_(tree), roots_(roots), functions_(functions), stop_(stop), scratch_(budget), ids_(budget) {}
+
+Value Evaluator::evaluate(Operation& operation, const Focus& focus, Need need) {
+  if (!operation.memo) return compute(operation, focus, need);
+  const std::uint64_t now = epoch(operation.dependence.lifetime);
+  if (operation.memo->epoch != now) {
+    const buffer::Arena::Scope scope(scratch_);
+    operation.memo->store(compute(operation, {}, Need::all), now);
+  }
+  return operation.memo->value;
+}
+
+bool Evaluator::boolean(Operation& operation, const Focus& focus) {
+  if (stop_.load(std::memory_order_relaxed)) throw Stopped();
+  const buffer::Arena::Scope scope(scratch_);
+  return evaluate(operation, focus).scalar.number != 0;
+}
+
+Value Evaluator::compute(Operation& operation, const Focus& focus, Need need) {
+  const plan::Expr& expr = *operation.expr;
+  const auto& operands = operation.operands;
+  const auto is_true = [&](Operation* operand) { return boolean(*operand, focus); };
+  switch (operation.kind) {
+    case Kind::boolean:
+    case Kind::number:
+    case Kind::string: return {{expr.type, expr.number, expr.text}};
+    case Kind::variable:
+      return operation.dependence.is_invariant() ? evaluate(*operands[0], {}) : operands[0]->bound;
+    case Kind::context: return of_nodes(single(focus.node));
+    case Kind::current: return of_nodes({&current_, 1});
+    case Kind::root:
+      return of_nodes(operands.empty() ? Nodes(&roots_.input, 1) : single(tree_.root(focus.node)));
+    case Kind::document: return of_nodes({&roots_.documents[expr.document], 1});
+    case Kind::step: return of_nodes(step(operation, focus, need));
+    case Kind::filter: return of_nodes(filter(operation, focus, need));
+    case Kind::set_union: return of_nodes(unite(operation, focus, need));
+    case Kind::logical_or: return of_boolean(std::ranges::any_of(operands, is_true));
+    case Kind::logical_and: return of_boolean(std::ranges::all_of(operands, is_true));
+    case Kind::compare: return of_boolean(compare(operation, focus));
+    case Kind::arithmetic:
+    case Kind::negate: return {arithmetic(operation, focus)};
+    case Kind::call: return call(operation, focus);
+    case Kind::conditional: return evaluate(*operands[is_true(operands[0]) ? 1 : 2], focus, need);
+    case Kind::some:
+    case Kind::every: return of_boolean(quantify(operation, focus));
+    case Kind::let:
+      operation.bound = evaluate(*operands[0], focus);
+      return evaluate(*operands[1], focus, need);
+  }
+  return {};
+}
+
+Nodes Evaluator::single(NodeId node) { return {new (scratch_.allocate(sizeof node)) NodeId(node), 1}; }
+
+Scalar Evaluator::arithmetic(Operation& operation, const Focus& focus) {
+  const Scalar left = evaluate(*operation.operands[0], focus).scalar;
+  const bool is_decimal = left.type == Type::decimal;
+  if (operation.kind == Kind::negate) {
+    return {left.type, -left.number, is_decimal ? negate_decimal(left.text, scratch_) : ""};
+  }
+  const Scalar right = evaluate(*operation.operands[1], focus).scalar;
+  const plan::Arithmetic sign = operation.expr->arithmetic;
+  if (is_decimal) return {Type::decimal, 0, decimal_calculate(sign, left.text, right.text, scratch_)};
+  return {Type::number, calculate(sign, left.number, right.number)};
+}
+
+bool Evaluator::quantify(Operation& operation, const Focus& focus) {
+  const bool decisive = operation.kind == Kind::some;
+  const Nodes domain = evaluate(*operation.operands[0], focus).nodes;
+  for (std::size_t index = 0; index < domain.size(); ++index) {
+    operation.bound = of_nodes(domain.subspan(index, 1));
+    if (boolean(*operation.operands[1], focus) == decisive) return decisive;
+  }
+  return !decisive;
+}
+
+/// Reads a text as the type that the other operand dictates.
+Scalar Evaluator::read_as(Type type, std::string_view text) {
+  if (type == Type::string) return {type, 0, text};
+  const Scalar read = type == Type::number ? Scalar{type, parse_number(text)}
+                                           : Scalar{type, 0, parse_decimal(text, scratch_)};
+  const bool is_unreadable = std::isnan(read.number) || read.text == not_a_decimal;
+  if (is_unreadable && unreadable_number_.empty()) unreadable_number_ = first_characters(trim(text), 80);
+  return read;
+}
+
+bool Evaluator::compare(Operation& operation, const Focus& focus) {
+  const Comparison comparison = operation.expr->comparison;
+  const Value left = evaluate(*operation.operands[0], focus);
+  const Value right = evaluate(*operation.operands[1], focus);
+  const bool left_is_set = left.scalar.type == Type::nodes;
+  const bool right_is_set = right.scalar.type == Type::nodes;
+  if (left_is_set && right_is_set) return compare_sets(comparison, left.nodes, right.nodes);
+  if (!left_is_set && !right_is_set) return compare_scalars(comparison, left.scalar, right.scalar);
+
+  const Scalar& other = left_is_set ? right.scalar : left.scalar;
+  return std::ranges::any_of(left_is_set ? left.nodes : right.nodes, [&](NodeId node) {
+    const buffer::Arena::Scope scope(scratch_);
+    const Scalar own = read_as(other.type, text_of(node));
+    return left_is_set ? compare_scalars(comparison, own, other) : compare_scalars(comparison, other, own);
+  });
+}
+
+/// Whether any pair compares so, without trying each pair.
+bool Evaluator::compare_sets(Comparison comparison, Nodes left, Nodes right) {
+  if (left.empty() || right.empty()) return false;
+  if (comparison != Comparison::equal && comparison != Comparison::not_equal) {
+    const auto extreme = [&](Nodes nodes, bool is_least) {
+      double best = not_a_number;
+      for (const NodeId node : nodes) {
+        const buffer::Arena::Scope scope(scratch_);
+        const double number = read_as(Type::number, text_of(node)).number;
+        best = is_least ? std::fmin(best, number) : std::fmax(best, number);
+      }
+      return best;
+    };
+    const bool left_is_less = comparison == Comparison::less || comparison == Comparison::less_equal;
+    const double left_extreme = extreme(left, left_is_less);
+    return compare_numbers(comparison, left_extreme, extreme(right, !left_is_less));
+  }
+
+  if (left.size() > right.size()) std::swap(left, right);
+  auto* const storage = scratch_.allocate(left.size() * sizeof(std::string_view));
+  const std::span texts(reinterpret_cast<std::string_view*>(storage), left.size());
+  std::ranges::transform(left, texts.begin(), [&](NodeId node) { return text_of(node); });
+  std::sort(texts.begin(), texts.end());
+  return std::ranges::any_of(right, [&](NodeId node) {
+    const buffer::Arena::Scope scope(scratch_);
+    const std::string_view text = text_of(node);
+    if (comparison == Comparison::not_equal) return text != texts.front() || text != texts.back();
+    return texts.size() == 1 ? text == texts[0] : std::binary_search(texts.begin(), texts.end(), text);
+  });
+}
+
+}  // namespace xcsl::stream::tree

@@ -1,0 +1,107 @@
+#pragma once
+
+// All of XPath on a tree. It recurses over expressions only, and takes its memory from one arena, which is
+// rewound as soon as a value is known to be a boolean or a number. tests/property compares it with libxml2.
+
+#include <array>
+#include <atomic>
+#include <string>
+
+#include "stream/tree/operation.hpp"
+#include "stream/value/functions.hpp"
+
+namespace xcsl::stream::tree {
+
+class Evaluator {
+ public:
+  struct Roots {
+    NodeId input = no_node;
+    std::vector<NodeId> documents;
+  };
+
+  /// Lasts as long as the values computed for one context.
+  class AtContext {
+   public:
+    AtContext(Evaluator& evaluator, NodeId context);
+    AtContext(const AtContext&) = delete;
+    AtContext& operator=(const AtContext&) = delete;
+    ~AtContext() { tree_.rewind(before_made_nodes_); }
+
+   private:
+    Tree& tree_;
+    Tree::Mark before_made_nodes_;
+    buffer::Arena::Scope scratch_;
+  };
+
+  Evaluator(Tree& tree, const Roots& roots, Functions& functions, buffer::Budget& budget,
+            const std::atomic<bool>& stop);
+
+  /// To be called when the input's part of the tree has changed.
+  void begin_scope() { ++epoch(Lifetime::scope); }
+
+  Value value(Operation& operation) { return evaluate(operation, {}); }
+  bool holds(Operation& operation) { return boolean(operation, {}); }
+
+  buffer::Arena& scratch() { return scratch_; }
+  /// The start of the first text that had to be a number, and was not.
+  std::string_view unreadable_number() const { return unreadable_number_; }
+  void forget_unreadable_number() { unreadable_number_.clear(); }
+
+ private:
+  struct Focus {
+    NodeId node = no_node;
+    std::size_t position = 1;
+    std::size_t size = 1;
+  };
+  /// Which of a set's nodes the caller will look at. It may be given more.
+  enum class Need : std::uint8_t { all, first, any };
+  using Id = std::pair<std::string_view, NodeId>;
+
+  std::uint64_t& epoch(Lifetime lifetime) { return epochs_[static_cast<std::size_t>(lifetime)]; }
+  std::string_view text_of(NodeId node) { return string_value(tree_, node, scratch_); }
+
+  // In evaluator.cpp.
+  Value evaluate(Operation& operation, const Focus& focus, Need need = Need::all);
+  Value compute(Operation& operation, const Focus& focus, Need need);
+  bool boolean(Operation& operation, const Focus& focus);
+  Nodes single(NodeId node);
+  Scalar arithmetic(Operation& operation, const Focus& focus);
+  bool quantify(Operation& operation, const Focus& focus);
+  bool compare(Operation& operation, const Focus& focus);
+  bool compare_sets(plan::Comparison comparison, Nodes left, Nodes right);
+  Scalar read_as(plan::Type type, std::string_view text);
+
+  // In selection.cpp.
+  Nodes step(Operation& operation, const Focus& focus, Need need);
+  Nodes step_from(Operation& operation, Nodes inputs, Need need);
+  bool is_covered(const Operation& operation, Nodes inputs, std::size_t index, NodeId walked) const;
+  void walk(Operation& operation, NodeId input, bool one_is_enough, NodeList& found);
+  Nodes filter(Operation& operation, const Focus& focus, Need need);
+  void apply(Operation& predicate, Nodes nodes, bool one_is_enough, NodeList& passed);
+  Nodes unite(Operation& operation, const Focus& focus, Need need);
+
+  // In node_functions.cpp.
+  Value call(Operation& operation, const Focus& focus);
+  Scalar convert(const plan::Expr& conversion, const Value& value);
+  Scalar describe(plan::Function function, Nodes nodes);
+  Scalar fold(plan::Function function, Nodes nodes);
+  Scalar join(plan::Function function, Nodes nodes);
+  Nodes pick_by_value(plan::Function function, Nodes nodes);
+  Nodes combine(plan::Function function, Nodes left, Nodes right);
+  bool is_in_language(std::string_view language, NodeId node) const;
+  Nodes find_ids(const Value& ids, NodeId context);
+  Nodes make_nodes(plan::Function function, std::span<const Scalar> arguments);
+
+  Tree& tree_;
+  const Roots& roots_;
+  Functions& functions_;
+  const std::atomic<bool>& stop_;
+  buffer::Arena scratch_;
+  NodeId current_ = no_node;
+  std::array<std::uint64_t, 3> epochs_ = {1, 1, 1};
+  std::string unreadable_number_;
+  buffer::Vector<Id> ids_;  // sorted
+  std::uint64_t ids_epoch_ = 0;
+};
+
+}  // namespace xcsl::stream::tree

@@ -1,0 +1,261 @@
+// The functions that take or give nodes. The others are passed on to `Functions`.
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <boost/container/small_vector.hpp>
+
+#include "plan/rules/xml_node.hpp"
+#include "stream/tree/axes.hpp"
+#include "stream/tree/evaluator.hpp"
+#include "stream/value/decimal.hpp"
+#include "stream/value/number.hpp"
+#include "stream/value/patterns.hpp"
+#include "stream/value/text.hpp"
+
+namespace xcsl::stream::tree {
+namespace {
+
+using plan::Function;
+using plan::Type;
+
+constexpr Name token_name{.qualified = "token", .local = "token"};
+constexpr Name match_name{.qualified = "match", .local = "match"};
+
+Scalar of_count(std::size_t count) { return {Type::number, static_cast<double>(count)}; }
+Scalar of_boolean(bool value) { return {Type::boolean, value ? 1.0 : 0.0}; }
+Value of_nodes(Nodes nodes) { return {{Type::nodes}, nodes}; }
+
+bool has_node(Nodes nodes, NodeId node) { return std::ranges::binary_search(nodes, node); }
+
+/// Gives the pieces between separators, but no empty one. With no separator, each character is a piece.
+template <class Take>
+void split(std::string_view text, std::string_view separator, bool at_any_character, const Take& take) {
+  std::string_view piece = text.substr(0, 0);
+  while (!text.empty()) {
+    const bool is_whole_separator = !at_any_character && !separator.empty() && text.starts_with(separator);
+    const std::string_view next = is_whole_separator ? separator : text.substr(0, character_size(text[0]));
+    text.remove_prefix(next.size());
+    const bool separates = is_whole_separator || (at_any_character && separator.find(next) != separator.npos);
+    if (!separates) piece = {piece.data(), piece.size() + next.size()};
+    if (!separates && !separator.empty() && !text.empty()) continue;
+    if (!piece.empty()) take(piece);
+    piece = text.substr(0, 0);
+  }
+}
+
+}  // namespace
+
+Value Evaluator::call(Operation& operation, const Focus& focus) {
+  const plan::Expr& expr = *operation.expr;
+  const Function function = expr.function;
+  const auto argument = [&](std::size_t index, Need need = Need::all) {
+    return evaluate(*operation.operands[index], focus, need);
+  };
+  switch (function) {
+    case Function::to_boolean:
+    case Function::to_number:
+    case Function::to_string:
+    case Function::to_decimal:
+      return {convert(expr, argument(0, function == Function::to_boolean ? Need::any : Need::first))};
+    case Function::position: return {of_count(focus.position)};
+    case Function::last: return {of_count(focus.size)};
+    case Function::lang: return {of_boolean(is_in_language(argument(0).scalar.text, argument(1).nodes[0]))};
+    case Function::id: return of_nodes(find_ids(argument(0), argument(1).nodes[0]));
+    case Function::count: return {of_count(argument(0).nodes.size())};
+    case Function::sum:
+    case Function::sum_decimal:
+    case Function::min:
+    case Function::max:
+    case Function::avg: return {fold(function, argument(0).nodes)};
+    case Function::name:
+    case Function::local_name:
+    case Function::namespace_uri:
+    case Function::generate_id: return {describe(function, argument(0, Need::first).nodes)};
+    case Function::serialize:
+    case Function::str_concat: return {join(function, argument(0).nodes)};
+    case Function::set_distinct:
+    case Function::math_highest:
+    case Function::math_lowest: return of_nodes(pick_by_value(function, argument(0).nodes));
+    case Function::set_has_same_node:
+    case Function::set_difference:
+    case Function::set_intersection:
+    case Function::set_leading:
+    case Function::set_trailing: {
+      const Nodes left = argument(0).nodes;
+      const Nodes combined = combine(function, left, argument(1).nodes);
+      return function == Function::set_has_same_node ? Value{of_boolean(!combined.empty())}
+                                                     : of_nodes(combined);
+    }
+    default: break;
+  }
+  if (operation.matcher) return {of_boolean(operation.matcher->matches(argument(0).scalar.text))};
+  boost::container::small_vector<Scalar, 4> arguments;
+  for (Operation* const operand : operation.operands) arguments.push_back(evaluate(*operand, focus).scalar);
+  const std::span<const Scalar> scalars(arguments.data(), arguments.size());
+  if (plan::is_scalar(function)) return {functions_.call(function, scalars, scratch_)};
+  return of_nodes(make_nodes(function, scalars));
+}
+
+Scalar Evaluator::convert(const plan::Expr& conversion, const Value& value) {
+  Scalar scalar = value.scalar;
+  if (scalar.type == Type::nodes) {
+    if (conversion.type == Type::boolean) return of_boolean(!value.nodes.empty());
+    scalar = {Type::string, 0, value.nodes.empty() ? "" : text_of(value.nodes[0])};
+  }
+  // An author who writes number() expects that it may fail.
+  const bool is_taken_for_granted = conversion.implicit && conversion.type != Type::boolean;
+  if (scalar.type == Type::string && is_taken_for_granted) return read_as(conversion.type, scalar.text);
+  return functions_.call(conversion.function, {&scalar, 1}, scratch_);
+}
+
+Scalar Evaluator::describe(Function function, Nodes nodes) {
+  if (nodes.empty()) return {};
+  const Node& node = tree_[nodes[0]];
+  switch (function) {
+    case Function::name: return {Type::string, 0, node.name->qualified};
+    case Function::local_name: return {Type::string, 0, node.name->local};
+    case Function::namespace_uri: return {Type::string, 0, node.name->uri};
+    default: {
+      char* const id = scratch_.allocate(24);
+      return {Type::string,
+              0,
+              {id, fmt::format_to(id, "{}{}", node.serial != 0 ? "id" : "new",
+                                  node.serial != 0 ? node.serial : nodes[0])}};
+    }
+  }
+}
+
+Scalar Evaluator::fold(Function function, Nodes nodes) {
+  if (function == Function::sum_decimal) {
+    buffer::Bytes total(scratch_.budget());
+    total.assign("0");
+    for (const NodeId node : nodes) {
+      const buffer::Arena::Scope scope(scratch_);
+      const std::string_view term = read_as(Type::decimal, text_of(node)).text;
+      total.assign(decimal_calculate(plan::Arithmetic::add, total.view(), term, scratch_));
+    }
+    return {Type::decimal, 0, scratch_.copy(total.view())};
+  }
+  const bool adds = function == Function::sum || function == Function::avg;
+  double result = adds ? 0 : not_a_number;
+  for (const NodeId node : nodes) {
+    const buffer::Arena::Scope scope(scratch_);
+    const double number = read_as(Type::number, text_of(node)).number;
+    if (std::isnan(number)) return {Type::number, number};
+    if (adds) {
+      result += number;
+    } else if (std::isnan(result) || (function == Function::min ? number < result : number > result)) {
+      result = number;
+    }
+  }
+  return {Type::number, function == Function::avg ? result / static_cast<double>(nodes.size()) : result};
+}
+
+Scalar Evaluator::join(Function function, Nodes nodes) {
+  buffer::Bytes joined(scratch_.budget());
+  for (const NodeId node : nodes) {
+    const buffer::Arena::Scope scope(scratch_);
+    if (function == Function::serialize) {
+      write_markup(tree_, node, joined);
+    } else {
+      joined.append(text_of(node));
+    }
+  }
+  return {Type::string, 0, scratch_.copy(joined.view())};
+}
+
+Nodes Evaluator::pick_by_value(Function function, Nodes nodes) {
+  NodeList picked(scratch_);
+  if (function == Function::set_distinct) {
+    buffer::Vector<std::pair<std::string_view, NodeId>> values(scratch_.budget());
+    for (const NodeId node : nodes) values.emplace_back(text_of(node), node);
+    std::sort(values.begin(), values.end());
+    for (std::size_t index = 0; index < values.size(); ++index) {
+      if (index == 0 || values[index].first != values[index - 1].first) picked.add(values[index].second);
+    }
+    return picked.in_order();
+  }
+  const double extreme =
+      fold(function == Function::math_highest ? Function::max : Function::min, nodes).number;
+  for (const NodeId node : nodes) {
+    if (parse_number(text_of(node)) == extreme) picked.add(node);
+  }
+  return picked.in_order();
+}
+
+Nodes Evaluator::combine(Function function, Nodes left, Nodes right) {
+  if (function == Function::set_leading || function == Function::set_trailing) {
+    if (right.empty()) return left;
+    if (!has_node(left, right[0])) return {};
+    const auto divider = std::ranges::lower_bound(left, right[0]);
+    return function == Function::set_leading ? Nodes(left.begin(), divider) : Nodes(divider + 1, left.end());
+  }
+  NodeList combined(scratch_);
+  for (const NodeId node : left) {
+    if (has_node(right, node) != (function == Function::set_difference)) combined.add(node);
+  }
+  return combined.from(0);
+}
+
+bool Evaluator::is_in_language(std::string_view language, NodeId node) const {
+  const auto lower = [](char byte) { return byte >= 'A' && byte <= 'Z' ? byte + ('a' - 'A') : byte; };
+  for (; node != no_node; node = tree_.parent(node)) {
+    AxisWalk attributes(tree_, plan::Axis::attribute, node);
+    for (NodeId found = attributes.next(); found != no_node; found = attributes.next()) {
+      const Node& attribute = tree_[found];
+      if (attribute.name->local != "lang" || attribute.name->uri != plan::xml_namespace) continue;
+      const std::string_view tag = attribute.text;
+      return std::ranges::equal(tag.substr(0, language.size()), language, {}, lower, lower) &&
+             (tag.size() == language.size() || tag[language.size()] == '-');
+    }
+  }
+  return false;
+}
+
+Nodes Evaluator::find_ids(const Value& ids, NodeId context) {
+  if (ids_epoch_ != epoch(Lifetime::scope)) {
+    ids_.clear();
+    for (NodeId node = 0; node < tree_.size(); ++node) {
+      if (tree_[node].is_id) ids_.emplace_back(trim(tree_[node].text), tree_.parent(node));
+    }
+    std::sort(ids_.begin(), ids_.end());
+    ids_epoch_ = epoch(Lifetime::scope);
+  }
+  const NodeId root = tree_.root(context);
+  NodeList elements(scratch_);
+  const auto look_up = [&](std::string_view id) {
+    const auto first = std::lower_bound(ids_.begin(), ids_.end(), Id(id, root));
+    if (first != ids_.end() && first->first == id && first->second < tree_.end(root))
+      elements.add(first->second);
+  };
+  split(ids.scalar.text, input::white_space, true, look_up);
+  for (const NodeId node : ids.nodes) split(text_of(node), input::white_space, true, look_up);
+  return elements.in_order();
+}
+
+/// The elements stand in a document of their own, which lasts for this context.
+Nodes Evaluator::make_nodes(Function function, std::span<const Scalar> arguments) {
+  const auto text_at = [&](std::size_t index) {
+    return index < arguments.size() ? arguments[index].text : "";
+  };
+  const bool are_matches = function == Function::regexp_match;
+  const NodeId root = tree_.open(no_node, {});
+  NodeList made(scratch_);
+  const auto make = [&](std::string_view text) {
+    const NodeId element =
+        tree_.open(root, {.kind = NodeKind::element, .name = are_matches ? &match_name : &token_name});
+    if (!text.empty()) tree_.add_leaf(element, {.kind = NodeKind::text, .text = tree_.texts().copy(text)});
+    tree_.close(element);
+    made.add(element);
+  };
+  if (are_matches) {
+    functions_.patterns().list_matches({text_at(1), text_at(2), plan::RegexDialect::exslt}, text_at(0), make);
+  } else {
+    split(text_at(0), text_at(1), function == Function::str_tokenize, make);
+  }
+  tree_.close(root);
+  return made.from(0);
+}
+
+}  // namespace xcsl::stream::tree

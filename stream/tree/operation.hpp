@@ -1,0 +1,113 @@
+#pragma once
+
+// Expressions made ready for the tree: each knows what it depends on, and so how long its value lasts.
+
+#include <deque>
+#include <limits>
+#include <optional>
+#include <unordered_map>
+#include <vector>
+
+#include "plan/rules/rule_set.hpp"
+#include "stream/tree/node.hpp"
+#include "stream/value/matcher.hpp"
+#include "stream/value/scalar.hpp"
+
+namespace xcsl::stream::tree {
+
+struct Value {
+  Scalar scalar;
+  Nodes nodes;
+};
+
+enum class Lifetime : std::uint8_t { context, scope, run };
+
+struct Dependence {
+  static constexpr std::size_t no_variable = std::numeric_limits<std::size_t>::max();
+
+  Lifetime lifetime = Lifetime::run;
+  bool on_node = false;  // these three are the focus of a predicate
+  bool on_position = false;
+  bool on_size = false;
+  std::size_t outermost_variable = no_variable;  // by how many quantifiers and lets stand around its own
+
+  bool counts() const { return on_position || on_size; }
+  bool is_invariant() const { return !on_node && !counts() && outermost_variable == no_variable; }
+};
+
+struct Operation {
+  /// The value of the last evaluation, and when that was.
+  struct Memo {
+    explicit Memo(buffer::Budget& budget) : storage(budget) {}
+
+    /// Keeps a copy.
+    void store(const Value& computed, std::uint64_t now);
+
+    buffer::Bytes storage;
+    Value value;
+    std::uint64_t epoch = 0;
+    NodeId input = no_node;
+  };
+
+  const plan::Expr* expr = nullptr;
+  /// The expression's, but: `current` is the context outside any predicate, and `root` without an operand is
+  /// the input's. A step has the axis `descendant` if it stands for `//` and itself.
+  plan::Expr::Kind kind{};
+  plan::Axis axis{};
+  /// `root`, id() and lang() have the context node as a last operand. A variable has its binder or its let.
+  std::vector<Operation*> operands;
+  std::vector<Operation*> predicates;
+
+  Dependence dependence;
+  bool may_leave_input = false;  // its nodes may be another document's
+  bool is_positional = false;
+
+  /// Of a predicate `position() = n`: the n. Of `position() < n`, that no node passes after one has failed.
+  Operation* only_position = nullptr;
+  bool is_upper_bound = false;
+
+  std::optional<Matcher> matcher;     // for matches() with a literal pattern
+  std::optional<Memo> memo;           // of an invariant operation
+  std::optional<Memo> memo_by_input;  // of a step that is often taken from the same node
+  Value bound;                        // what a binder's variable stands for at the moment
+};
+
+/// Compiles expressions, and owns the operations.
+class Compiler {
+ public:
+  /// What the context and current() are, outside any predicate.
+  enum class Start : std::uint8_t { input_root, context };
+
+  explicit Compiler(buffer::Budget& budget) : budget_(budget) {}
+
+  Operation* compile(const plan::Expr& expr, Start start);
+
+  /// A let is evaluated when it is first used.
+  void define(const std::vector<plan::Binding>& bindings, Start start);
+
+ private:
+  struct Site {
+    Start start;
+    const Operation* filtered = nullptr;  // whose predicate this is in
+    std::size_t binders = 0;
+  };
+  struct Variable {
+    Operation* source;
+    std::size_t binders;  // around its own, or `no_variable` for a rule's or a global let
+  };
+
+  Operation* build(const plan::Expr& expr, const Site& site);
+  Operation* build_context(const Site& site, bool is_current);
+  void build_variable(Operation& operation);
+  void build_operands(Operation& operation, const Site& site);
+  void build_call(Operation& operation, const Site& site);
+  void build_predicates(Operation& operation, const Site& site);
+  void choose_memos(Operation& operation);
+  void memoize(Operation& operation);
+
+  buffer::Budget& budget_;
+  std::deque<Operation> operations_;
+  std::unordered_map<plan::VariableId, Variable> variables_;
+};
+
+}  // namespace xcsl::stream::tree

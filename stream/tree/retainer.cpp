@@ -1,0 +1,222 @@
+#include "stream/tree/retainer.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <deque>
+
+#include "stream/tree/open_elements.hpp"
+#include "stream/tree/scope_tree.hpp"
+
+namespace xcsl::stream {
+
+using plan::NodeKind;
+using tree::Projector;
+using tree::ScopeTree;
+
+/// Passes each node on to the tree of each scope.
+class Retainer::Parts {
+ public:
+  Parts(const plan::RuleSet& rules, const std::vector<RetainedRule>& retained, buffer::Budget& budget,
+        FindingSink sink, const std::atomic<bool>& stop)
+      : run{rules, budget, std::move(sink), stop}, open_elements(budget) {
+    for (const RetainedRule& next : retained) {
+      const auto takes_it = [&](ScopeTree& tree) { return tree.try_add(next.rule, *next.retention); };
+      if (!std::ranges::any_of(trees, takes_it)) trees.emplace_back(run, next.rule, *next.retention);
+    }
+  }
+
+  void open_root(std::size_t root) {
+    if (!open_elements.is_empty()) close();
+    open_elements.open();
+    for (ScopeTree& tree : trees) tree.open_root(root);
+  }
+
+  void open_input_root() {
+    if (!std::exchange(is_in_input_, true)) open_root(0);
+  }
+
+  void open_element(const Name& name, std::span<const Attribute> attributes) {
+    const tree::Node element{
+        .kind = NodeKind::element, .name = &name, .ordinal = open_elements.count_element(name)};
+    open_elements.open();
+    for (ScopeTree& tree : trees) {
+      tree.open_element(element, place);
+      const unsigned interests = tree.projector().interests();
+      if ((interests & Projector::in_namespaces) != 0) add_namespaces(tree);
+      if ((interests & Projector::in_attributes) != 0) add_attributes(tree, attributes);
+      tree.end_tag();
+    }
+  }
+
+  void close() {
+    open_elements.close();
+    for (ScopeTree& tree : trees) tree.close();
+  }
+
+  void open_leaf(NodeKind kind, const Name& name) {
+    const tree::Node leaf{.kind = kind, .name = &name, .ordinal = open_elements.count_leaf(kind)};
+    for (ScopeTree& tree : trees) tree.open_leaf(leaf, place);
+    is_in_leaf = true;
+  }
+
+  void add_content(std::string_view piece) {
+    for (ScopeTree& tree : trees) tree.add_content(piece);
+  }
+
+  void close_leaf() {
+    if (!std::exchange(is_in_leaf, false)) return;
+    for (ScopeTree& tree : trees) tree.close_leaf();
+  }
+
+  void add_remark(NodeKind kind, const Name& name, std::string_view content, Position position) {
+    close_leaf();
+    place.position = position;
+    open_leaf(kind, name);
+    add_content(content);
+    close_leaf();
+  }
+
+  [[noreturn]] void fail(const tree::CheckFailure& failure) const {
+    const std::string where = fmt::format(
+        "{}:{}:{}: rule {}", is_in_input_ ? input_name(failure.place.input) : document_name,
+        failure.place.position.line, failure.place.position.column, run.rules.rules[failure.rule].id);
+    if (failure.cause) throw RunError(fmt::format("{}: {}", where, *failure.cause));
+    throw RunError(fmt::format(
+        "{} needs more memory than is allowed, because it keeps what it reads of {}; raise --memory, or see "
+        "`xcsl-stream explain` for how to make the rule stream",
+        where, scopes[failure.rule]));
+  }
+
+  tree::Run run;
+  tree::OpenElements open_elements;
+  std::deque<ScopeTree> trees;
+  std::vector<std::string_view> scopes{run.rules.rules.size()};
+  std::vector<std::string> input_names;
+  std::string document_name;
+  Place place;
+  bool is_in_leaf = false;
+
+ private:
+  std::string input_name(std::size_t input) const {
+    return input < input_names.size() ? input_names[input] : "-";
+  }
+
+  void add_namespaces(ScopeTree& tree) {
+    for (const auto& [prefix, uri] : open_elements.namespaces()) {
+      const Name name{.qualified = prefix, .local = prefix};
+      tree.add_to_tag({.kind = NodeKind::namespace_, .name = &name, .text = uri}, place);
+    }
+  }
+
+  void add_attributes(ScopeTree& tree, std::span<const Attribute> attributes) const {
+    for (const auto& [name, value, is_id] : attributes) {
+      tree.add_to_tag({.kind = NodeKind::attribute, .is_id = is_id, .name = name, .text = value}, place);
+    }
+  }
+
+  bool is_in_input_ = false;
+};
+
+template <class Event>
+void Retainer::handle(const Event& event) {
+  Parts& parts = *parts_;
+  try {
+    event(parts);
+  } catch (const tree::CheckFailure& failure) {
+    parts.fail(failure);
+  } catch (const buffer::OutOfBudget&) {
+    if (parts.trees.empty()) throw;
+    const auto largest = std::ranges::max_element(parts.trees, {}, &ScopeTree::footprint);
+    parts.fail({largest->first_rule(), parts.place, std::nullopt});
+  }
+  unsigned interests = 0;
+  for (const ScopeTree& tree : parts.trees) interests |= tree.projector().interests();
+  wants_.text = wants_.text_position = (interests & Projector::in_text) != 0;
+  // A comment or an instruction also ends a text node.
+  wants_.comments = wants_.instructions = (interests & (Projector::in_text | Projector::in_remarks)) != 0;
+}
+
+Retainer::Retainer(const plan::RuleSet& rules, const std::vector<RetainedRule>& retained,
+                   buffer::Budget& budget, FindingSink sink, const std::atomic<bool>& stop)
+    : parts_(std::make_unique<Parts>(rules, retained, budget, std::move(sink), stop)) {
+  for (const auto& [rule, retention] : retained) parts_->scopes[rule] = retention->scope;
+  wants_.namespaces = std::ranges::any_of(
+      parts_->trees, [](const ScopeTree& tree) { return tree.projector().reads_namespaces(); });
+}
+
+Retainer::~Retainer() = default;
+
+void Retainer::begin_document(std::size_t document) {
+  handle([&](Parts& parts) {
+    parts.document_name = parts.run.rules.documents[document];
+    parts.place = {0, {1, 1}};
+    parts.open_root(document + 1);
+  });
+}
+
+void Retainer::begin_input(std::size_t input, std::string_view name) {
+  handle([&](Parts& parts) {
+    parts.input_names.resize(std::max(parts.input_names.size(), input + 1));
+    parts.input_names[input] = name;
+    parts.place = {input, {1, 1}};
+    parts.open_input_root();
+  });
+}
+
+void Retainer::finish() {
+  handle([](Parts& parts) {
+    parts.open_input_root();
+    parts.close();
+  });
+}
+
+std::uint64_t Retainer::matched(std::size_t rule) const { return parts_->run.tallies[rule].matched; }
+std::string_view Retainer::not_a_number(std::size_t rule) const {
+  return parts_->run.tallies[rule].not_a_number;
+}
+
+bool Retainer::reads_attribute(const Name& name) {
+  return std::ranges::any_of(parts_->trees,
+                             [&](const ScopeTree& tree) { return tree.projector().reads_attribute(name); });
+}
+
+void Retainer::declare_namespaces(std::span<const NamespaceDeclaration> declarations) {
+  if (wants_.namespaces) handle([&](Parts& parts) { parts.open_elements.declare(declarations); });
+}
+
+void Retainer::start_element(const Name& name, std::span<const Attribute> attributes, Position position) {
+  handle([&](Parts& parts) {
+    parts.close_leaf();
+    parts.place.position = position;
+    parts.open_element(name, attributes);
+  });
+}
+
+void Retainer::end_element() {
+  handle([](Parts& parts) {
+    parts.close_leaf();
+    parts.close();
+  });
+}
+
+void Retainer::text(std::string_view piece, Position position) {
+  if (!wants_.text) return;
+  handle([&](Parts& parts) {
+    if (!parts.is_in_leaf) {
+      parts.place.position = position;
+      parts.open_leaf(NodeKind::text, tree::no_name);
+    }
+    parts.add_content(piece);
+  });
+}
+
+void Retainer::comment(std::string_view content, Position position) {
+  handle([&](Parts& parts) { parts.add_remark(NodeKind::comment, tree::no_name, content, position); });
+}
+
+void Retainer::instruction(const Name& target, std::string_view content, Position position) {
+  handle([&](Parts& parts) { parts.add_remark(NodeKind::instruction, target, content, position); });
+}
+
+}  // namespace xcsl::stream
