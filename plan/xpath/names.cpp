@@ -14,7 +14,8 @@ constexpr std::array<std::string_view, 13> axes = {
     "parent",   "ancestor", "ancestor-or-self", "preceding-sibling",  "following-sibling", "preceding",
     "following"};
 
-/// Edits that turn `a` into `b`, where swapping two neighbours is one.
+}  // namespace
+
 std::size_t edit_distance(std::string_view a, std::string_view b) {
   std::vector<std::size_t> older(b.size() + 1);
   std::vector<std::size_t> above(b.size() + 1);
@@ -33,8 +34,6 @@ std::size_t edit_distance(std::string_view a, std::string_view b) {
   }
   return row.back();
 }
-
-}  // namespace
 
 std::optional<std::string> nearest_name(std::string_view name, const std::vector<std::string>& known) {
   constexpr std::size_t longest_compared = 200;

@@ -11,6 +11,9 @@
 
 namespace xcsl::plan {
 
+/// Edits that turn `a` into `b`, where swapping two neighbours is one.
+std::size_t edit_distance(std::string_view a, std::string_view b);
+
 /// The known name that `name` is most likely a slip for, if any is close.
 std::optional<std::string> nearest_name(std::string_view name, const std::vector<std::string>& known);
 

@@ -1,0 +1,96 @@
+#include "cli/explain.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "cli/escape.hpp"
+#include "cli/quantity.hpp"
+
+namespace xcsl::cli {
+namespace {
+
+constexpr std::size_t most_retention_warnings = 10;
+
+/// An expression may be laid out over several lines in the rules file.
+std::string on_one_line(std::string_view text) {
+  std::string line;
+  bool in_break = true;
+  for (const char c : text) {
+    const bool breaks = c == '\n' || c == '\r' || c == '\t';
+    if (breaks && !in_break && !line.ends_with(' ')) line += ' ';
+    in_break = breaks || (in_break && c == ' ');
+    if (!in_break) line += c;
+  }
+  line.erase(line.find_last_not_of(' ') + 1);
+  return printable(line);
+}
+
+std::string field(std::string_view label, std::string_view text) {
+  return text.empty() ? "" : fmt::format("  {:<9}{}\n", label, on_one_line(text));
+}
+
+std::string json_list(std::span<const std::string> items) {
+  std::string list;
+  for (const std::string& item : items) list.append(list.empty() ? "" : ", ").append(json_string(item));
+  return fmt::format("[{}]", list);
+}
+
+}  // namespace
+
+std::string explanation_text(const Rules& rules, const Palette& paint) {
+  std::string text;
+  for (const Rule& rule : rules.list()) {
+    const Style cost = rule.locality == Locality::retained ? Style::yellow : Style::green;
+    const std::string place = fmt::format("({}:{})", printable(rule.location.file), rule.location.line);
+    text += fmt::format("rule {}: {} {}\n", paint(Style::bold, printable(rule.id)),
+                        paint(cost, to_string(rule.locality)), paint(Style::faint, place));
+    text += field("for each", rule.selector) + field(rule.is_report ? "reports" : "checks", rule.test);
+    text += field("why", rule.reason);
+    if (rule.kept.empty()) text += field("keeps", "nothing");
+    for (const std::string& kept : rule.kept) text += field(&kept == rule.kept.data() ? "keeps" : "", kept);
+    text += field("advice", rule.advice) + '\n';
+  }
+  text += counted(rules.list().size(), "rule");
+  std::string_view separator = ":";
+  for (const Locality locality : {Locality::tag, Locality::subtree, Locality::indexed, Locality::retained}) {
+    const auto count = std::ranges::count(rules.list(), locality, &Rule::locality);
+    if (count == 0) continue;
+    text += fmt::format("{} {} {}", separator, count, to_string(locality));
+    separator = ",";
+  }
+  return text + '\n';
+}
+
+std::string explanation_json(const Rules& rules) {
+  std::string list;
+  for (const Rule& rule : rules.list()) {
+    list += list.empty() ? "\n  " : ",\n  ";
+    list += fmt::format(R"({{"rule": {}, "locality": "{}", "severity": "{}", "file": {}, "line": {}, )"
+                        R"("selector": {}, "test": {}, "reason": {}, "kept": {}, "advice": {}}})",
+                        json_string(rule.id), to_string(rule.locality), to_string(rule.severity),
+                        json_string(rule.location.file), rule.location.line, json_string(rule.selector),
+                        json_string(rule.test), json_string(rule.reason), json_list(rule.kept),
+                        json_string(rule.advice));
+  }
+  return fmt::format("{{\"rules\": [{}\n], \"warnings\": {}}}\n", list, json_list(rules.warnings()));
+}
+
+std::vector<std::string> retention_warnings(const Rules& rules) {
+  std::vector<std::string> warnings;
+  std::size_t retained = 0;
+  for (const Rule& rule : rules.list()) {
+    if (rule.locality != Locality::retained || ++retained > most_retention_warnings) continue;
+    warnings.push_back(
+        fmt::format("{}:{}:{}: warning: rule {} is retained, so its memory grows with the input\n{}{}",
+                    rule.location.file, rule.location.line, rule.location.column, rule.id,
+                    field("why", rule.reason), field("advice", rule.advice)));
+  }
+  if (retained > warnings.size()) {
+    warnings.push_back(fmt::format("{}: warning: {} rules in all are retained; xcsl-stream explain says why",
+                                   rules.schema().file, retained));
+  }
+  return warnings;
+}
+
+}  // namespace xcsl::cli

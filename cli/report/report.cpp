@@ -1,0 +1,45 @@
+#include "cli/report/report.hpp"
+
+#include <array>
+
+namespace xcsl::cli {
+namespace {
+
+constexpr std::array<Format, 7> formats{{
+    {.name = "text", .make = text_report, .max_per_rule = 100},
+    {.name = "jsonl", .make = jsonl_report},
+    {.name = "github", .make = github_report, .max_per_rule = 100},
+    {.name = "sarif", .make = sarif_report, .max_per_rule = 1000, .needs_memory = true},
+    {.name = "doc-status", .make = doc_status_report, .needs_memory = true},
+    {.name = "junit", .make = junit_report, .max_per_rule = 1000, .needs_memory = true},
+    {.name = "svrl", .make = svrl_report, .needs_memory = true, .shows_contexts = true},
+}};
+
+}  // namespace
+
+const Format& format_named(std::string_view name) {
+  for (const Format& format : formats) {
+    if (format.name == name) return format;
+  }
+  throw UsageError(fmt::format("there is no report format {}", name));
+}
+
+std::string place_of(const Location& location) {
+  return fmt::format("{}:{}:{}", location.file, location.line, location.column);
+}
+
+std::vector<std::string> reasons_for_incompleteness(const Result& result) {
+  std::vector<std::string> reasons;
+  for (const InputResult& input : result.inputs) {
+    if (!input.error.empty()) reasons.push_back(input.error);
+  }
+  if (reasons.empty() && !result.complete)
+    reasons.emplace_back("--fail-fast stopped the run at its first failure");
+  return reasons;
+}
+
+std::string missing_match_message(const Rule& rule) {
+  return fmt::format("rule {} matched nothing with '{}', and --require-match is set", rule.id, rule.selector);
+}
+
+}  // namespace xcsl::cli

@@ -1,0 +1,216 @@
+// One run of the validator, from the settings to the exit code.
+
+#include <algorithm>
+#include <chrono>
+#include <deque>
+#include <mutex>
+
+#include "cli/commands.hpp"
+#include "cli/explain.hpp"
+#include "cli/machine.hpp"
+#include "cli/progress.hpp"
+#include "cli/report/channel.hpp"
+#include "cli/signals.hpp"
+#include "cli/summary.hpp"
+#include "cli/ticker.hpp"
+
+namespace xcsl::cli {
+namespace {
+
+using Clock = std::chrono::steady_clock;
+
+constexpr std::size_t mebibyte = std::size_t{1} << 20;
+constexpr double seconds_before_bar = 0.3;
+constexpr double seconds_before_first_line = 1;
+constexpr double seconds_between_lines = 10;
+
+std::vector<ReportRequest> requested_reports(const Settings& settings) {
+  std::vector<ReportRequest> requests = settings.more_reports;
+  if (!settings.quiet || !settings.output.path.empty()) requests.insert(requests.begin(), settings.output);
+  if (std::ranges::count(requests, "", &ReportRequest::path) > 1) {
+    throw UsageError("only one report can go to standard output; give --report a file");
+  }
+  return requests;
+}
+
+Rules load_rules(const Settings& settings, const std::vector<ReportRequest>& requests) {
+  RuleOptions options = settings.rule_options;
+  options.trace_contexts = std::ranges::any_of(
+      requests, [](const ReportRequest& request) { return format_named(request.format).shows_contexts; });
+  return Rules::load(settings.rules_path, options);
+}
+
+struct MemoryShares {
+  std::size_t validator;
+  std::size_t each_report;
+};
+
+MemoryShares share_memory(const Settings& settings, const std::vector<ReportRequest>& requests) {
+  const std::size_t cap = settings.memory ? *settings.memory : default_memory_cap();
+  const auto holders = static_cast<std::size_t>(std::ranges::count_if(
+      requests, [](const ReportRequest& request) { return format_named(request.format).needs_memory; }));
+  const std::size_t own = own_memory();
+  const std::size_t needed = own + holders * ViolationSorter::smallest_memory + Options::smallest_memory;
+  if (cap < needed) {
+    if (!settings.memory) return {Options::smallest_memory, ViolationSorter::smallest_memory};
+    throw UsageError(
+        fmt::format("--memory is too small: these rules and reports need {}M at least", needed / mebibyte));
+  }
+  // Of the rest, the reports get a little, and as much again is left for what the allocator wastes.
+  const std::size_t spare = cap - needed;
+  const std::size_t bonus = std::min(spare / 32, 64 * mebibyte);
+  return {Options::smallest_memory + spare - bonus - (holders > 0 ? bonus : 0),
+          ViolationSorter::smallest_memory + bonus / std::max<std::size_t>(holders, 1)};
+}
+
+class Validation {
+ public:
+  Validation(const Settings& settings, Console& console)
+      : settings_(settings),
+        console_(console),
+        requests_(requested_reports(settings)),
+        rules_(load_rules(settings, requests_)),
+        memory_(share_memory(settings, requests_)),
+        validator_(make_validator()),
+        meter_(total_size(settings.files)) {}
+
+  ExitCode run() {
+    for (const std::string& warning : rules_.warnings()) console_.say(warning);
+    for (const std::string& warning : retention_warnings(rules_)) console_.say(warning);
+    for (const ReportRequest& request : requests_)
+      channels_.emplace_back(request, settings_, rules_, memory_.each_report);
+    if (!settings_.stats_path.empty())
+      stats_.emplace(settings_.stats_path == "-" ? "" : settings_.stats_path);
+    if (!all_written()) return ExitCode::no_verdict;
+
+    const Result result = validate();
+    console_.erase_status();
+    for (Channel& channel : channels_) channel.finish(result);
+    if (stats_) {
+      stats_->write(stats_json(result, seconds(), peak_resident_memory()));
+      stats_->commit();
+    }
+    if (!all_written()) return ExitCode::no_verdict;
+    summarise(result);
+    if (result.verdict == Verdict::none) return ExitCode::no_verdict;
+    return result.verdict == Verdict::valid ? ExitCode::valid : ExitCode::violations;
+  }
+
+ private:
+  Validator make_validator() {
+    Options options = settings_.options;
+    options.memory = memory_.validator;
+    options.threads = settings_.threads ? *settings_.threads : usable_cores();
+    try {
+      return {rules_, callbacks(), options};
+    } catch (const std::invalid_argument& error) {
+      throw UsageError(error.what());
+    }
+  }
+
+  Callbacks callbacks() {
+    const auto report = [this](const Violation& violation) { add(violation); };
+    const auto warn = [this](std::string_view warning) {
+      const std::scoped_lock lock(mutex_);
+      if (may_speak()) console_.say(warning);
+    };
+    return {report, warn, [this](const InputResult& input) { announce(input); }, report};
+  }
+
+  Result validate() {
+    const StopOnSignal stop_on_signal(validator_);
+    const Ticker ticker([this] { tick(); });
+    return validator_.validate_all(settings_.files);
+  }
+
+  void add(const Violation& violation) {
+    const std::scoped_lock lock(mutex_);
+    if (!violation.is_trace) ++violations_;
+    for (Channel& channel : channels_) {
+      if (!channel.admits(violation)) continue;
+      console_.erase_status();
+      channel.add(violation);
+      if (channel.failed()) validator_.stop();
+    }
+  }
+
+  void announce(const InputResult& input) {
+    const std::scoped_lock lock(mutex_);
+    if (!may_speak()) return;
+    console_.say(input.error);
+    const bool is_one_of_many = settings_.files.size() > 1 && !settings_.options.collection;
+    if (is_one_of_many && input.error.empty() && settings_.summary != SummaryStyle::none) {
+      console_.write(verdict_line(input, console_.palette()));
+    }
+  }
+
+  /// Lets the reports catch up first. Once one has failed, all that is left to say is why.
+  bool may_speak() {
+    for (Channel& channel : channels_) channel.output().flush();
+    return std::ranges::none_of(channels_, &Channel::failed);
+  }
+
+  /// Keeps the output fresh while the input is slow, and notices a reader that has left.
+  void tick() {
+    const std::scoped_lock lock(mutex_);
+    for (Channel& channel : channels_) channel.output().check_reader();
+    if (!may_speak()) return validator_.stop();
+    const double now = seconds();
+    meter_.update(validator_.progress(), violations_, now);
+    if (console_.can_show_status() && (settings_.progress || !settings_.quiet)) {
+      if (now >= seconds_before_bar) console_.show_status(meter_.with_bar(console_.width()));
+    } else if (settings_.progress && now >= next_progress_line_) {
+      console_.say(fmt::format("progress: {}", meter_.text()));
+      next_progress_line_ = now + std::min(now, seconds_between_lines);
+    }
+  }
+
+  /// Says what was not, unless it is only that the reader has left.
+  bool all_written() {
+    bool whole = true;
+    for (Channel& channel : channels_) {
+      if (!channel.failed()) continue;
+      whole = false;
+      if (!channel.output().reader_left()) console_.say(channel.failure());
+    }
+    if (!stats_ || !stats_->failed()) return whole;
+    console_.say(stats_->failure());
+    return false;
+  }
+
+  void summarise(const Result& result) {
+    const SummaryStyle style = settings_.summary;
+    if (style == SummaryStyle::none) return;
+    const bool is_watched = console_.is_terminal() && !settings_.quiet && result.bytes > 0;
+    if (style == SummaryStyle::table || (style == SummaryStyle::automatic && is_watched)) {
+      console_.write(rule_table(result, style == SummaryStyle::table, console_.palette()));
+    }
+    const std::uint64_t hidden = channels_.empty() ? 0 : channels_.front().hidden();
+    console_.write(summary_line(result, hidden, seconds(), console_.palette()));
+  }
+
+  double seconds() const { return std::chrono::duration<double>(Clock::now() - began_).count(); }
+
+  const Clock::time_point began_ = Clock::now();
+  const Settings& settings_;
+  Console& console_;
+  const std::vector<ReportRequest> requests_;
+  const Rules rules_;
+  const MemoryShares memory_;
+  Validator validator_;
+  std::optional<Output> stats_;
+
+  std::mutex mutex_;  // for the console and all below, which the ticker shares
+  std::deque<Channel> channels_;
+  ProgressMeter meter_;
+  std::uint64_t violations_ = 0;
+  double next_progress_line_ = seconds_before_first_line;
+};
+
+}  // namespace
+
+ExitCode run_validation(const Settings& settings, Console& console) {
+  return Validation(settings, console).run();
+}
+
+}  // namespace xcsl::cli

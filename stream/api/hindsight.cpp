@@ -1,0 +1,245 @@
+// A name that never occurs is mostly no mistake: the element is optional, or the rule forbids it. So it earns
+// a warning only with evidence: a name that did occur is nearly the same, or the rule needed its value and
+// failed on every context. `not(@deleted)` is silent; `not(pirce < 0)` beside <price> is not. See
+// tests/cases/hindsight.md.
+
+#include "stream/api/hindsight.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <map>
+#include <optional>
+
+#include "plan/xpath/names.hpp"
+#include "plan/xpath/text.hpp"
+#include "stream/api/names_read.hpp"
+
+namespace xcsl::stream {
+namespace {
+
+using Seen = SeenNames::Entry;
+
+// Large rule sets cover many kinds of document, so most of their rules rightly match nothing.
+constexpr std::size_t most_unmatched_listed = 5;
+constexpr std::size_t most_of_a_kind = 10;
+constexpr std::size_t longest_sample = 60;
+
+bool is_attribute(const plan::NodeTest& test) { return test.kind == plan::NodeKind::attribute; }
+
+bool accepts(const plan::NodeTest& test, const Seen& name) {
+  return test.accepts(name.is_attribute ? plan::NodeKind::attribute : plan::NodeKind::element, name.uri,
+                      name.local);
+}
+
+std::string spelt(std::string_view local, bool attribute) {
+  return fmt::format("'{}{}'", attribute ? "@" : "", local);
+}
+
+std::string spelt(const plan::NodeTest& test) { return spelt(*test.local, is_attribute(test)); }
+
+std::string in_namespace(std::string_view uri) {
+  return uri.empty() ? "in no namespace" : fmt::format("in the namespace {}", uri);
+}
+
+/// Without letter case and separators, in which spellings of one name mostly differ.
+std::string folded(std::string_view name) {
+  std::string letters = plan::ascii_lower(name);
+  std::erase_if(letters, [](char c) { return c == '_' || c == '-' || c == '.'; });
+  return letters;
+}
+
+std::string without_digits(std::string name) {
+  std::erase_if(name, [](char c) { return c >= '0' && c <= '9'; });
+  return name;
+}
+
+/// How many slips of the hand turn one name into the other, if they are few for its length.
+std::optional<std::size_t> slips_between(std::string_view written, std::string_view seen) {
+  const std::string a = folded(written);
+  const std::string b = folded(seen);
+  if (a == b) return 0;
+  const std::size_t allowed = std::max(a.size(), b.size()) < 4    ? 0
+                              : std::min(a.size(), b.size()) < 10 ? 1
+                                                                  : 2;
+  if (a.size() > b.size() + allowed || b.size() > a.size() + allowed) return std::nullopt;
+  if (without_digits(a) == without_digits(b)) return std::nullopt;  // address2 is no slip for address1
+  const std::size_t slips = plan::edit_distance(a, b);
+  return slips <= allowed ? std::optional(slips) : std::nullopt;
+}
+
+std::string_view sample_of(std::string_view value) {
+  if (value.size() <= longest_sample) return value;
+  std::size_t size = longest_sample;
+  while (size > 0 && plan::is_utf8_continuation(value[size])) --size;
+  return value.substr(0, size);
+}
+
+std::string about(const Rule& rule, std::string_view level, std::string_view text) {
+  return fmt::format("{}:{}:{}: {}: rule {} {}", rule.location.file, rule.location.line, rule.location.column,
+                     level, rule.id, text);
+}
+
+class Review {
+ public:
+  Review(const CompiledRules& rules, std::span<const RuleTally> tallies, const SeenNames& seen)
+      : rules_(rules), seen_(seen) {
+    for (std::size_t number = 0; number < tallies.size(); ++number) {
+      const CompiledRules::Entry& entry = rules.by_number[number];
+      if (entry.source != nullptr && !entry.is_trace) checks_.push_back({entry, tallies[number]});
+    }
+  }
+
+  void report_unmatched(std::string_view level) {
+    std::vector<std::string> explained;
+    std::vector<std::string> plain;
+    std::set<std::string_view> selectors;
+    std::size_t unmatched = 0;
+    for (const auto& [entry, tally] : checks_) {
+      if (tally.matched > 0) continue;
+      ++unmatched;
+      if (!selectors.insert(entry.rule->selector).second) continue;
+      const std::string cause = cause_of_no_match(*entry.source);
+      const std::string text = fmt::format("matched nothing with '{}'{}", entry.rule->selector, cause);
+      (cause.empty() ? plain : explained).push_back(about(*entry.rule, level, text));
+    }
+    if (selectors.size() <= most_unmatched_listed)
+      explained.insert(explained.end(), plain.begin(), plain.end());
+    explained.resize(std::min(explained.size(), most_unmatched_listed));
+    warnings_.insert(warnings_.end(), explained.begin(), explained.end());
+    if (unmatched > explained.size()) {
+      warnings_.push_back(fmt::format("{}: {}: {} of {} rules matched nothing; --summary table lists them",
+                                      rules_.file, level, unmatched, checks_.size()));
+    }
+  }
+
+  void report_absent_names() {
+    std::set<std::string> reported;
+    for (const auto& [entry, tally] : checks_) {
+      if (tally.matched == 0) continue;
+      for (const NameRead& name : names_in_body(rules_.plan.rules, *entry.source)) {
+        if (reported.size() == most_of_a_kind || occurred(*name.test)) continue;
+        const Seen* near = nearest(*name.test);
+        // Where the rules know both names and allow for absence, they are two things.
+        if (near != nullptr && name.may_be_absent && is_named_by_a_rule(*near)) near = nullptr;
+        const bool was_needed =
+            !name.may_be_absent && !name.only_in_message && tally.violations == tally.matched;
+        if ((near == nullptr && !was_needed) || !reported.insert(spelt(*name.test)).second) continue;
+        const std::string text =
+            fmt::format("reads {}, which never occurred in the input{}", spelt(*name.test),
+                        near != nullptr ? hint(*name.test, *near) : "");
+        warnings_.push_back(about(*entry.rule, "warning", text));
+      }
+    }
+  }
+
+  void report_non_numbers() {
+    std::size_t reported = 0;
+    for (const auto& [entry, tally] : checks_) {
+      if (tally.not_a_number.empty() || tally.violations == 0 || ++reported > most_of_a_kind) continue;
+      const std::string_view sample = sample_of(tally.not_a_number);
+      const std::string text =
+          fmt::format("compared '{}{}', which is not a number, so the comparison was false{}", sample,
+                      sample.size() < tally.not_a_number.size() ? "..." : "", number_hint(sample));
+      warnings_.push_back(about(*entry.rule, "warning", text));
+    }
+  }
+
+  std::vector<std::string> take() { return std::move(warnings_); }
+
+ private:
+  struct Check {
+    const CompiledRules::Entry& entry;
+    const RuleTally& tally;
+  };
+
+  static std::string_view number_hint(std::string_view value) {
+    const auto only = [&](std::string_view set) { return value.find_first_not_of(set) == std::string::npos; };
+    if (only("0123456789,- \t\n") && std::ranges::count(value, ',') == 1) {
+      return "; for a decimal comma, write translate(., ',', '.')";
+    }
+    if (value.size() >= 10 && value[4] == '-' && value[7] == '-') return "; compare dates with timestamp()";
+    return "";
+  }
+
+  bool occurred(const plan::NodeTest& test) const {
+    const std::set<Seen>& names = seen_.entries();
+    for (auto name = names.lower_bound({*test.local}); name != names.end() && name->local == *test.local;
+         ++name) {
+      if (accepts(test, *name)) return true;
+    }
+    return !seen_.is_complete();
+  }
+
+  const Seen* nearest(const plan::NodeTest& test) {
+    const auto [known, is_new] =
+        nearest_.try_emplace({*test.local, test.uri.value_or(""), is_attribute(test)});
+    if (!is_new) return known->second;
+    std::tuple<std::size_t, bool, bool> least;
+    for (const Seen& name : seen_.entries()) {
+      const std::optional<std::size_t> slips = slips_between(*test.local, name.local);
+      const bool other_kind = name.is_attribute != is_attribute(test);
+      if (!slips || (other_kind && *slips > 0)) continue;
+      const std::tuple distance{*slips, other_kind, name.local != *test.local};
+      if (known->second == nullptr || distance < least)
+        std::tie(known->second, least) = std::pair(&name, distance);
+    }
+    return known->second;
+  }
+
+  static std::string hint(const plan::NodeTest& test, const Seen& near) {
+    const std::string name = spelt(near.local, near.is_attribute);
+    if (!test.uri || *test.uri == near.uri || near.is_attribute != is_attribute(test)) {
+      return fmt::format("; did you mean {}?", name);
+    }
+    std::string_view remedy = "bind a prefix to that namespace and use it";
+    if (near.uri.empty()) remedy = "write it without a namespace";
+    if (test.uri->empty() && !near.is_attribute)
+      remedy = "use a prefix, or set xpath-default-namespace in XCSL";
+    return fmt::format("; the input has {} {}, and the rule names it {}: {}", name, in_namespace(near.uri),
+                       in_namespace(*test.uri), remedy);
+  }
+
+  std::string cause_of_no_match(const plan::Rule& rule) {
+    for (const NameRead& name : names_in_selector(rules_.plan.rules, rule)) {
+      const Seen* near = occurred(*name.test) ? nullptr : nearest(*name.test);
+      if (near == nullptr || (name.may_be_absent && is_named_by_a_rule(*near))) continue;
+      if (near->local == *name.test->local) return hint(*name.test, *near);
+      return fmt::format(": {} never occurred{}", spelt(*name.test), hint(*name.test, *near));
+    }
+    return "";
+  }
+
+  bool is_named_by_a_rule(const Seen& name) {
+    if (all_tests_.empty()) {
+      for (const Check& check : checks_) {
+        for (const auto names_in : {names_in_selector, names_in_body}) {
+          for (const NameRead& read : names_in(rules_.plan.rules, *check.entry.source)) {
+            all_tests_.push_back(read.test);
+          }
+        }
+      }
+    }
+    return std::ranges::any_of(all_tests_, [&](const plan::NodeTest* test) { return accepts(*test, name); });
+  }
+
+  const CompiledRules& rules_;
+  const SeenNames& seen_;
+  std::vector<Check> checks_;
+  std::map<Seen, const Seen*> nearest_;
+  std::vector<const plan::NodeTest*> all_tests_;
+  std::vector<std::string> warnings_;
+};
+
+}  // namespace
+
+std::vector<std::string> hindsight(const CompiledRules& rules, std::span<const RuleTally> tallies,
+                                   const SeenNames& seen, bool require_match) {
+  Review review(rules, tallies, seen);
+  review.report_unmatched(require_match ? "error" : "warning");
+  review.report_absent_names();
+  review.report_non_numbers();
+  return review.take();
+}
+
+}  // namespace xcsl::stream

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <span>
+#include <string>
+#include <vector>
+
+#include "stream/api/compiled_rules.hpp"
+#include "stream/api/seen_names.hpp"
+#include "stream/pass.hpp"
+
+namespace xcsl::stream {
+
+/// Warnings about rules that a complete run has made suspect: one that matched nothing, one that reads a name
+/// that never occurred, and one that compared a value that is not a number. `tallies` are by the engine's
+/// numbers.
+std::vector<std::string> hindsight(const CompiledRules& rules, std::span<const RuleTally> tallies,
+                                   const SeenNames& seen, bool require_match);
+
+}  // namespace xcsl::stream

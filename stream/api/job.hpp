@@ -1,0 +1,67 @@
+#pragma once
+
+#include <exception>
+#include <functional>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "stream/api/compiled_rules.hpp"
+#include "stream/pass.hpp"
+#include "xcsl/validator.hpp"
+
+namespace xcsl::stream {
+
+/// The way to one verdict, on one input or one collection: a Pass in public terms. A fault of the input ends
+/// the job and goes into its result; only what the outlet throws gets out.
+class Job {
+ public:
+  struct Outlet {
+    std::function<void(const Violation&)> violation;  // traces too
+    std::function<void(std::string_view)> warning;
+  };
+
+  /// `first_input` is the number, in the whole run, of this job's first input.
+  Job(const CompiledRules& rules, const Options& options, PassMonitor& monitor, std::size_t first_input,
+      Outlet outlet);
+
+  void read_file(const std::string& path);
+  void begin_input(const std::string& name);
+  void feed(std::string_view bytes);
+  void end_input();
+  InputResult finish();
+
+  /// Whether a fault or a first failure has ended the job before the end of its input.
+  bool cut_short() const { return cut_short_; }
+  /// By the engine's numbers. The violations are those that were delivered.
+  std::vector<RuleTally> tallies() const;
+  /// Null if there was no memory to start.
+  const Pass* pass() const { return pass_ ? &*pass_ : nullptr; }
+
+ private:
+  void attempt(const std::function<void()>& step);
+  void fail(std::string_view cause);
+  void deliver(const Finding& finding);
+  Location locate(const Place& place) const;
+  std::span<const Detail> details_of(const Finding& finding, const plan::Rule* source);
+
+  const CompiledRules& rules_;
+  const Options& options_;
+  PassMonitor& monitor_;
+  std::size_t first_input_;
+  Outlet outlet_;
+
+  std::vector<std::string> names_;
+  std::vector<std::uint64_t> delivered_;
+  InputResult result_{.verdict = Verdict::valid};
+  bool cut_short_ = false;
+  std::exception_ptr outlet_error_;
+
+  std::string cut_message_;
+  std::vector<std::string> cut_details_;
+  std::vector<Detail> details_;
+  std::optional<Pass> pass_;
+};
+
+}  // namespace xcsl::stream

@@ -1,0 +1,141 @@
+#include "xcsl/rules.hpp"
+
+#include <array>
+#include <utility>
+
+#include "plan/convert/convert.hpp"
+#include "plan/rules/load.hpp"
+#include "stream/api/compiled_rules.hpp"
+#include "stream/api/error_message.hpp"
+#include "stream/input/text_file.hpp"
+
+namespace xcsl {
+namespace {
+
+static_assert(static_cast<int>(Severity::error) == static_cast<int>(plan::Severity::error));
+static_assert(static_cast<int>(Locality::retained) == static_cast<int>(plan::Locality::retained));
+
+Rule public_rule(const plan::Rule& rule, const plan::RulePlan& how, std::size_t index) {
+  const plan::RuleLabels& labels = rule.labels;
+  return {.index = index,
+          .id = rule.id,
+          .severity = static_cast<Severity>(rule.severity),
+          .location = {rule.place.file, rule.place.line, rule.place.column},
+          .selector = labels.selector,
+          .test = labels.test,
+          .description = labels.description,
+          .has_own_message = labels.has_own_message,
+          .locality = static_cast<Locality>(how.locality),
+          .reason = how.reason,
+          .kept = how.kept,
+          .advice = how.advice,
+          .pattern = labels.group,
+          .context_id = labels.context_id,
+          .role = labels.role,
+          .flag = labels.flag,
+          .see = labels.see,
+          .is_report = labels.is_report};
+}
+
+plan::LoadOptions load_options(const RuleOptions& options) {
+  return {.language = options.language,
+          .let_as_string = options.let_as_string,
+          .parameters = options.parameters,
+          .phase = options.phase,
+          .trace_contexts = options.trace_contexts};
+}
+
+/// Whatever stops the reading of rules is, to the caller, a fault of the rules.
+template <class Action>
+auto as_rules_error(const Action& action) {
+  try {
+    return action();
+  } catch (const std::runtime_error& error) {
+    throw RulesError(stream::as_error_message(error.what()));
+  }
+}
+
+std::shared_ptr<const CompiledRules> compile(const std::string& path, std::optional<std::string_view> text,
+                                             const RuleOptions& options) {
+  std::vector<std::string> warnings;
+  const auto loader = [&](const std::string& wanted) {
+    if (text && wanted == path) return std::string(*text);
+    return stream::load_text_file(wanted, [&](std::string_view warning) { warnings.emplace_back(warning); });
+  };
+  return as_rules_error([&] {
+    plan::RuleSet set = plan::load_rules(path, loader, load_options(options));
+    return std::make_shared<const CompiledRules>(std::move(set), path, std::move(warnings));
+  });
+}
+
+plan::Target plan_target(Language language) {
+  if (language == Language::xcsl) return plan::Target::xcsl;
+  return language == Language::schematron ? plan::Target::schematron : plan::Target::xslt;
+}
+
+}  // namespace
+
+CompiledRules::CompiledRules(plan::RuleSet set, std::string path, std::vector<std::string> encoding_warnings)
+    : plan(plan::make_plan(std::move(set))), file(std::move(path)), warnings(std::move(encoding_warnings)) {
+  const plan::RuleSet& rules = plan.rules;
+  warnings.insert(warnings.end(), rules.warnings.begin(), rules.warnings.end());
+
+  schema = {.file = file, .title = rules.title, .phase = rules.phase};
+  for (const plan::RuleGroup& group : rules.groups) schema.patterns.push_back({group.id, group.title});
+  if (schema.patterns.empty()) schema.patterns.emplace_back();
+  for (const plan::Prefix& prefix : rules.prefixes) schema.prefixes.push_back({prefix.prefix, prefix.uri});
+
+  // Reserved, because `by_number` points into both.
+  checks.reserve(rules.rules.size() + 1);
+  traces.reserve(rules.rules.size());
+  for (std::size_t number = 0; number < rules.rules.size(); ++number) {
+    const plan::Rule& rule = rules.rules[number];
+    std::vector<Rule>& list = rule.labels.is_trace ? traces : checks;
+    list.push_back(public_rule(rule, plan.rule_plans[number], checks.size()));
+    by_number.push_back({&list.back(), &rule, rule.labels.is_trace});
+  }
+  checks.push_back({.index = checks.size(),
+                    .id = "illegal-character",
+                    .selector = "node()",
+                    .test = "true()",
+                    .description = "The document holds only characters that XML allows.",
+                    .pattern = schema.patterns.size() - 1});
+  by_number.push_back({&checks.back(), nullptr, false});
+}
+
+std::string_view version() { return XCSL_VERSION; }
+
+std::string_view to_string(Severity severity) {
+  constexpr std::array<std::string_view, 3> names{"info", "warning", "error"};
+  return names.at(static_cast<std::size_t>(severity));
+}
+
+std::string_view to_string(Locality locality) {
+  constexpr std::array<std::string_view, 4> names{"tag", "subtree", "indexed", "retained"};
+  return names.at(static_cast<std::size_t>(locality));
+}
+
+Rules Rules::load(const std::string& path, const RuleOptions& options) {
+  Rules rules;
+  rules.compiled_ = compile(path, std::nullopt, options);
+  return rules;
+}
+
+Rules Rules::parse(std::string_view text, const std::string& name, const RuleOptions& options) {
+  Rules rules;
+  rules.compiled_ = compile(name, text, options);
+  return rules;
+}
+
+std::span<const Rule> Rules::list() const { return {compiled_->checks.data(), compiled_->checks.size() - 1}; }
+const Schema& Rules::schema() const { return compiled_->schema; }
+std::span<const std::string> Rules::warnings() const { return compiled_->warnings; }
+
+std::string convert(const std::string& path, std::optional<Language> target, const RuleOptions& options) {
+  const auto loader = [](const std::string& wanted) { return stream::load_text_file(wanted); };
+  std::optional<plan::Target> wanted;
+  if (target) wanted = plan_target(*target);
+  return as_rules_error([&] { return plan::convert_rules(path, loader, load_options(options), wanted); });
+}
+
+}  // namespace xcsl

@@ -1,0 +1,104 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "xcsl/rules.hpp"
+#include "xcsl/violation.hpp"
+
+namespace xcsl {
+
+struct Options {
+  static constexpr std::size_t smallest_memory = std::size_t{12} << 20;
+
+  std::size_t memory = std::size_t{1} << 30;  // all that the validator may allocate
+  std::string temp_dir;                       // where the rest spills; else $TMPDIR or /var/tmp
+  unsigned threads = 1;
+  bool expat_only = false;
+
+  bool collection = false;  // all inputs hang under one root node, and get one verdict
+  std::string dtd;          // stands in for the external DTD
+  std::string encoding;     // stands in for the declared encoding
+  bool report_illegal_characters = false;
+
+  Severity fail_on = Severity::error;  // the lowest severity that makes an input invalid
+  bool fail_fast = false;              // the first such violation ends the run
+  bool require_match = false;          // a rule that matched nothing makes the run invalid
+};
+
+/// In rising order of gravity. `none`: the input could not be judged to its end.
+enum class Verdict : std::uint8_t { valid, invalid, none };
+
+struct InputResult {
+  std::string name;
+  Verdict verdict = Verdict::none;
+  std::uint64_t violations = 0;
+  std::string error;  // why there is no verdict: the place, the cause and the remedy
+};
+
+struct RuleResult {
+  const Rule* rule = nullptr;
+  std::uint64_t matched = 0;
+  std::uint64_t violations = 0;
+  bool lacks_required_match = false;
+};
+
+struct Result {
+  Verdict verdict = Verdict::none;  // the gravest
+  bool complete = false;            // all input was read and judged
+  std::vector<InputResult> inputs;  // a collection is one
+  std::vector<RuleResult> rules;    // with `illegal-character` last, if that is reported
+  std::uint64_t bytes = 0;          // before decompression
+  std::uint64_t spilled_bytes = 0;
+  std::uint64_t temporary_disk = 0;  // the most that one input used
+};
+
+/// Each may be empty. They are called one at a time and in the order of the inputs; only when several files
+/// are validated side by side, on other threads than the caller's. What one throws ends the run, and reaches
+/// the caller.
+struct Callbacks {
+  std::function<void(const Violation&)> violation;  // as soon as it is decided
+  std::function<void(std::string_view)> warning;    // a whole message
+  std::function<void(const InputResult&)> input_done;
+  std::function<void(const Violation&)> context;  // each one, with RuleOptions::trace_contexts
+};
+
+struct Progress {
+  std::uint64_t bytes = 0;       // read so far, before decompression
+  std::uint64_t to_resolve = 0;  // contexts that waited for the end of the input
+  std::uint64_t resolved = 0;
+};
+
+/// Runs one validation after another. A fault of the input is no exception, but a Result without a verdict.
+class Validator {
+ public:
+  /// Throws std::invalid_argument for an unknown encoding, or less than Options::smallest_memory.
+  Validator(Rules rules, Callbacks callbacks, Options options = {});
+  ~Validator();
+
+  /// Files or pipes, compressed or not; "-" is standard input.
+  Result validate(const std::string& path);
+  Result validate_all(const std::vector<std::string>& paths);
+
+  /// Or one input's bytes, cut anywhere: `begin` if it is to have a name, any number of `feed`, and `finish`.
+  /// `feed` returns false once more bytes cannot change the result.
+  void begin(const std::string& name);
+  bool feed(std::string_view bytes);
+  Result finish();
+
+  /// Any thread or a signal handler may call these two. `stop` soon ends this run, and all later ones,
+  /// without a verdict.
+  Progress progress() const noexcept;
+  void stop() noexcept;
+
+ private:
+  class Parts;
+  std::unique_ptr<Parts> parts_;
+};
+
+}  // namespace xcsl
