@@ -3,7 +3,7 @@ project(xcsl-stream VERSION 0.1.0 LANGUAGES CXX
         DESCRIPTION "Streaming validator for XML documents larger than memory")
 
 option(XCSL_CLI "Build the command line" ${PROJECT_IS_TOP_LEVEL})
-option(XCSL_TESTS "Build the tests" OFF)
+option(XCSL_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(XCSL_BENCHMARKS "Build the benchmarks" OFF)
 option(XCSL_FUZZERS "Build the libFuzzer targets (needs clang)" OFF)
 option(XCSL_WERROR "Treat warnings as errors" OFF)
@@ -35,6 +35,9 @@ find_package(Boost 1.81 REQUIRED)
 function(xcsl_folder name)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/${name}/*.cpp)
   list(FILTER sources EXCLUDE REGEX "main\\.cpp$")
+  if(NOT EXISTS ${PROJECT_SOURCE_DIR}/plan/plan.hpp)  # the library needs the planner
+    list(FILTER sources EXCLUDE REGEX "/stream/api/")
+  endif()
   add_library(xcsl_${name} STATIC ${sources})
   set(headers ${PROJECT_BINARY_DIR}/include/${name})
   file(MAKE_DIRECTORY ${headers})

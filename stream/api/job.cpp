@@ -97,12 +97,12 @@ void Job::fail(std::string_view cause) {
 }
 
 void Job::read_file(const std::string& path) {
-  names_.push_back(display_name(path));
+  names_.push_back(input::display_name(path));
   attempt([&] { pass_->read_file(path); });
 }
 
 void Job::begin_input(const std::string& name) {
-  names_.push_back(display_name(name));
+  names_.push_back(input::display_name(name));
   attempt([&] { pass_->begin_input(name); });
 }
 

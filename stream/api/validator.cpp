@@ -213,7 +213,7 @@ Validator::Validator(Rules rules, Callbacks callbacks, Options options) {
   if (options.memory < Options::smallest_memory) {
     throw std::invalid_argument(fmt::format("a validator needs {} bytes at least", Options::smallest_memory));
   }
-  if (!options.encoding.empty() && !stream::is_known_encoding(options.encoding)) {
+  if (!options.encoding.empty() && !stream::input::is_known_encoding(options.encoding)) {
     throw std::invalid_argument(
         fmt::format("there is no encoding '{}'; iconv -l lists them", options.encoding));
   }

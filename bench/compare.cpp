@@ -1,0 +1,166 @@
+// Whole processes side by side. Each answer is checked before its time counts. Prints Markdown, and leaves
+// PART.md and tools.svg in the current folder.
+
+#include <fmt/core.h>
+
+#include <array>
+#include <filesystem>
+#include <fstream>
+#include <stdexcept>
+
+#include "chart.hpp"
+
+namespace xcsl::bench {
+namespace {
+
+/// A generated file, removed when it is no longer needed.
+class DumpFile {
+ public:
+  DumpFile(std::string_view workload, double megabytes)
+      : path(fmt::format("{}-{}.xml", workload, megabytes)) {
+    std::ofstream file(path);
+    file.exceptions(std::ios::failbit | std::ios::badbit);
+    faults = workload_named(workload).generate(megabytes, [&](std::string_view text) { file << text; });
+  }
+  DumpFile(const DumpFile&) = delete;
+  DumpFile& operator=(const DumpFile&) = delete;
+  ~DumpFile() { std::remove(path.c_str()); }
+
+  double megabytes() const { return static_cast<double>(std::filesystem::file_size(path)) / 1e6; }
+
+  std::string path;
+  Counts faults;
+};
+
+/// A Markdown table that shows each row as soon as it is measured.
+class Table {
+ public:
+  Table(std::string_view part, const std::vector<std::string>& headings) : file_(fmt::format("{}.md", part)) {
+    fmt::print("\n");
+    row(headings);
+    row(std::vector<std::string>(headings.size(), "---"));
+  }
+
+  void row(const std::vector<std::string>& cells) {
+    std::string line = "|";
+    for (const std::string& cell : cells) line += fmt::format(" {:<{}} |", cell, line.size() == 1 ? 16 : 18);
+    file_ << line << '\n';
+    fmt::print("{}\n", line);
+    std::fflush(stdout);
+  }
+
+ private:
+  std::ofstream file_;
+};
+
+std::string cell(const std::optional<Cost>& cost) {
+  return cost ? fmt::format("{:.2f} s, {:.0f} MiB", cost->seconds, cost->peak_mebibytes) : "did not finish";
+}
+
+std::string ratio(const Cost& cost, double seconds) { return fmt::format("{:.2f}", cost.seconds / seconds); }
+
+Cost validate(const std::string& rules, const std::string& arguments, const Counts& faults) {
+  const std::string command =
+      fmt::format("{} --max-per-rule 0 {} {}", shell_word(XCSL_STREAM), shell_word(rules), arguments);
+  const std::optional<Cost> cost = measure(command, &faults);
+  if (!cost) throw std::runtime_error(fmt::format("did not finish: {}", command));
+  return *cost;
+}
+
+void against_other_tools(double megabytes) {
+  const std::vector<std::string> headings{"Dump",     "xcsl-stream", "xmlwf -r", "xmllint --stream",
+                                          "xsltproc", "Saxon-HE"};
+  Table table("tools", headings);
+  std::vector<BarGroup> groups;
+  for (const Workload& workload : workloads()) {
+    const DumpFile dump(workload.name, megabytes);
+    const std::string sheet = shell_word(workload.rules("xsl"));
+    const std::array<std::optional<Cost>, 5> costs{
+        validate(workload.rules(), dump.path, dump.faults), measure("xmlwf -r " + dump.path),
+        measure("xmllint --stream " + dump.path),
+        measure(fmt::format("xsltproc {} {}", sheet, dump.path), &dump.faults),
+        measure(fmt::format("java -cp /usr/share/java/Saxon-HE.jar net.sf.saxon.Transform -xsl:{} -s:{}",
+                            sheet, dump.path),
+                &dump.faults)};
+    BarGroup& group = groups.emplace_back(BarGroup{std::string(workload.name), dump.megabytes()});
+    std::vector<std::string> cells{fmt::format("{}, {:.0f} MB", workload.name, group.megabytes)};
+    for (const std::optional<Cost>& cost : costs) {
+      group.bars.push_back({headings[cells.size()], cost});
+      cells.push_back(cell(cost));
+    }
+    table.row(cells);
+  }
+  std::ofstream("tools.svg") << chart(groups);
+}
+
+void against_decoders(double megabytes) {
+  struct Codec {
+    std::string name;
+    std::string_view encoder;
+    std::string_view decoder;
+  };
+  const std::array<Codec, 5> codecs{{{"gzip", "gzip", "gzip -dc"},
+                                     {"bzip2", "bzip2", "bzip2 -dc"},
+                                     {"xz", "xz -2", "xz -dc"},
+                                     {"zstd", "zstd -q", "zstd -dc"},
+                                     {"UTF-16", "iconv -f UTF-8 -t UTF-16", "iconv -f UTF-16 -t UTF-8"}}};
+  const DumpFile dump("posts", megabytes);
+  const std::string rules = rules_file("posts.xcsl");
+  Table table("formats", {"posts as", "xcsl-stream", "Its own decoder", "To the slower"});
+  const Cost plain = validate(rules, dump.path, dump.faults);
+  table.row({"plain UTF-8", cell(plain), "", ""});
+  for (const Codec& codec : codecs) {
+    run(fmt::format("{} < {} > encoded", codec.encoder, dump.path));
+    const Cost ours = validate(rules, "encoded", dump.faults);
+    const Cost theirs = measure(fmt::format("{} encoded", codec.decoder)).value();
+    table.row({codec.name, cell(ours), cell(theirs), ratio(ours, std::max(plain.seconds, theirs.seconds))});
+  }
+  std::filesystem::remove("encoded");
+}
+
+void lookup_in_a_large_document(double megabytes) {
+  const DumpFile references("keys", megabytes);
+  const DumpFile nodes("keys", 10 * megabytes);
+  Counts faults = references.faults;
+  faults.erase("unique");
+  Table table("lookup", {"Input", "document()", "--memory 64M"});
+  const std::string arguments =
+      fmt::format("--memory 64M --param nodes={} {}",
+                  shell_word(std::filesystem::absolute(nodes.path).string()), references.path);
+  table.row({fmt::format("{:.0f} MB", references.megabytes()), fmt::format("{:.0f} MB", nodes.megabytes()),
+             cell(validate(rules_file("lookup.xcsl"), arguments, faults))});
+}
+
+void schematron_against_xcsl(double megabytes) {
+  Table table("schematron", {"--memory 64M", "XCSL", "Schematron", "Ratio"});
+  for (const std::string name : {"tables", "keys"}) {
+    const DumpFile dump(name, megabytes);
+    const Cost xcsl = validate(rules_file(name + ".xcsl"), "--memory 64M " + dump.path, dump.faults);
+    const Cost schematron = validate(rules_file(name + ".sch"), "--memory 64M " + dump.path, dump.faults);
+    table.row({name, cell(xcsl), cell(schematron), ratio(schematron, xcsl.seconds)});
+  }
+}
+
+void run_parts(const std::vector<std::string>& arguments) {
+  const std::map<std::string, void (*)(double)> parts{{"tools", against_other_tools},
+                                                      {"formats", against_decoders},
+                                                      {"lookup", lookup_in_a_large_document},
+                                                      {"schematron", schematron_against_xcsl}};
+  if (arguments.size() != 2 || !parts.contains(arguments[0])) {
+    throw std::invalid_argument("usage: compare tools|formats|lookup|schematron MEGABYTES");
+  }
+  parts.at(arguments[0])(std::stod(arguments[1]));
+}
+
+}  // namespace
+}  // namespace xcsl::bench
+
+int main(int argc, char** argv) {
+  try {
+    xcsl::bench::run_parts({argv + 1, argv + argc});
+    return 0;
+  } catch (const std::exception& error) {
+    std::fprintf(stderr, "%s\n", error.what());
+    return 1;
+  }
+}
