@@ -1,5 +1,5 @@
 // iconv converts any encoding. The common ones, UTF-16 and the one-byte code pages, have loops of their own
-// that move runs of ASCII a word at a time.
+// that move runs of ASCII a vector at a time.
 
 #include "stream/input/converter.hpp"
 
@@ -11,6 +11,7 @@
 #include <cstdint>
 
 #include "stream/input/characters.hpp"
+#include "stream/input/lanes.hpp"
 
 namespace xcsl::stream::input {
 namespace {
@@ -59,19 +60,16 @@ class CodePage final : public Converter {
     const char* const end = from + bytes.size();
     char* out = to;
     while (from != end) {
-      if (end - from >= 16) {
-        constexpr std::uint64_t high_bits = 0x8080808080808080;
-        const std::uint64_t first = load<std::uint64_t>(from) & high_bits;
-        const std::uint64_t second = load<std::uint64_t>(from + 8) & high_bits;
-        std::memcpy(out, from, 16);
-        if ((first | second) == 0) {
-          from += 16;
-          out += 16;
+      if (end - from >= 32) {
+        const std::uint64_t high = bits(load<Bytes16>(from)) | bits(load<Bytes16>(from + 16)) << 16;
+        std::memcpy(out, from, 32);
+        if (high == 0) {
+          from += 32;
+          out += 32;
           continue;
         }
-        const int ascii = (first != 0 ? std::countr_zero(first) : 64 + std::countr_zero(second)) / 8;
-        from += ascii;
-        out += ascii;
+        from += std::countr_zero(high);
+        out += std::countr_zero(high);
       }
       if (byte_at(from) < 0x80) {
         *out++ = *from++;

@@ -92,6 +92,11 @@ void DocumentParser::append(std::string_view text) {
 void DocumentParser::replace_illegal(char32_t character, std::size_t reference_size) {
   // Any token that may have ended comes first, however long it is.
   if (window_.from(tried_).find('>') != std::string_view::npos) advance();
+  // So does an error in the token that the scanner is waiting on.
+  if (turn_ == Turn::scanner && offset_ != window_.end()) {
+    hand_to_expat();
+    advance();
+  }
   builder_.sink().illegal_character(character, window_.position(window_.end()));
   if (reference_size == 0) {
     // After the root, as with a final Ctrl-Z or a padding of zeros, no node could hold it.
@@ -144,9 +149,13 @@ bool DocumentParser::may_scan() const { return source_.options.use_scanner && !w
 bool DocumentParser::let_scanner_read() {
   if (may_scan() && scanner_.scan(offset_, expat_->dtd()) == Scanner::Stop::needs_more && !is_ending_)
     return false;
+  hand_to_expat();
+  return true;
+}
+
+void DocumentParser::hand_to_expat() {
   turn_ = Turn::expat;
   expat_->resume(offset_, scanner_.leave_cdata());
-  return true;
 }
 
 bool DocumentParser::let_expat_read() {

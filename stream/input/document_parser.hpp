@@ -36,6 +36,7 @@ class DocumentParser {
   void advance();
   bool start_document();
   bool let_scanner_read();
+  void hand_to_expat();
   bool let_expat_read();
   bool may_scan() const;
   Offset next_cut() const;

@@ -117,8 +117,18 @@ int ExpatParser::parse(Offset end, bool is_last) {
   fed_ = end;
   given_ += text.size();
   const int error = give(parser_.get(), text, is_last);
-  cursor_ = event_offset();
-  return error;
+  const Offset unparsed = std::exchange(cursor_, event_offset());
+  if (error == XML_ERROR_NONE || !traits_.has_root || builder_.depth() > 0) return error;
+  // Where Expat refuses text after the root depends on how the input is cut, so point at its start.
+  const Offset after_node = std::max(unparsed, outer_node_end_);
+  const std::size_t stray = window_.from(after_node).find_first_not_of(white_space);
+  if (stray == std::string_view::npos || window_.from(after_node)[stray] == '<') return error;
+  cursor_ = after_node + stray;
+  return XML_ERROR_INVALID_TOKEN;
+}
+
+void ExpatParser::note_node_end() {
+  if (builder_.depth() == 0) outer_node_end_ = event_offset() + XML_GetCurrentByteCount(parser_.get());
 }
 
 int ExpatParser::give(XML_Parser parser, std::string_view text, bool is_last) {
@@ -318,6 +328,7 @@ void ExpatParser::on_start(const char* name, const char** attributes) {
 void ExpatParser::on_end(const char* /*name*/) {
   open_.pop_back();
   builder_.close();
+  note_node_end();
 }
 
 void ExpatParser::on_text(const char* text, int size) {
@@ -328,11 +339,13 @@ void ExpatParser::on_text(const char* text, int size) {
 }
 
 void ExpatParser::on_comment(const char* content) {
+  note_node_end();
   if (in_doctype_ || open_dtd_files_ > 0 || !builder_.sink().wants().comments) return;
   builder_.sink().comment(content, event_position());
 }
 
 void ExpatParser::on_instruction(const char* target, const char* content) {
+  note_node_end();
   if (!in_doctype_ && open_dtd_files_ == 0) builder_.instruction(target, content, event_position());
 }
 

@@ -58,6 +58,7 @@ class ExpatParser {
   void give_unheard(std::string_view text);
   Offset event_offset() const;
   Position event_position() const { return window_.position(event_offset()); }
+  void note_node_end();
   std::string_view current_markup();
   void refuse_undeclared(std::string_view markup);
   void read_dtd_file(const std::string& path);
@@ -93,6 +94,7 @@ class ExpatParser {
 
   Offset fed_;
   Offset cursor_;
+  Offset outer_node_end_ = 0;             // of the last child of the document
   std::uint64_t given_ = 0;               // Expat's own count of bytes, which is at `fed_`
   buffer::Vector<const Spelling*> open_;  // as Expat knows them
   buffer::Bytes unheard_;

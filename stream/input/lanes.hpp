@@ -6,7 +6,7 @@
 
 #if defined(__x86_64__)
 #include <immintrin.h>
-// Marks a function that may use the instructions which `uses_avx2` has found.
+// Marks a function that may use the instructions which `usable_vectors` has found.
 #define XCSL_AVX2 gnu::target("avx2,bmi,bmi2,lzcnt,popcnt")
 #endif
 

@@ -214,10 +214,12 @@ class Scanner::Run {
       Replacement replacement{span(stop, stop + 1), 1};
       if (text[stop] == '&') {
         replacement = reference(stop);
+        if (replacement.size == 0) return give_up(stop);
       } else if (is_space(text[stop])) {
         replacement = {" ", text[stop] == '\r' && text[stop + 1] == '\n' ? 2U : 1U};
+      } else if (text[stop] == '<' || stop == end_) {
+        return give_up(stop);
       }
-      if (replacement.size == 0 || text[stop] == '<' || stop == end_) return give_up(stop);
       if (wanted) {
         value.append(span(at, stop));
         value.append(replacement.text);
@@ -312,6 +314,7 @@ class Scanner::Run {
   }
 
   [[gnu::noinline]] std::string_view with_line_feeds(std::string_view text) {
+    if (text.starts_with("\r\n")) text.remove_prefix(1);  // which spares indentation a copy
     std::size_t found = text.find('\r');
     if (found == std::string_view::npos) return text;
     buffer::Bytes& result = scanner_.scratch_;
@@ -398,7 +401,7 @@ Scanner::Stop Scanner::scan(Offset& offset, const Dtd& dtd) {
   values_.clear();
   Run run(*this, offset, dtd);
 #ifdef XCSL_AVX2
-  if (uses_avx2()) return run.read_with_avx2();
+  if (usable_vectors() == Vectors::avx2) return run.read_with_avx2();
 #endif
   return run.read_portably();
 }

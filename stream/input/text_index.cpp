@@ -14,68 +14,35 @@ namespace {
 
 constexpr signed char lane(unsigned byte) { return static_cast<signed char>(byte); }
 
-struct Masks {
-  std::uint64_t text_stops = 0;
-  std::uint64_t value_stops = 0;
-  std::uint64_t line_feeds = 0;
-  std::uint64_t odd_controls = 0;  // all but tab and LF
-  std::uint64_t beyond_ascii = 0;
+/// Compares the 64 bytes at `text`, and answers with a bit for each.
+template <class Lanes>
+struct Block {
+  const char* text;
+
+  template <unsigned... wanted>
+  [[gnu::always_inline]] std::uint64_t equal() const {
+    std::uint64_t found = 0;
+#pragma GCC unroll 4
+    for (std::size_t at = 0; at < index_block_size; at += sizeof(Lanes)) {
+      Lanes byte;
+      std::memcpy(&byte, text + at, sizeof(Lanes));
+      found |= bits(((byte == lane(wanted)) | ...)) << at;
+    }
+    return found;
+  }
+
+  /// In the order of signed lanes.
+  [[gnu::always_inline]] std::uint64_t below(unsigned limit) const {
+    std::uint64_t found = 0;
+#pragma GCC unroll 4
+    for (std::size_t at = 0; at < index_block_size; at += sizeof(Lanes)) {
+      Lanes byte;
+      std::memcpy(&byte, text + at, sizeof(Lanes));
+      found |= bits(byte < lane(limit)) << at;
+    }
+    return found;
+  }
 };
-
-template <class Lanes>
-[[gnu::always_inline]] inline Masks classify(const char* block) {
-  Masks masks;
-#pragma GCC unroll 4
-  for (std::size_t at = 0; at < index_block_size; at += sizeof(Lanes)) {
-    Lanes byte, back1, back2;
-    std::memcpy(&byte, block + at, sizeof(Lanes));
-    std::memcpy(&back1, block + at - 1, sizeof(Lanes));
-    std::memcpy(&back2, block + at - 2, sizeof(Lanes));
-    const Lanes markup = (byte == '<') | (byte == '&');
-    const Lanes control = (byte & lane(0xE0)) == 0;
-    const Lanes line_feed = byte == '\n';
-    masks.text_stops |= bits(markup | ((byte == '>') & (back1 == ']') & (back2 == ']'))) << at;
-    masks.value_stops |= bits(markup | control | (byte == '"') | (byte == '\'')) << at;
-    masks.line_feeds |= bits(line_feed) << at;
-    masks.odd_controls |= bits(control & ~(line_feed | (byte == '\t'))) << at;
-    masks.beyond_ascii |= bits(byte) << at;
-  }
-  return masks;
-}
-
-template <class Lanes>
-[[gnu::always_inline]] inline std::uint64_t find_carriage_returns(const char* block) {
-  std::uint64_t found = 0;
-#pragma GCC unroll 4
-  for (std::size_t at = 0; at < index_block_size; at += sizeof(Lanes)) {
-    Lanes byte;
-    std::memcpy(&byte, block + at, sizeof(Lanes));
-    found |= bits(byte == '\r') << at;
-  }
-  return found;
-}
-
-struct Utf8Masks {
-  std::uint64_t leads = 0;
-  std::uint64_t long_leads = 0;  // of three bytes or more
-  std::uint64_t rare_leads = 0;  // which restrict what follows, or start four bytes, or are never right
-};
-
-/// The masks hold for bytes beyond ASCII only.
-template <class Lanes>
-[[gnu::always_inline]] inline Utf8Masks find_leads(const char* block) {
-  Utf8Masks masks;
-#pragma GCC unroll 4
-  for (std::size_t at = 0; at < index_block_size; at += sizeof(Lanes)) {
-    Lanes byte;
-    std::memcpy(&byte, block + at, sizeof(Lanes));
-    masks.leads |= bits(byte > lane(0xBF)) << at;
-    masks.long_leads |= bits(byte > lane(0xDF)) << at;
-    masks.rare_leads |= bits((byte > lane(0xEC)) | (byte == lane(0xE0)) | ((byte & lane(0xFE)) == lane(0xC0)))
-                        << at;
-  }
-  return masks;
-}
 
 /// Judges each byte by the three before it. Only top bits count, so `x & (x > lane(n))` is "x above n".
 template <class Lanes>
@@ -117,24 +84,32 @@ template <class Lanes>
   std::uint64_t due = unsure;
   for (std::size_t block = first; block <= last; ++block) {
     const char* text = index.text + block * index_block_size;
-    const Masks masks = classify<Lanes>(text);
-    index.text_stops[block] = masks.text_stops;
-    index.value_stops[block] = masks.value_stops;
-    std::uint64_t breaks = masks.line_feeds;
-    std::uint64_t no_column = masks.line_feeds;
+    const Block<Lanes> bytes{text};
+    const std::uint64_t high = bytes.below(0);
+    const std::uint64_t controls = bytes.below(' ') & ~high;
+    const std::uint64_t markup = bytes.template equal<'<', '&'>();
+    const std::uint64_t quotes = bytes.template equal<'"', '\''>();
+    const std::uint64_t brackets = bytes.template equal<']'>();
+    std::uint64_t breaks = bytes.template equal<'\n'>();
+    std::uint64_t no_column = breaks;
+    std::uint64_t section_ends = 0;
+    if (brackets != 0 || text[-1] == ']') {
+      section_ends = bytes.template equal<'>'>() & Block<Lanes>{text - 1}.template equal<']'>() &
+                     Block<Lanes>{text - 2}.template equal<']'>();
+    }
     earlier_flaws |= std::exchange(flaws, 0);
-    if (masks.odd_controls != 0 || text[-1] == '\r') {
-      const std::uint64_t returns = find_carriage_returns<Lanes>(text);
+    if (controls != breaks || text[-1] == '\r') {
+      const std::uint64_t returns = bytes.template equal<'\r'>();
+      flaws = controls & ~(breaks | returns | bytes.template equal<'\t'>());
       breaks = returns | (breaks & ~(returns << 1 | (text[-1] == '\r' ? 1 : 0)));
       no_column |= returns;
-      flaws = masks.odd_controls & ~returns;
       any_returns |= returns;
     }
-    if (const std::uint64_t high = masks.beyond_ascii; (high | due) != 0) {
-      const Utf8Masks utf8 = find_leads<Lanes>(text);
-      const std::uint64_t leads = utf8.leads & high;
-      const std::uint64_t long_leads = utf8.long_leads & high;
-      const std::uint64_t rare_leads = utf8.rare_leads & high;
+    if ((high | due) != 0) {
+      const std::uint64_t leads = high & ~bytes.below(0xC0);
+      const std::uint64_t long_leads = high & ~bytes.below(0xE0);
+      // These restrict what follows them, start four bytes, or are never right.
+      const std::uint64_t rare_leads = (high & ~bytes.below(0xED)) | bytes.template equal<0xC0, 0xC1, 0xE0>();
       no_column |= high & ~leads;
       if ((rare_leads | (due & unsure)) == 0) {
         flaws |= (high & ~leads) ^ (leads << 1 | long_leads << 2 | due);
@@ -145,6 +120,8 @@ template <class Lanes>
       // The first block always comes here, which spares most others this test.
       if (block == first) no_column |= uncounted;
     }
+    index.text_stops[block] = markup | section_ends;
+    index.value_stops[block] = markup | quotes | controls;
     const LineBlock lines{breaks, ~no_column, line, column};
     index.lines[block] = lines;
     const Position next = lines.after(~std::uint64_t{0});
@@ -166,28 +143,27 @@ template <class Lanes>
 }
 #endif
 
-std::atomic<bool> avx2_allowed = true;
+std::atomic<Vectors> widest_allowed = Vectors::avx2;
 
 }  // namespace
 
 void extend_index(const TextIndex& index, std::size_t old_size, std::size_t size, std::uint64_t uncounted,
                   TextTraits& traits) {
 #ifdef XCSL_AVX2
-  if (uses_avx2()) return extend_with_avx2(index, old_size, size, uncounted, traits);
+  if (usable_vectors() == Vectors::avx2) return extend_with_avx2(index, old_size, size, uncounted, traits);
 #endif
   extend<Bytes16>(index, old_size, size, uncounted, traits);
 }
 
-bool uses_avx2() {
+Vectors usable_vectors() {
+  Vectors present = Vectors::portable;
 #ifdef XCSL_AVX2
   // Every processor with AVX2 and BMI2 has the other bit instructions too.
-  return avx2_allowed.load(std::memory_order_relaxed) && __builtin_cpu_supports("avx2") &&
-         __builtin_cpu_supports("bmi2");
-#else
-  return false;
+  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi2")) present = Vectors::avx2;
 #endif
+  return std::min(present, widest_allowed.load(std::memory_order_relaxed));
 }
 
-void allow_avx2(bool allowed) { avx2_allowed = allowed; }
+void limit_vectors(Vectors widest) { widest_allowed = widest; }
 
 }  // namespace xcsl::stream::input

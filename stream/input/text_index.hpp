@@ -70,8 +70,11 @@ struct TextTraits {
 void extend_index(const TextIndex& index, std::size_t old_size, std::size_t size, std::uint64_t uncounted,
                   TextTraits& traits);
 
-bool uses_avx2();
-/// For tests, which compare the portable code with that for AVX2.
-void allow_avx2(bool allowed);
+enum class Vectors { portable, avx2 };
+
+/// The widest that this processor has.
+Vectors usable_vectors();
+/// For tests, which run the code for each width.
+void limit_vectors(Vectors widest);
 
 }  // namespace xcsl::stream::input

@@ -8,13 +8,15 @@
 #include "stream/input/decompressor.hpp"
 #include "stream/input/fault.hpp"
 #include "stream/input/input_file.hpp"
+#include "stream/input/lanes.hpp"
 
 namespace xcsl::stream::input {
 namespace {
 
 std::size_t ascii_prefix_size(std::string_view bytes) {
   std::size_t size = 0;
-  while (size + 8 <= bytes.size() && (load<std::uint64_t>(&bytes[size]) & 0x8080808080808080) == 0) size += 8;
+  const auto at = [&](std::size_t offset) { return load<Bytes16>(&bytes[size + offset]); };
+  while (size + 64 <= bytes.size() && bits(at(0) | at(16) | at(32) | at(48)) == 0) size += 64;
   while (size < bytes.size() && byte_at(&bytes[size]) < 0x80) ++size;
   return size;
 }

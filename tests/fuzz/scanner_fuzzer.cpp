@@ -12,12 +12,12 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   const auto flag = [&](unsigned bit) { return (data[0] >> bit & 1) != 0; };
   xcsl::test::Reading reading;
   reading.style = {.positions = true, .choosy = flag(0)};
-  reading.avx2 = flag(1);
-  reading.options.report_illegal_characters = flag(2);
-  reading.options.several_documents = flag(3);
+  reading.vectors = xcsl::test::any_vectors(data[0] >> 5);
+  reading.options.report_illegal_characters = flag(1);
+  reading.options.several_documents = flag(2);
   reading.piece_size = data[1] == 0 ? SIZE_MAX : data[1];
 
-  std::string document(flag(4) ? "" : xcsl::test::scanner_prelude);
+  std::string document(flag(3) ? "" : xcsl::test::scanner_prelude);
   document.append(reinterpret_cast<const char*>(data) + 2, size - 2);
   // What a decompressor gives out before it meets damage depends on the cuts.
   if (document.starts_with('\x1F') || document.starts_with("BZh")) return 0;

@@ -94,7 +94,7 @@ TEST(Scanner, AgreesWithExpatOnRandomDocuments) {
     const std::string document = maker.document(damaged);
     Reading reading;
     reading.style = {.positions = true, .choosy = maker.below(2) == 0};
-    reading.avx2 = maker.below(2) == 0;
+    reading.vectors = any_vectors(maker.below(2));
     reading.options.report_illegal_characters = maker.below(3) == 0;
     reading.piece_size = maker.below(4) == 0 ? SIZE_MAX : 1 + maker.below(std::size_t{2} << maker.below(8));
     ASSERT_EQ(difference_from_expat(reading, document), "") << "seed " << seed << ":\n" << document;
@@ -121,7 +121,7 @@ TEST(TextIndex, FindsEveryFlawAtTheEdgesOfBlocks) {
     for (const char second : edges) {
       for (const char third : edges) {
         for (const char fourth : {'a', '\x80'}) {
-          stream::input::allow_avx2(++turn % 3 != 0);
+          stream::input::limit_vectors(any_vectors(++turn));
           const std::string text = std::string(123 + turn % 7, 'a') + first + second + third + fourth + "aaa";
           stream::input::Window window(budget);
           window.append(text);
@@ -139,7 +139,7 @@ TEST(TextIndex, CountsLinesAndColumnsAsAPlainLoopDoes) {
   stream::Position wanted{1, 1};
   const Choices pieces = {"a", "é", "東", "😀", "\t", "\n", "\r\n", "\ra"};
   for (unsigned round = 0; round < 500; ++round) {
-    stream::input::allow_avx2(round % 2 == 0);
+    stream::input::limit_vectors(any_vectors(round));
     std::string text;
     std::vector<std::pair<std::size_t, stream::Position>> probes;
     for (std::size_t count = maker.below(200); count > 0; --count) {

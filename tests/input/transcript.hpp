@@ -80,6 +80,10 @@ class Transcript : public stream::DocumentSink {
   unsigned count_ = 0;
 };
 
+inline stream::input::Vectors any_vectors(std::size_t choice) {
+  return static_cast<stream::input::Vectors>(choice % 2);
+}
+
 struct Outcome {
   std::string events;
   std::string warnings;
@@ -94,7 +98,7 @@ struct Reading {
   Transcript::Style style = {};
   std::size_t piece_size = SIZE_MAX;
   std::size_t memory = std::size_t{20} << 20;
-  bool avx2 = true;
+  stream::input::Vectors vectors = stream::input::Vectors::avx2;
 
   Outcome of_bytes(std::string_view bytes) const {
     return run("-", [&](stream::DocumentReader& reader) {
@@ -113,7 +117,7 @@ struct Reading {
     Outcome outcome;
     stream::InputOptions recording = options;
     recording.warn = [&](std::string_view warning) { outcome.warnings += fmt::format("{}\n", warning); };
-    stream::input::allow_avx2(avx2);
+    stream::input::limit_vectors(vectors);
     buffer::Budget budget(memory);
     Transcript transcript(style);
     try {
