@@ -35,7 +35,9 @@ std::string Projection::describe_path(Point point) const {
       case Move::attribute: path.insert(0, "/@" + (test == "node()" ? "*" : test)); break;
       case Move::id_attribute: path.insert(0, "/@* of type ID"); break;
       case Move::namespace_: path.insert(0, "/namespace::" + test); break;
-      case Move::self: path.insert(0, "/self::" + test); break;
+      case Move::self:
+        if (waypoints_[origins_[point].previous].move == Move::anywhere) path.insert(0, "/" + test);
+        break;
       default: path.insert(0, path.empty() ? "//." : "/"); break;
     }
   }

@@ -4,7 +4,6 @@
 #include <re2/re2.h>
 
 #include <algorithm>
-#include <iterator>
 
 namespace xcsl::plan {
 namespace {
@@ -65,8 +64,7 @@ class Writer {
   void write_set(const CharacterSet& set) {
     text_ += set.ranges().empty() ? "[^\\x00-\\x{10FFFF}" : "[";
     for (const auto& range : set.ranges()) {
-      fmt::format_to(std::back_inserter(text_), "\\x{{{:X}}}-\\x{{{:X}}}", std::uint32_t{range.first},
-                     std::uint32_t{range.last});
+      text_ += fmt::format("\\x{{{:X}}}-\\x{{{:X}}}", std::uint32_t{range.first}, std::uint32_t{range.last});
     }
     text_ += ']';
   }

@@ -119,7 +119,7 @@ void write_path(const Tree& tree, NodeId node, buffer::Arena& scratch, buffer::B
   for (const NodeId step : steps.in_order()) {
     const bool is_attribute = tree[step].kind == NodeKind::attribute;
     append_all({is_attribute ? "/@" : "/", step_name(tree[step])}, out);
-    if (!is_attribute) out.commit(fmt::format_to(out.prepare(24), "[{}]", tree[step].ordinal));
+    if (!is_attribute) out.append(fmt::format("[{}]", tree[step].ordinal));
   }
 }
 

@@ -117,11 +117,9 @@ Scalar Evaluator::describe(Function function, Nodes nodes) {
     case Function::local_name: return {Type::string, 0, node.name->local};
     case Function::namespace_uri: return {Type::string, 0, node.name->uri};
     default: {
-      char* const id = scratch_.allocate(24);
-      return {Type::string,
-              0,
-              {id, fmt::format_to(id, "{}{}", node.serial != 0 ? "id" : "new",
-                                  node.serial != 0 ? node.serial : nodes[0])}};
+      const bool is_made = node.serial == 0;
+      const std::string id = is_made ? fmt::format("new{}", nodes[0]) : fmt::format("id{}", node.serial);
+      return {Type::string, 0, scratch_.copy(id)};
     }
   }
 }

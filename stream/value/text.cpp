@@ -207,7 +207,7 @@ void encode_uri(std::string_view text, bool escape_reserved, buffer::Bytes& out)
         escaped_byte(text) >= 0) {
       out.put(byte);
     } else {
-      out.commit(fmt::format_to(out.prepare(3), "%{:02X}", static_cast<unsigned char>(byte)));
+      out.append(fmt::format("%{:02X}", static_cast<unsigned char>(byte)));
     }
   }
 }

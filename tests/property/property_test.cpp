@@ -38,13 +38,7 @@ TEST_P(RandomRules, ProjectedTreesAgreeWithTheWholeTree) {
   });
 }
 
-std::string language_name(const testing::TestParamInfo<Language>& parameter) {
-  return std::array{"Core", "Additions", "Schematron"}.at(parameter.index);
-}
-
-INSTANTIATE_TEST_SUITE_P(, RandomRules,
-                         testing::Values(Language::core, Language::additions, Language::schematron),
-                         language_name);
+INSTANTIATE_TEST_SUITE_P(, RandomRules, testing::ValuesIn(languages), testing::PrintToStringParamName());
 
 }  // namespace
 }  // namespace xcsl::tests

@@ -93,7 +93,7 @@ class XPath {
 
   void count_among_siblings(xmlNode* at) {
     position_ = std::stoi(text("count(preceding-sibling::*) + 1", at));
-    size_ = position_ + std::stoi(text("count(following-sibling::*)", at));
+    size_ = std::stoi(text("count(../*)", at));
   }
 
   void bind(const std::string& name, const std::string& expression, xmlNode* at) {

@@ -3,7 +3,9 @@
 // Runs a property on random cases, and shrinks the first that breaks it.
 // XCSL_SEED is the first seed, and XCSL_CASES the number of cases for each property.
 
+#include <array>
 #include <functional>
+#include <ostream>
 #include <string>
 #include <vector>
 
@@ -22,6 +24,11 @@ struct Case {
 };
 
 enum class Language { core, additions, schematron };
+inline constexpr std::array languages = {Language::core, Language::additions, Language::schematron};
+
+inline std::ostream& operator<<(std::ostream& out, Language language) {
+  return out << std::array{"Core", "Additions", "Schematron"}.at(static_cast<std::size_t>(language));
+}
 
 /// Says what is wrong; nothing if all is well.
 using Property = std::function<std::string(const Case&)>;

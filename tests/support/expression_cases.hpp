@@ -1,0 +1,46 @@
+#pragma once
+
+#include <gtest/gtest.h>
+
+#include <fstream>
+
+#include "support/tree_run.hpp"
+
+namespace xcsl::tests {
+
+/// A rule that fails at each context, with the value of the expression as its message.
+inline std::string rule_showing(std::string_view selector, std::string_view expression) {
+  std::string escaped;
+  for (const char byte : expression) {
+    escaped += byte == '<' ? "&lt;" : byte == '&' ? "&amp;" : byte == '"' ? "&quot;" : std::string(1, byte);
+  }
+  return fmt::format(
+      R"(<cs xmlns:p="urn:p" xmlns:set="http://exslt.org/sets" xmlns:str="http://exslt.org/strings"
+             xmlns:math="http://exslt.org/math" xmlns:regexp="http://exslt.org/regular-expressions">
+           <constraint><selector selexp="{}"/><cc>false()</cc>
+             <action><message>[<value selexp="{}"/>]</message></action></constraint></cs>)",
+      selector, escaped);
+}
+
+/// Checks each line `expression => value` of a file under tests/, at the document's element. A value that
+/// starts with `!` is a part of the error to be expected.
+inline void check_expression_cases(const std::string& file, const std::string& document) {
+  std::ifstream cases(XCSL_SOURCE_DIR "/tests/" + file);
+  ASSERT_TRUE(cases) << file;
+  for (std::string line; std::getline(cases, line);) {
+    if (line.empty() || line[0] == '#') continue;
+    const std::size_t arrow = line.find(" =>");
+    const std::string expected = line.substr(std::min(arrow + 4, line.size()));
+    const plan::RuleSet rules = load_text(rule_showing("/*", line.substr(0, arrow)));
+    const Outcome outcome = run_on_trees(rules, plan::analyse_retention, {document});
+    if (expected.starts_with('!')) {
+      EXPECT_NE(outcome.error.find(expected.substr(1)), std::string::npos) << line << "\n" << outcome.error;
+    } else {
+      EXPECT_EQ(outcome.error.empty() ? outcome.rules[0].violations.at(0).message : outcome.error,
+                "[" + expected + "]")
+          << line;
+    }
+  }
+}
+
+}  // namespace xcsl::tests
