@@ -107,9 +107,11 @@ ExprPtr conditional(const Expr& expr, bool in_predicate) {
 ExprPtr extreme(const ExprPtr& nodes, Comparison is_beaten, bool in_predicate) {
   const ExprPtr all = Move{"min() or max()", in_predicate, may_leave_document(*nodes)}(nodes);
   const ExprPtr best = make::where(nodes, make::logical_not(make::compare(is_beaten, make::context(), all)));
-  return make::arithmetic(
-      Arithmetic::add, best,
-      make::arithmetic(Arithmetic::multiply, make::number(0), number_call(Function::sum, nodes)));
+  const ExprPtr value = make::convert(make::context(), Type::number, false);
+  const ExprPtr no_numbers = make::where(nodes, make::compare(Comparison::not_equal, value, value));
+  const ExprPtr zero_or_nan =
+      make::arithmetic(Arithmetic::divide, make::number(0), one_or_zero(make::logical_not(no_numbers)));
+  return make::arithmetic(Arithmetic::add, best, zero_or_nan);
 }
 
 ExprPtr ends_with(const ExprPtr& text, const ExprPtr& end) {

@@ -53,6 +53,7 @@ class TreeBuilder {
     XML_SetCharacterDataHandler(parser, handler<&TreeBuilder::text>);
     XML_SetStartNamespaceDeclHandler(parser, handler<&TreeBuilder::declare_prefix>);
     XML_SetEntityDeclHandler(parser, handler<&TreeBuilder::declare_entity>);
+    XML_SetAttlistDeclHandler(parser, handler<&TreeBuilder::declare_attribute>);
     XML_SetSkippedEntityHandler(parser, handler<&TreeBuilder::skip_entity>);
     XML_SetExternalEntityRefHandler(
         parser, [](XML_Parser, const char*, const char*, const char*, const char*) -> int {
@@ -143,6 +144,13 @@ class TreeBuilder {
   void declare_entity(const char* name, int is_parameter, const char* value, int length, const char* /*base*/,
                       const char* /*system_id*/, const char* /*public_id*/, const char* /*notation*/) {
     if (is_parameter == 0) unchecked_entities_.try_emplace(name, value ? std::string(value, length) : "");
+  }
+
+  void declare_attribute(const char* /*element*/, const char* /*name*/, const char* /*type*/,
+                         const char* default_value, int /*is_required*/) {
+    if (!default_value) return;
+    const std::string_view literal = std::string_view(file_.content).substr(offset());
+    check_entities(literal.substr(0, literal.find(literal.front(), 1)));
   }
 
   void skip_entity(const char* name, int is_parameter) {
