@@ -128,6 +128,21 @@ ExprPtr absolute(const ExprPtr& value) {
   return make::arithmetic(Arithmetic::multiply, value, sign);
 }
 
+/// XSLT 2.0 processors write numbers from a million on with an exponent, even in a 1.0 stylesheet. That
+/// would change a test on the digits of an id or a phone number.
+ExprPtr digits_of(const ExprPtr& conversion) {
+  const ExprPtr& number = conversion->operands[0];
+  const ExprPtr is_whole = make::compare(Comparison::equal, number, number_call(Function::floor, number));
+  const ExprPtr whole = make::call(Function::format_number, Type::string, {number, make::string("0")});
+  const ExprPtr is_plain = make::joined(Kind::logical_and, {number, is_whole});
+  return conditional(*make::conditional(is_plain, whole, conversion), true);
+}
+
+bool writes_computed_number(const Expr& expr) {
+  return expr.kind == Kind::call && expr.function == Function::to_string &&
+         expr.operands[0]->type == Type::number && expr.operands[0]->kind != Kind::number;
+}
+
 ExprPtr call(const ExprPtr& expr, bool in_predicate) {
   const auto& arguments = expr->operands;
   switch (expr->function) {
@@ -159,6 +174,7 @@ ExprPtr to_dialect(const ExprPtr& expr, Target target, bool in_predicate) {
     return substitute(result->operands[1], result->variable,
                       Move{"key()", in_predicate}(result->operands[0]));
   }
+  if (target == Target::xslt && writes_computed_number(*result)) return digits_of(result);
   switch (result->kind) {
     case Kind::some:
     case Kind::every: return quantifier(*result, in_predicate);

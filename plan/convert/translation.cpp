@@ -120,8 +120,9 @@ class Translator {
     check.test = printer_.converted(*to_dialect(as_report ? rule.test->operands[0] : rule.test, target_));
     for (const ExprPtr& piece : rule.message) {
       const bool is_typed = piece->kind == Kind::string && piece->source().empty();
+      const ExprPtr& value = piece->implicit ? piece->operands[0] : piece;
       check.message.push_back(
-          {!is_typed, is_typed ? piece->text : printer_.converted(*to_dialect(piece, target_))});
+          {!is_typed, is_typed ? piece->text : printer_.converted(*to_dialect(value, target_))});
     }
   }
 
