@@ -29,3 +29,7 @@ foreach(folder IN LISTS folders)
     target_precompile_headers(${precompiled} PRIVATE <gmock/gmock.h> <filesystem> <fstream> <random> <fmt/core.h>)
   endif()
 endforeach()
+
+if(PROJECT_IS_TOP_LEVEL AND NOT XCSL_SANITIZE)
+  add_test(NAME install COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/install/run ${PROJECT_BINARY_DIR} ${CMAKE_CXX_COMPILER})
+endif()

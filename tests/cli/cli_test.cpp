@@ -1,0 +1,100 @@
+// What tests/cases cannot show from outside.
+
+#include <gmock/gmock.h>
+
+#include <fstream>
+#include <sstream>
+
+#include "cli/escape.hpp"
+#include "cli/help.hpp"
+#include "cli/machine.hpp"
+#include "cli/option_table.hpp"
+#include "cli/progress.hpp"
+#include "cli/quantity.hpp"
+#include "cli/report/report.hpp"
+#include "support/scratch_folder.hpp"
+
+namespace xcsl::cli {
+namespace {
+
+using test::ScratchFolder;
+
+TEST(Sizes, AreReadInPowersOf1024) {
+  EXPECT_EQ(parse_size("64M"), 64 << 20);
+  EXPECT_EQ(parse_size("1.5gib"), 1536 << 20);
+  EXPECT_EQ(parse_size("4096"), 4096);
+  for (const char* bad : {"", "M", "-1M", "1e9", "64X", "64MM", "nan", "99999999999T"}) {
+    EXPECT_EQ(parse_size(bad), std::nullopt) << bad;
+  }
+}
+
+TEST(ContainerLimit, IsTheLowestOnTheWayToTheRootInVersion2) {
+  const ScratchFolder root;
+  root.write("proc/self/cgroup", "0::/ci/job/step\n");
+  root.write("sys/fs/cgroup/ci/job/step/memory.max", "max\n");
+  EXPECT_EQ(container_memory_limit(root.path()), std::nullopt);
+  root.write("sys/fs/cgroup/ci/job/memory.max", "900\n");
+  root.write("sys/fs/cgroup/ci/memory.max", "500\n");
+  EXPECT_EQ(container_memory_limit(root.path()), 500);
+}
+
+TEST(ContainerLimit, IsFoundAtTheMountPointInVersion1) {
+  const ScratchFolder root;
+  root.write("proc/self/cgroup", "5:cpu,cpuacct:/docker/abc\n4:memory:/docker/abc\n0::/\n");
+  root.write("sys/fs/cgroup/memory/memory.limit_in_bytes", "700\n");
+  EXPECT_EQ(container_memory_limit(root.path()), 700);
+}
+
+TEST(Escapes, GiveValidTextForAnyBytes) {
+  const std::string bytes = "é\xC3(\xED\xA0\x80\x01\xEF\xBF\xBF\xF0\x9F";
+  EXPECT_EQ(json_string(bytes), R"("é\uFFFD(\uFFFD\uFFFD\uFFFD\u0001\uFFFF\uFFFD\uFFFD")");
+  EXPECT_EQ(xml_text(bytes), R"(é&#65533;(&#65533;&#65533;&#65533;\x01\uFFFF&#65533;&#65533;)");
+  EXPECT_EQ(printable("  ::a ##vso[b"), R"(  \x3A:a ##vso\x5Bb)");
+  EXPECT_EQ(uri_of("/a b/c:é#.xml"), "file:///a%20b/c%3A%C3%A9%23.xml");
+}
+
+TEST(Progress, ShowsTheTimeLeftOfReadingAndOfResolving) {
+  ProgressMeter meter(4'000'000'000);
+  meter.update({.bytes = 1'000'000'000}, 3, 20);
+  EXPECT_EQ(meter.with_bar(80),
+            "[###---------] 25% 1.0 GB of 4.0 GB, 50 MB/s, 3 violations, 1 min 00 s left");
+  EXPECT_EQ(meter.with_bar(12), "25% 1.0 GB ");
+  meter.update({4'000'000'000, 1000, 0}, 3, 80);
+  meter.update({4'000'000'000, 1000, 500}, 4, 85);
+  EXPECT_EQ(meter.text(), "50% resolving keys of 4.0 GB, 4 violations, 5 s left");
+
+  ProgressMeter pipe(std::nullopt);
+  pipe.update({.bytes = 3000}, 1, 2);
+  EXPECT_EQ(pipe.with_bar(80), "3.0 kB, 1.5 kB/s, 1 violation");
+}
+
+TEST(Options, AreAllInTheManualAndFitTheScreen) {
+  std::ostringstream manual;
+  manual << std::ifstream(XCSL_SOURCE_DIR "/docs/cli.md").rdbuf();
+  for (const OptionSpec& option : option_table()) {
+    EXPECT_TRUE(manual.str().find(synopsis_of(option)) != std::string::npos) << option.name;
+    if (option.name != "format") continue;
+    for (const std::string_view format : choices_of(option)) EXPECT_NO_THROW(format_named(format));
+  }
+  std::istringstream help(help_text());
+  for (std::string line; std::getline(help, line);) EXPECT_LE(line.size(), 80) << line;
+}
+
+#if !defined(__SANITIZE_ADDRESS__) && !defined(__SANITIZE_THREAD__)  // which take memory of their own
+TEST(Memory, StaysUnderTheCapWithAMillionViolationsInEachFormat) {
+  const ScratchFolder folder;
+  folder.write("rules.xcsl", "<cs><constraint><selector selexp='r'/><cc>@n</cc></constraint></cs>");
+  for (const char* format : {"jsonl", "doc-status", "junit", "sarif", "svrl"}) {
+    const std::string command = fmt::format(
+        "cd '{}' && {{ echo '<t>'; yes '<r/>' | head -n 1000000; echo '</t>'; }} | '" XCSL_BINARY_DIR
+        "/xcsl-stream' rules.xcsl --memory 32M --max-per-rule 0 --format {} --stats stats --summary none | "
+        "wc -l > "
+        "lines && test $(cat lines) -ge 1000000 && jq -e '.complete and .peak_memory <= 32 * 1048576' stats",
+        folder.path().string(), format);
+    EXPECT_EQ(std::system(command.c_str()), 0) << format;
+  }
+}
+#endif
+
+}  // namespace
+}  // namespace xcsl::cli
