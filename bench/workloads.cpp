@@ -69,7 +69,7 @@ namespace {
 /// Nested records, whose rules look inside one record.
 void write_orders(Dump& dump) {
   dump.print("<orders>\n");
-  for (std::uint64_t order = 1; order <= dump.records(500); ++order) {
+  for (std::uint64_t order = 1; order <= dump.records(440); ++order) {
     const std::uint64_t placed = 20200101 + dump.below(12) * 100 + dump.below(20);
     const std::uint64_t lines = 1 + dump.below(5);
     dump.print(" <order id=\"{}\" lines=\"{}\">\n", order, lines + (dump.fault("line-count", 2003) ? 1 : 0));

@@ -5,7 +5,7 @@
 #include "support/scratch_folder.hpp"
 #include "support/transcript_of_run.hpp"
 
-namespace xcsl::test {
+namespace xcsl::tests {
 namespace {
 
 using testing::HasSubstr;
@@ -77,7 +77,7 @@ class ManyFiles : public testing::Test {
     // The second says more than can be held back while the first is read.
     paths_ = {folder_.write("first.xml", table(20'000)),
               folder_.write("loud.xml", table(6'000, std::string(4000, 'x'))),
-              folder_.write("cut.xml", "<t><r n='0'/>"), folder_.path() / "absent.xml"};
+              folder_.write("cut.xml", "<t><r n='0'/>"), folder_.path() + "/absent.xml"};
     for (std::size_t rows = 1; rows < 20; ++rows)
       paths_.push_back(folder_.write(fmt::format("{}.xml", rows), table(rows)));
   }
@@ -148,4 +148,4 @@ TEST(ViolationSorter, SortsMoreThanFitsInMemory) {
 }
 
 }  // namespace
-}  // namespace xcsl::test
+}  // namespace xcsl::tests

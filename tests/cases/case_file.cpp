@@ -2,7 +2,7 @@
 
 #include <fstream>
 
-namespace xcsl::test {
+namespace xcsl::tests {
 namespace {
 
 std::vector<std::string> lines_of(const std::filesystem::path& page) {
@@ -68,4 +68,4 @@ void rewrite_outputs(const std::filesystem::path& page, const std::vector<Step>&
   while (at < lines.size()) file << lines[at++] << '\n';
 }
 
-}  // namespace xcsl::test
+}  // namespace xcsl::tests

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-namespace xcsl::test {
+namespace xcsl::tests {
 
 struct Step {
   std::string command;
@@ -26,4 +26,4 @@ std::vector<Case> read_cases(const std::filesystem::path& page);
 /// Puts each step's output into the page.
 void rewrite_outputs(const std::filesystem::path& page, const std::vector<Step>& steps);
 
-}  // namespace xcsl::test
+}  // namespace xcsl::tests

@@ -14,7 +14,7 @@
 #include "support/scratch_folder.hpp"
 #include "support/transcript_of_run.hpp"
 
-namespace xcsl::test {
+namespace xcsl::tests {
 namespace {
 
 namespace fs = std::filesystem;
@@ -97,8 +97,8 @@ TEST_P(Page, ShowsWhatItsCommandsPrint) {
   std::vector<Step> changed;
   for (const Case& section : read_cases(page)) {
     const ScratchFolder scratch;
-    fs::create_directory(scratch.path() / "work");
-    fs::current_path(scratch.path() / "work");
+    fs::create_directory(scratch.path() + "/work");
+    fs::current_path(scratch.path() + "/work");
     furnish(page, section);
     for (const Step& step : section.steps) {
       SCOPED_TRACE(fmt::format("{}:{}: {}: {}", GetParam(), step.first_line, section.title, step.command));
@@ -137,4 +137,4 @@ INSTANTIATE_TEST_SUITE_P(Cases, Page, testing::ValuesIn(pages_with_cases()), [](
 });
 
 }  // namespace
-}  // namespace xcsl::test
+}  // namespace xcsl::tests

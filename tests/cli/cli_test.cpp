@@ -17,7 +17,7 @@
 namespace xcsl::cli {
 namespace {
 
-using test::ScratchFolder;
+using tests::ScratchFolder;
 
 TEST(Sizes, AreReadInPowersOf1024) {
   EXPECT_EQ(parse_size("64M"), 64 << 20);
@@ -90,7 +90,7 @@ TEST(Memory, StaysUnderTheCapWithAMillionViolationsInEachFormat) {
         "/xcsl-stream' rules.xcsl --memory 32M --max-per-rule 0 --format {} --stats stats --summary none | "
         "wc -l > "
         "lines && test $(cat lines) -ge 1000000 && jq -e '.complete and .peak_memory <= 32 * 1048576' stats",
-        folder.path().string(), format);
+        folder.path(), format);
     EXPECT_EQ(std::system(command.c_str()), 0) << format;
   }
 }

@@ -27,6 +27,7 @@ class ScratchFolder {
   /// Returns the file's path.
   std::string write(std::string_view name, std::string_view content) const {
     std::string file = path_ + "/" + std::string(name);
+    std::filesystem::create_directories(std::filesystem::path(file).parent_path());
     std::filesystem::remove(file);  // some file systems flush a file that is overwritten
     if (!(std::ofstream(file, std::ios::binary) << content << std::flush)) {
       throw std::runtime_error("cannot write " + file);

@@ -6,7 +6,7 @@
 
 #include "xcsl/validator.hpp"
 
-namespace xcsl::test {
+namespace xcsl::tests {
 
 /// Callbacks that write a line to `text` for each violation and each verdict.
 inline Callbacks transcribing(std::string& text) {
@@ -25,4 +25,4 @@ inline Callbacks transcribing(std::string& text) {
   return {.violation = violation, .input_done = input_done};
 }
 
-}  // namespace xcsl::test
+}  // namespace xcsl::tests
