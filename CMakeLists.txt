@@ -74,7 +74,8 @@ xcsl_folder(stream)
 target_include_directories(xcsl_stream PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/stream/public>)
 target_link_libraries(xcsl_stream
   PUBLIC xcsl_plan xcsl_buffer Threads::Threads PkgConfig::XCSL_CODECS BZip2::BZip2)
-target_compile_definitions(xcsl_stream PRIVATE XCSL_VERSION="${PROJECT_VERSION}")
+# Without XML_DTD, Expat's header does not declare its limits on entity expansion.
+target_compile_definitions(xcsl_stream PRIVATE XML_DTD=1 XCSL_VERSION="${PROJECT_VERSION}")
 
 # What users link, and the command line too: all of the code, and only the public headers.
 add_library(xcsl INTERFACE)

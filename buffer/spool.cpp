@@ -5,7 +5,7 @@
 namespace xcsl::buffer {
 namespace {
 
-constexpr std::size_t largest_chunk = std::size_t{8} << 20;
+constexpr std::size_t largest_piece = std::size_t{8} << 20;
 constexpr std::size_t largest_kept_tail = 4096;
 
 }  // namespace
@@ -29,7 +29,7 @@ void Spool::append(std::string_view bytes) {
         full_.push_back(std::move(tail_));
         full_footprint_ += full_.back().capacity();
         tail_.reserve(
-            std::max(block, std::min({full_footprint_, file_->budget().limit() / 64, largest_chunk})));
+            std::max(block, std::min({full_footprint_, file_->budget().limit() / 64, largest_piece})));
       }
     }
     const std::string_view part = bytes.substr(0, tail_.spare());

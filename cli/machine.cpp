@@ -11,7 +11,6 @@
 namespace xcsl::cli {
 namespace {
 
-constexpr std::size_t mebibyte = std::size_t{1} << 20;
 // The program and its libraries with every page touched, the stacks, and small buffers.
 constexpr std::size_t code_and_stacks = 10 * mebibyte;
 

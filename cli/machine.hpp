@@ -8,6 +8,8 @@
 
 namespace xcsl::cli {
 
+constexpr std::size_t mebibyte = std::size_t{1} << 20;
+
 /// The lowest memory limit of this process's control group and its ancestors, in version 1 or 2. `root`
 /// stands before /proc and /sys, for tests.
 std::optional<std::uint64_t> container_memory_limit(const std::string& root = "");

@@ -19,7 +19,6 @@ namespace {
 
 using Clock = std::chrono::steady_clock;
 
-constexpr std::size_t mebibyte = std::size_t{1} << 20;
 constexpr double seconds_before_bar = 0.3;
 constexpr double seconds_before_first_line = 1;
 constexpr double seconds_between_lines = 10;

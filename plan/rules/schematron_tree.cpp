@@ -17,7 +17,7 @@ constexpr std::string_view assertion_attributes =
     "test id role flag severity diagnostics properties subject see icon fpi";
 
 // ISO/IEC 19757-3:2016 and Schematron 1.5 together. Elements of messages are read by the reader itself.
-constexpr ElementForm grammar[] = {
+constexpr ElementForm schematron_grammar[] = {
     {"schema", "id queryBinding defaultPhase schemaVersion schematronEdition version ns see icon fpi",
      "title ns p let phase pattern diagnostics properties key"},
     {"ns", "prefix uri", ""},
@@ -74,7 +74,7 @@ SchematronTree::SchematronTree(const XmlNode& root, RuleFiles& files) : files_(f
          fmt::format("queryBinding=\"{}\" is not supported; if the rules need only XPath 1.0, use \"xslt\"",
                      binding));
   }
-  check_element(root, grammar);
+  check_element(root, schematron_grammar);
 }
 
 bool SchematronTree::is_own(const XmlNode& element) {
@@ -82,14 +82,14 @@ bool SchematronTree::is_own(const XmlNode& element) {
          element.uri == schematron_15_namespace;
 }
 
-void SchematronTree::check_inline(const XmlNode& element) { check_element(element, grammar); }
+void SchematronTree::check_inline(const XmlNode& element) { check_element(element, schematron_grammar); }
 
 const Elements& SchematronTree::children(const XmlNode& parent) {
   const auto [entry, is_new] = children_.try_emplace(&parent);
   if (!is_new) return entry->second;
   for (const XmlNode& written : parent.children) {
     const bool is_plain_data =
-        written.uri.empty() && !parent.uri.empty() && !find_form(written.name, grammar);
+        written.uri.empty() && !parent.uri.empty() && !find_form(written.name, schematron_grammar);
     if (written.is_text() || is_plain_data) continue;
     const XmlNode* child = &written;
     for (std::size_t chain = 0; child->name == "include" && is_own(*child); ++chain) {
@@ -106,8 +106,8 @@ const Elements& SchematronTree::children(const XmlNode& parent) {
       fail(child->place(),
            fmt::format("<{}> is in the namespace {}, which is not Schematron's", child->name, child->uri));
     }
-    check_child(parent, *child, grammar);
-    check_element(*child, grammar);
+    check_child(parent, *child, schematron_grammar);
+    check_element(*child, schematron_grammar);
     entry->second.push_back(child);
   }
   return entry->second;

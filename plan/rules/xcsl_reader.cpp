@@ -10,7 +10,7 @@
 namespace xcsl::plan {
 namespace {
 
-constexpr ElementForm grammar[] = {
+constexpr ElementForm xcsl_grammar[] = {
     {"cs", "dtd date version xpath-default-namespace", "constraint let"},
     {"constraint", "id severity", "selector let cc action"},
     {"selector", "selexp", ""},
@@ -155,7 +155,7 @@ class XcslReader {
 }  // namespace
 
 void read_xcsl(XmlNode& root, Compiler& compiler) {
-  normalize_and_check(root, grammar);
+  normalize_and_check(root, xcsl_grammar);
   XcslReader(root, compiler).read();
 }
 

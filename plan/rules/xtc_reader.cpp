@@ -17,7 +17,7 @@ namespace {
 
 constexpr ElementForm leaf(std::string_view name) { return {name, "", "", true}; }
 
-constexpr ElementForm grammar[] = {
+constexpr ElementForm xtc_grammar[] = {
     {"xtc", "lang date version", "rest"},
     {"rest", "kind", "path comp relop fixed digits subel seq message"},
     {"path", "", "path1 node1 path2 node2"},
@@ -278,7 +278,7 @@ class RestReader {
 }  // namespace
 
 void read_xtc(XmlNode& root, Compiler& compiler) {
-  normalize_and_check(root, grammar);
+  normalize_and_check(root, xtc_grammar);
   root.choice("lang", "xcsl schematron");
   const std::vector<const XmlNode*> rests = root.all("rest");
   if (rests.empty()) fail(root.place(), "<xtc> needs at least one <rest>");

@@ -8,14 +8,12 @@
 namespace xcsl::plan {
 namespace {
 
-using Kind = Regex::Kind;
-
 constexpr std::size_t largest_weight = 500'000;
 constexpr std::size_t longest_repeat = 1000;  // RE2's limit on the product of nested counts
 constexpr const char* too_large = "the pattern is too large; test a length with string-length(), or split it";
 
 std::size_t copies(const Regex& regex) {
-  return regex.kind == Kind::repeat ? std::max<std::size_t>(regex.most.value_or(regex.least), 1) : 1;
+  return regex.kind == Regex::Kind::repeat ? std::max<std::size_t>(regex.most.value_or(regex.least), 1) : 1;
 }
 
 /// About the number of instructions in the compiled pattern.
@@ -36,25 +34,25 @@ class Writer {
  public:
   void write(const Regex& regex, bool captures) {
     switch (regex.kind) {
-      case Kind::character: return write_set(regex.characters);
-      case Kind::sequence:
+      case Regex::Kind::character: return write_set(regex.characters);
+      case Regex::Kind::sequence:
         for (const Regex& part : regex.parts) write(part, captures);
         return;
-      case Kind::choice:
+      case Regex::Kind::choice:
         for (const Regex& part : regex.parts) {
           text_ += &part == regex.parts.data() ? "(?:" : "|";
           write(part, captures);
         }
         text_ += ')';
         return;
-      case Kind::capture: return write_group(captures ? "(" : "(?:", regex.parts[0], captures);
-      case Kind::repeat: return write_repeat(regex, captures);
-      case Kind::text_start: text_ += "\\A"; return;
-      case Kind::text_end: text_ += "\\z"; return;
-      case Kind::line_start: text_ += "(?m:^)"; return;
-      case Kind::line_end: text_ += "(?m:$)"; return;
-      case Kind::word_boundary: text_ += "\\b"; return;
-      case Kind::no_word_boundary: text_ += "\\B"; return;
+      case Regex::Kind::capture: return write_group(captures ? "(" : "(?:", regex.parts[0], captures);
+      case Regex::Kind::repeat: return write_repeat(regex, captures);
+      case Regex::Kind::text_start: text_ += "\\A"; return;
+      case Regex::Kind::text_end: text_ += "\\z"; return;
+      case Regex::Kind::line_start: text_ += "(?m:^)"; return;
+      case Regex::Kind::line_end: text_ += "(?m:$)"; return;
+      case Regex::Kind::word_boundary: text_ += "\\b"; return;
+      case Regex::Kind::no_word_boundary: text_ += "\\B"; return;
     }
   }
 

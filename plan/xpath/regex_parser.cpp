@@ -11,8 +11,6 @@
 namespace xcsl::plan {
 namespace {
 
-using Kind = Regex::Kind;
-
 constexpr std::size_t longest_pattern = 200'000;
 constexpr std::size_t most_ranges = 400'000;
 constexpr std::size_t deepest_nesting = 100;
@@ -52,9 +50,9 @@ std::string without_spaces(std::string_view pattern) {
   return kept;
 }
 
-class Parser {
+class RegexParser {
  public:
-  Parser(std::string_view pattern, std::string_view flags, RegexDialect dialect)
+  RegexParser(std::string_view pattern, std::string_view flags, RegexDialect dialect)
       : pattern_(pattern), flags_(flags), is_xpath_(dialect == RegexDialect::xpath) {
     if (flags.find_first_not_of(is_xpath_ ? "smixq" : "gim") != std::string_view::npos) {
       fail(is_xpath_ ? "the flags may only be s, m, i, x and q" : "the flags may only be g, i and m");
@@ -97,14 +95,14 @@ class Parser {
   Regex one_of(CharacterSet set) {
     ranges_ += set.ranges().size();
     if (ranges_ > most_ranges) fail("the pattern is too large; split it");
-    return {.kind = Kind::character, .characters = std::move(set)};
+    return {.kind = Regex::Kind::character, .characters = std::move(set)};
   }
 
   // regExp ::= branch ('|' branch)*
   // branch ::= piece*
   Regex choice(std::size_t depth) {
     if (depth > deepest_nesting) fail(fmt::format("groups nest more than {} deep", deepest_nesting));
-    Regex branches{.kind = Kind::choice};
+    Regex branches{.kind = Regex::Kind::choice};
     do {
       Regex& branch = branches.parts.emplace_back();
       while (!rest_.empty() && rest_[0] != '|' && rest_[0] != ')') branch.parts.push_back(piece(depth));
@@ -115,7 +113,7 @@ class Parser {
   // piece ::= atom (('?' | '*' | '+' | '{' quantity '}') '?'?)?
   Regex piece(std::size_t depth) {
     Regex part = atom(depth);
-    Regex repeat{.kind = Kind::repeat};
+    Regex repeat{.kind = Regex::Kind::repeat};
     if (take("?")) {
       repeat.most = 1;
     } else if (take("+")) {
@@ -157,11 +155,11 @@ class Parser {
   Regex atom(std::size_t depth) {
     if (take("(")) return group(depth + 1);
     if (take("[")) return one_of(character_class(depth + 1));
-    if (take("^")) return {.kind = has_flag('m') ? Kind::line_start : Kind::text_start};
-    if (take("$")) return {.kind = has_flag('m') ? Kind::line_end : Kind::text_end};
+    if (take("^")) return {.kind = has_flag('m') ? Regex::Kind::line_start : Regex::Kind::text_start};
+    if (take("$")) return {.kind = has_flag('m') ? Regex::Kind::line_end : Regex::Kind::text_end};
     if (take(".")) return one_of(~(has_flag('s') ? CharacterSet() : only('\n') | only('\r')));
-    if (!is_xpath_ && take("\\b")) return {.kind = Kind::word_boundary};
-    if (!is_xpath_ && take("\\B")) return {.kind = Kind::no_word_boundary};
+    if (!is_xpath_ && take("\\b")) return {.kind = Regex::Kind::word_boundary};
+    if (!is_xpath_ && take("\\B")) return {.kind = Regex::Kind::no_word_boundary};
     const char first = rest_[0];
     if (first == '*' || first == '+' || first == '?' || opens_quantity()) {
       fail(fmt::format("'{0}' has nothing to repeat; write '\\{0}' for the character", first));
@@ -181,7 +179,7 @@ class Parser {
     Regex inside = choice(depth);
     if (!take(")")) fail("a '(' is not closed; write '\\(' for the character");
     if (!captures) return inside;
-    Regex capture{.kind = Kind::capture};
+    Regex capture{.kind = Regex::Kind::capture};
     capture.parts.push_back(std::move(inside));
     return capture;
   }
@@ -303,7 +301,7 @@ Regex parse_regex(std::string_view pattern, std::string_view flags, RegexDialect
   if (pattern.size() > longest_pattern) {
     throw RegexError(fmt::format("the pattern is longer than {} bytes; split it", longest_pattern));
   }
-  return Parser(pattern, flags, dialect).whole();
+  return RegexParser(pattern, flags, dialect).whole();
 }
 
 }  // namespace xcsl::plan

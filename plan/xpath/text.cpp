@@ -6,21 +6,21 @@
 namespace xcsl::plan {
 namespace {
 
-struct Range {
+struct NameRange {
   char32_t first;
   char32_t last;
 };
 
 // XML 1.0, fifth edition, productions 4 and 4a.
-constexpr Range name_starts[] = {{'a', 'z'},       {'A', 'Z'},       {'_', '_'},        {0xC0, 0xD6},
-                                 {0xD8, 0xF6},     {0xF8, 0x2FF},    {0x370, 0x37D},    {0x37F, 0x1FFF},
-                                 {0x200C, 0x200D}, {0x2070, 0x218F}, {0x2C00, 0x2FEF},  {0x3001, 0xD7FF},
-                                 {0xF900, 0xFDCF}, {0xFDF0, 0xFFFD}, {0x10000, 0xEFFFF}};
-constexpr Range name_continuations[] = {
+constexpr NameRange name_starts[] = {{'a', 'z'},       {'A', 'Z'},       {'_', '_'},        {0xC0, 0xD6},
+                                     {0xD8, 0xF6},     {0xF8, 0x2FF},    {0x370, 0x37D},    {0x37F, 0x1FFF},
+                                     {0x200C, 0x200D}, {0x2070, 0x218F}, {0x2C00, 0x2FEF},  {0x3001, 0xD7FF},
+                                     {0xF900, 0xFDCF}, {0xFDF0, 0xFFFD}, {0x10000, 0xEFFFF}};
+constexpr NameRange name_continuations[] = {
     {'-', '.'}, {'0', '9'}, {0xB7, 0xB7}, {0x300, 0x36F}, {0x203F, 0x2040}};
 
-bool contains(std::span<const Range> ranges, char32_t c) {
-  return std::any_of(ranges.begin(), ranges.end(), [c](Range r) { return r.first <= c && c <= r.last; });
+bool contains(std::span<const NameRange> ranges, char32_t c) {
+  return std::any_of(ranges.begin(), ranges.end(), [c](NameRange r) { return r.first <= c && c <= r.last; });
 }
 
 char32_t take_character(std::string_view text, std::size_t& at) {

@@ -1,7 +1,5 @@
 #include "stream/input/expat_parser.hpp"
 
-// Expat's header declares its limits on entity expansion only with this.
-#define XML_DTD 1
 #include <expat.h>
 #include <fmt/core.h>
 

@@ -13,8 +13,8 @@ using plan::Comparison;
 using plan::Type;
 using Kind = plan::Expr::Kind;
 
-Value of_boolean(bool value) { return {{Type::boolean, value ? 1.0 : 0.0}}; }
-Value of_nodes(Nodes nodes) { return {{Type::nodes}, nodes}; }
+Value boolean_value(bool value) { return {{Type::boolean, value ? 1.0 : 0.0}}; }
+Value nodes_value(Nodes nodes) { return {{Type::nodes}, nodes}; }
 
 bool compare_scalars(Comparison comparison, const Scalar& left, const Scalar& right) {
   if (left.type == Type::decimal) return compare_decimals(comparison, left.text, right.text);
@@ -60,23 +60,23 @@ Value Evaluator::compute(Operation& operation, const Focus& focus, Need need) {
     case Kind::string: return {{expr.type, expr.number, expr.text}};
     case Kind::variable:
       return operation.dependence.is_invariant() ? evaluate(*operands[0], {}) : operands[0]->bound;
-    case Kind::context: return of_nodes(single(focus.node));
-    case Kind::current: return of_nodes({&current_, 1});
+    case Kind::context: return nodes_value(single(focus.node));
+    case Kind::current: return nodes_value({&current_, 1});
     case Kind::root:
-      return of_nodes(operands.empty() ? Nodes(&roots_.input, 1) : single(tree_.root(focus.node)));
-    case Kind::document: return of_nodes({&roots_.documents[expr.document], 1});
-    case Kind::step: return of_nodes(step(operation, focus, need));
-    case Kind::filter: return of_nodes(filter(operation, focus, need));
-    case Kind::set_union: return of_nodes(unite(operation, focus, need));
-    case Kind::logical_or: return of_boolean(std::ranges::any_of(operands, is_true));
-    case Kind::logical_and: return of_boolean(std::ranges::all_of(operands, is_true));
-    case Kind::compare: return of_boolean(compare(operation, focus));
+      return nodes_value(operands.empty() ? Nodes(&roots_.input, 1) : single(tree_.root(focus.node)));
+    case Kind::document: return nodes_value({&roots_.documents[expr.document], 1});
+    case Kind::step: return nodes_value(step(operation, focus, need));
+    case Kind::filter: return nodes_value(filter(operation, focus, need));
+    case Kind::set_union: return nodes_value(unite(operation, focus, need));
+    case Kind::logical_or: return boolean_value(std::ranges::any_of(operands, is_true));
+    case Kind::logical_and: return boolean_value(std::ranges::all_of(operands, is_true));
+    case Kind::compare: return boolean_value(compare(operation, focus));
     case Kind::arithmetic:
     case Kind::negate: return {arithmetic(operation, focus)};
     case Kind::call: return call(operation, focus);
     case Kind::conditional: return evaluate(*operands[is_true(operands[0]) ? 1 : 2], focus, need);
     case Kind::some:
-    case Kind::every: return of_boolean(quantify(operation, focus));
+    case Kind::every: return boolean_value(quantify(operation, focus));
     case Kind::let:
       operation.bound = evaluate(*operands[0], focus);
       return evaluate(*operands[1], focus, need);
@@ -102,7 +102,7 @@ bool Evaluator::quantify(Operation& operation, const Focus& focus) {
   const bool decisive = operation.kind == Kind::some;
   const Nodes domain = evaluate(*operation.operands[0], focus).nodes;
   for (std::size_t index = 0; index < domain.size(); ++index) {
-    operation.bound = of_nodes(domain.subspan(index, 1));
+    operation.bound = nodes_value(domain.subspan(index, 1));
     if (boolean(*operation.operands[1], focus) == decisive) return decisive;
   }
   return !decisive;

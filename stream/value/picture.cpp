@@ -8,14 +8,12 @@
 namespace xcsl::stream {
 namespace {
 
-constexpr auto nowhere = std::string_view::npos;
-
 /// The first of `bytes` that does not stand between apostrophes, or the end.
 std::size_t find_unquoted(std::string_view text, std::string_view bytes) {
   bool is_quoted = false;
   for (std::size_t index = 0; index < text.size(); ++index) {
     if (text[index] == '\'') is_quoted = !is_quoted;
-    if (!is_quoted && bytes.find(text[index]) != nowhere) return index;
+    if (!is_quoted && bytes.find(text[index]) != std::string_view::npos) return index;
   }
   return text.size();
 }
@@ -33,7 +31,7 @@ struct Picture {
   }
 
   bool has(std::string_view sign) const {
-    return prefix.find(sign) != nowhere || suffix.find(sign) != nowhere;
+    return prefix.find(sign) != std::string_view::npos || suffix.find(sign) != std::string_view::npos;
   }
 
   std::string_view prefix;
@@ -59,7 +57,7 @@ void write_digits(std::string_view decimal, const Picture& picture, buffer::Byte
   if (whole == "0" && places > 0) whole = {};
 
   const std::size_t comma = picture.whole.rfind(',');
-  const std::size_t group = comma == nowhere ? 0 : picture.whole.size() - comma - 1;
+  const std::size_t group = comma == std::string_view::npos ? 0 : picture.whole.size() - comma - 1;
   for (std::size_t left = std::max(whole.size(), count_of(picture.whole, '0')); left-- > 0;) {
     out.put(left < whole.size() ? whole[whole.size() - 1 - left] : '0');
     if (group > 0 && left > 0 && left % group == 0) out.put(',');
