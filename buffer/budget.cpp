@@ -21,11 +21,14 @@ std::size_t footprint(std::size_t bytes) {
   return is_mapped(bytes) ? (bytes + page_size - 1) & ~(page_size - 1) : bytes + malloc_overhead;
 }
 
-void* map_pages(std::size_t bytes) {
-  void* block = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-  if (block == MAP_FAILED) return nullptr;  // NOLINT(performance-no-int-to-ptr)
+void* advised(void* block, std::size_t bytes) {
   if (bytes >= huge_page_size) madvise(block, bytes, MADV_HUGEPAGE);
   return block;
+}
+
+void* map_pages(std::size_t bytes) {
+  void* block = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  return block == MAP_FAILED ? nullptr : advised(block, bytes);  // NOLINT(performance-no-int-to-ptr)
 }
 
 }  // namespace
@@ -67,7 +70,7 @@ void* Budget::reallocate(void* block, std::size_t old_bytes, std::size_t new_byt
     const std::size_t growth = footprint(new_bytes) - footprint(old_bytes);
     charge(growth);
     void* moved = mremap(block, old_bytes, new_bytes, MREMAP_MAYMOVE);
-    if (moved != MAP_FAILED) return moved;  // NOLINT(performance-no-int-to-ptr)
+    if (moved != MAP_FAILED) return advised(moved, new_bytes);  // NOLINT(performance-no-int-to-ptr)
     release(growth);
     throw OutOfBudget(*this);
   }

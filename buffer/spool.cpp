@@ -21,7 +21,7 @@ void Spool::append(std::string_view bytes) {
   while (!bytes.empty()) {
     if (tail_.spare() == 0) {
       if (tail_.capacity() < block) {
-        tail_.reserve(spilled_ ? block : std::min(block, std::max<std::size_t>(256, tail_.capacity() * 4)));
+        tail_.reserve(std::min(block, std::max<std::size_t>(256, tail_.capacity() * 4)));
       } else if (spilled_) {
         write_out(tail_.view());
         tail_.clear();

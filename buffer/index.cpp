@@ -1,0 +1,83 @@
+#include "buffer/index.hpp"
+
+namespace xcsl::buffer {
+namespace {
+
+constexpr std::size_t largest_kept_table = 2048;
+
+}  // namespace
+
+Index::Index(SpillFile& file, const Merging& merging)
+    : file_(file),
+      merging_(merging),
+      table_(file.budget(), merging),
+      log_(file),
+      partitions_(file.budget()),
+      overflows_(file.budget()),
+      record_(file.budget()) {}
+
+void Index::add(std::string_view key, const Group& group) {
+  const Budget& budget = file_.budget();
+  if (const std::size_t growth = table_.next_growth(); growth > largest_kept_table || table_.is_full()) {
+    if (growth + budget.limit() / 8 > budget.available() || table_.is_full()) spill();
+  }
+  spilled_ ? log(key, group) : table_.add(key, hash_key(key), group);
+}
+
+void Index::log(std::string_view key, const Group& group) {
+  record_.clear();
+  merging_.write(record_, key, group);
+  log_.add(record_.view());
+}
+
+void Index::spill() {
+  spilled_ = true;
+  log_.spill();
+  table_.for_each([this](std::string_view key, Group group) {
+    // A long run of rows goes in pieces, so that it need not be copied whole. Each row is length-prefixed.
+    while (merging_.appends && group.data.size() > file_.block_size()) {
+      ByteReader rows(group.data);
+      while (!rows.done() && group.data.size() - rows.rest().size() < file_.block_size()) rows.sized();
+      if (rows.done()) break;
+      log(key, {1, 0, group.data.substr(0, group.data.size() - rows.rest().size())});
+      group.data = rows.rest();
+    }
+    log(key, group);
+  });
+  table_.release();
+  log_.spill();
+  record_.release();
+}
+
+void Index::drain(const GroupVisitor& visit) {
+  table_.for_each(visit);
+  const auto visit_all = [&](Spool& spool) {
+    Spool::Reader reader(spool, Spool::Reader::Mode::consume);
+    for (std::string_view record; reader.next(record);) {
+      ByteReader in(record);
+      Group group;
+      const std::string_view key = merging_.read(in, group);
+      visit(key, group);
+    }
+  };
+  std::for_each(partitions_.begin(), partitions_.end(), visit_all);
+  visit_all(log_);
+  clear();
+}
+
+void Index::clear() {
+  table_.footprint() > largest_kept_table ? table_.release() : table_.clear();
+  if (!std::exchange(spilled_, false)) return;
+  log_.clear();
+  partitions_.clear();
+  overflows_.clear();
+}
+
+std::string_view Index::read_answer(ByteReader& in, Group& group) const {
+  const std::string_view key = merging_.read(in, group);
+  if (merging_.appends)
+    group.overflow = reinterpret_cast<Spool*>(in.varint());  // NOLINT(performance-no-int-to-ptr)
+  return key;
+}
+
+}  // namespace xcsl::buffer

@@ -1,0 +1,217 @@
+// Answers questions to a spilled index. A partition that does not fit in memory is split again with another
+// hash function. One key whose rows alone do not fit is set apart, and answered with the spool that holds
+// them. All I/O is sequential within blocks, and memory is one table plus a block for each partition.
+
+#include <deque>
+#include <optional>
+#include <queue>
+
+#include "buffer/index.hpp"
+
+namespace xcsl::buffer {
+namespace {
+
+constexpr std::size_t most_partitions = 256;
+constexpr std::size_t cached_table = std::size_t{2} << 20;
+constexpr std::size_t entry_overhead = 32;
+constexpr std::uint64_t records_per_heartbeat = 1 << 14;
+
+using Mode = Spool::Reader::Mode;
+
+std::string_view key_of_item(std::string_view record) { return ByteReader(record).sized(); }
+
+std::string_view key_of_question(std::string_view record) {
+  ByteReader in(record);
+  in.varint();
+  return in.rest();
+}
+
+}  // namespace
+
+class Index::Join {
+ public:
+  Join(Index& index, const Allowance& allowance)
+      : index_(index),
+        allowance_(allowance),
+        table_limit_(allowance.memory / 4),
+        table_(index.file_.budget(), index.merging_),
+        record_(index.file_.budget()) {}
+
+  Spool run(Spool& questions) {
+    Vector<Spool>& partitions = index_.partitions_;
+    if (partitions.empty()) {
+      const std::size_t wanted = partitions_for(index_.log_);
+      if (wanted == 1) return join(index_.log_, questions, 1);
+      partitions = spools(wanted);
+    }
+    scatter(index_.log_, Mode::consume, partitions, by_hash(key_of_item, 1, partitions.size()));
+    index_.log_.spill();
+    return join_each(partitions, questions, 1);
+  }
+
+ private:
+  using Router = std::function<std::size_t(std::string_view record)>;
+
+  static Router by_hash(std::string_view (*key_of)(std::string_view), unsigned salt, std::size_t count) {
+    return [=](std::string_view record) { return (hash_key(key_of(record), salt) >> 32) * count >> 32; };
+  }
+
+  std::size_t partitions_for(const Spool& items) const {
+    const std::size_t most =
+        std::clamp<std::size_t>(allowance_.memory / 3 / index_.file_.block_size(), 2, most_partitions);
+    const std::uint64_t weight = items.size() + items.count() * entry_overhead;
+    return std::min<std::uint64_t>(weight / std::min(table_limit_ / 2 + 1, cached_table) + 1, most);
+  }
+
+  Spool spool() const {
+    Spool on_disk(index_.file_);
+    on_disk.spill();
+    return on_disk;
+  }
+
+  Vector<Spool> spools(std::size_t count) const {
+    Vector<Spool> made(index_.file_.budget());
+    made.reserve(count);
+    while (made.size() < count) made.push_back(spool());
+    return made;
+  }
+
+  void beat() {
+    if (++records_ % records_per_heartbeat == 0) allowance_.heartbeat();
+  }
+
+  void scatter(Spool& from, Mode mode, Vector<Spool>& to, const Router& route) {
+    Spool::Reader reader(from, mode);
+    for (std::string_view record; reader.next(record); beat()) to[route(record)].add(record);
+    for (Spool& part : to) part.spill();
+  }
+
+  Spool join_each(Vector<Spool>& items, Spool& questions, unsigned salt) {
+    Vector<Spool> parts = spools(items.size());
+    scatter(questions, Mode::consume, parts, by_hash(key_of_question, salt, parts.size()));
+    for (std::size_t i = 0; i < parts.size(); ++i) parts[i] = join(items[i], parts[i], salt + 1);
+    return merge(parts);
+  }
+
+  Spool join(Spool& items, Spool& questions, unsigned salt) {
+    if (questions.empty()) return spool();
+    if (build(items)) return look_up(questions);
+
+    Bytes heaviest(index_.file_.budget());
+    bool is_hot = false;
+    table_.for_each([&](std::string_view key, const Group& group) {
+      if (index_.merging_.appends && (table_.size() == 1 || group.data.size() > table_limit_ / 8)) {
+        heaviest.assign(key);
+        is_hot = true;
+      }
+    });
+    table_.release();
+    if (is_hot) return set_apart(heaviest.view(), items, questions, salt);
+    Vector<Spool> parts = spools(std::max<std::size_t>(partitions_for(items), 2));
+    scatter(items, Mode::keep, parts, by_hash(key_of_item, salt, parts.size()));
+    return join_each(parts, questions, salt);
+  }
+
+  /// Gives up when the table outgrows its limit, unless no split could help.
+  bool build(Spool& items) {
+    table_.clear();
+    table_.reserve(std::min<std::uint64_t>(items.count(), table_limit_ / 4 / entry_overhead));
+    Spool::Reader reader(items);
+    for (std::string_view record; reader.next(record); beat()) {
+      ByteReader in(record);
+      Group group;
+      const std::string_view key = index_.merging_.read(in, group);
+      table_.add(key, hash_key(key), group);
+      if (table_.weight() > table_limit_ && (table_.size() > 1 || index_.merging_.appends)) return false;
+    }
+    return true;
+  }
+
+  void reply(Spool& answers, std::string_view question, const Group& group) {
+    const std::string_view key = key_of_question(question);
+    record_.assign(question.substr(0, question.size() - key.size()));
+    index_.merging_.write(record_, key, group);
+    if (index_.merging_.appends) record_.put_varint(reinterpret_cast<std::uintptr_t>(group.overflow));
+    answers.add(record_.view());
+  }
+
+  Spool look_up(Spool& questions) {
+    Spool answers = spool();
+    Spool::Reader reader(questions, Mode::consume);
+    for (std::string_view question; reader.next(question); beat()) {
+      const std::string_view key = key_of_question(question);
+      Group group;
+      table_.find(key, hash_key(key), group);
+      reply(answers, question, group);
+    }
+    answers.spill();
+    return answers;
+  }
+
+  Spool set_apart(std::string_view hot, Spool& items, Spool& questions, unsigned salt) {
+    Group group{.overflow = &index_.overflows_.emplace_back(spool())};
+    Spool other_items = spool();
+    {
+      Spool::Reader reader(items);
+      for (std::string_view record; reader.next(record); beat()) {
+        ByteReader in(record);
+        Group item;
+        const bool is_hot = index_.merging_.read(in, item) == hot;
+        is_hot ? group.overflow->add(item.data) : other_items.add(record);
+        group.count += is_hot ? item.count : 0;
+      }
+    }
+    group.overflow->spill();
+    other_items.spill();
+
+    Vector<Spool> answers = spools(2);
+    Spool other_questions = spool();
+    {
+      Spool::Reader reader(questions, Mode::consume);
+      for (std::string_view question; reader.next(question); beat()) {
+        key_of_question(question) == hot ? reply(answers[0], question, group) : other_questions.add(question);
+      }
+    }
+    answers[0].spill();
+    other_questions.spill();
+    answers[1] = join(other_items, other_questions, salt);
+    return merge(answers);
+  }
+
+  Spool merge(Vector<Spool>& parts) {
+    table_.release();
+    using Head = std::pair<std::uint64_t, std::size_t>;
+    std::priority_queue<Head, std::vector<Head>, std::greater<>> heads;
+    std::deque<Spool::Reader> readers;
+    std::vector<std::string_view> records(parts.size());
+    const auto advance = [&](std::size_t part) {
+      if (readers[part].next(records[part])) heads.emplace(ByteReader(records[part]).varint(), part);
+    };
+    for (Spool& part : parts) {
+      readers.emplace_back(part, Mode::consume);
+      advance(readers.size() - 1);
+    }
+    Spool merged = spool();
+    for (; !heads.empty(); beat()) {
+      const std::size_t part = heads.top().second;
+      heads.pop();
+      merged.add(records[part]);
+      advance(part);
+    }
+    merged.spill();
+    return merged;
+  }
+
+  Index& index_;
+  const Allowance& allowance_;
+  std::size_t table_limit_;
+  GroupTable table_;
+  Bytes record_;
+  std::uint64_t records_ = 0;
+};
+
+Spool Index::answer(Spool& questions, const Allowance& allowance) {
+  return Join(*this, allowance).run(questions);
+}
+
+}  // namespace xcsl::buffer

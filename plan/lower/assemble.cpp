@@ -1,0 +1,121 @@
+#include "plan/lower/assemble.hpp"
+
+#include <utility>
+
+#include "plan/lower/capture.hpp"
+#include "plan/lower/routes.hpp"
+
+namespace xcsl::plan {
+namespace {
+
+using Visit = std::function<void(TermRef)>;
+
+void visit_parts(TermRef term, std::unordered_set<TermRef>& seen, const Visit& visit) {
+  if (!seen.insert(term).second) return;
+  for (const TermRef arg : term->args) visit_parts(arg, seen, visit);
+  visit(term);
+}
+
+void visit_parts(const JobBody& body, const Visit& visit) {
+  std::unordered_set<TermRef> seen;
+  JobBody::for_each(body, [&](TermRef term) { visit_parts(term, seen, visit); });
+}
+
+class Assembler {
+ public:
+  Assembler(Terms& terms, TapTable& taps) : terms_(terms), taps_(taps) {
+    for (TapId tap = 0; tap < taps.size(); ++tap) program_.taps.push_back(taps[tap].tap);
+  }
+
+  Program run(std::vector<Job> rule_jobs) {
+    for (Job& job : rule_jobs) {
+      visit_through_taps(taps_, {.test = job.live.test}, [&](TermRef term) {
+        if (term->op == Op::call && term->index != 0) job.watched.push_back(term);
+      });
+      rule_ = job.rule;
+      add(std::move(job));
+      // Snapshots are taken before any job runs, so their sources may come anywhere, and may even read them.
+      while (!snapshot_sources_.empty()) {
+        const TapId source = snapshot_sources_.back();
+        snapshot_sources_.pop_back();
+        require(source);
+      }
+    }
+    for (TapId id = 0; id < taps_.size(); ++id) {
+      Tap& tap = program_.taps[id];
+      tap.counts_open_items = tap.used && !tap.snapshot_of && !tap.distance &&
+                              program_.jobs[tap.feeder].at_end &&
+                              (is_ordered(tap.fold) || read_early_.contains(id));
+    }
+    return std::move(program_);
+  }
+
+ private:
+  void require(TapId id) {
+    if (std::exchange(program_.taps[id].used, true)) return;
+    const TapDraft& draft = taps_[id];
+    if (draft.tap.snapshot_of) return snapshot_sources_.push_back(*draft.tap.snapshot_of);
+    program_.taps[id].feeder = add({.routes = continued(draft.tap.scope, draft.hops),
+                                    .rule = rule_,
+                                    .tap = id,
+                                    .at_end = draft.feeding == Feeding::at_end,
+                                    .live = taps_.feeder_of(id)});
+  }
+
+  JobId add(Job job) {
+    visit_parts(job.live, [&](TermRef term) {
+      if (term->op == Op::attribute && named_.insert(term).second) program_.attributes.push_back(term->test);
+      if (term->op != Op::read) return;
+      require(term->index);
+      if (term->timing == Timing::early) read_early_.insert(term->index);
+    });
+    const auto id = static_cast<JobId>(program_.jobs.size());
+    const Needs needs = taps_.needs(job.live);
+    job.at_end = job.at_end || needs.end;
+    job.reads_text = needs.text;
+    if (needs.waits) {
+      capture(terms_, taps_, job);
+      if (job.tap) hold(*job.tap, id, job);
+      visit_parts(job.parked, [&](TermRef term) {
+        if (term->op == Op::read) hold(term->index, id, job);
+      });
+    }
+    program_.jobs.push_back(std::move(job));
+    return id;
+  }
+
+  void hold(TapId tap, JobId id, Job& job) {
+    std::vector<JobId>& holders = program_.taps[tap].holders;
+    if (!holders.empty() && holders.back() == id) return;
+    holders.push_back(id);
+    job.held.push_back(tap);
+  }
+
+  Terms& terms_;
+  TapTable& taps_;
+  Program program_;
+  std::size_t rule_ = 0;
+  std::vector<TapId> snapshot_sources_;
+  std::unordered_set<TapId> read_early_;
+  std::unordered_set<TermRef> named_;
+};
+
+}  // namespace
+
+void visit_through_taps(TapTable& taps, const JobBody& body, const Visit& visit) {
+  std::unordered_set<TermRef> seen;
+  const Visit through = [&](TermRef term) {
+    visit(term);
+    if (term->op != Op::read) return;
+    const TapDraft& fed = taps[taps[term->index].tap.snapshot_of.value_or(term->index)];
+    JobBody::for_each(fed.feeder, [&](TermRef part) { visit_parts(part, seen, through); });
+    for (const TermRef column : fed.columns) visit_parts(column, seen, through);
+  };
+  JobBody::for_each(body, [&](TermRef term) { visit_parts(term, seen, through); });
+}
+
+Program assemble(Terms& terms, TapTable& taps, std::vector<Job> rule_jobs) {
+  return Assembler(terms, taps).run(std::move(rule_jobs));
+}
+
+}  // namespace xcsl::plan

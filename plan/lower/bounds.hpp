@@ -1,0 +1,23 @@
+#pragma once
+
+// The rewrite for one inequality between the two sides. Some item is below a value exactly if the least is,
+// and some item differs from it exactly if the least or the greatest does. It is sound only if the reader
+// asks whether there is such an item: `//a[@n > $x]` qualifies, and `count(//a[@n > $x])` does not.
+
+#include "plan/lower/sides.hpp"
+
+namespace xcsl::plan {
+
+struct Bound {
+  TermRef item;
+  Comparison comparison;
+  TermRef reader;
+};
+
+std::optional<Bound> bound_of(Terms& terms, TermRef condition, const Sides& sides);
+
+/// Whether some item satisfies the bound, given a way to read a fold of a value of each item.
+TermRef some_item_within(Terms& terms, const Bound& bound,
+                         const std::function<TermRef(Fold, TermRef value)>& read);
+
+}  // namespace xcsl::plan

@@ -1,0 +1,94 @@
+#include "plan/lower/capture.hpp"
+
+#include "plan/lower/sides.hpp"
+
+namespace xcsl::plan {
+namespace {
+
+/// Slots are evaluated whether or not they are needed, so none may hold a pattern that could turn out
+/// invalid.
+bool may_fail(TermRef term) {
+  const auto function = term->as<Function>();
+  const bool takes_pattern = function == Function::matches || function == Function::replace ||
+                             function == Function::regexp_test || function == Function::regexp_replace;
+  const auto is_computed = [](TermRef arg) { return arg->op != Op::constant; };
+  if (term->op == Op::call && takes_pattern &&
+      std::any_of(term->args.begin() + 1, term->args.end(), is_computed)) {
+    return true;
+  }
+  return std::any_of(term->args.begin(), term->args.end(), may_fail);
+}
+
+/// Words of a message are cheaper to leave in the program than to park.
+bool has_wording(TermRef term) {
+  return term->op == Op::call && term->as<Function>() == Function::concat &&
+         std::any_of(term->args.begin(), term->args.end(),
+                     [](TermRef arg) { return arg->op == Op::constant; });
+}
+
+bool is_ancestor_loop(TermRef term) {
+  return term->op == Op::loop && term->args[source_arg]->op == Op::ancestors;
+}
+
+class Capturer {
+ public:
+  Capturer(Terms& terms, TapTable& taps, std::vector<TermRef>& slots)
+      : terms_(terms), taps_(taps), slots_(slots) {}
+
+  TermRef park(TermRef term) {
+    const bool is_root_scope = term->op == Op::order && term->args[0]->op == Op::root;
+    if (term->op == Op::constant || is_root_scope) return term;
+    const std::vector<Var> nodes{job_node, job_scope};
+    if (is_known(term, nodes) && !has_wording(term)) return slot(term);
+    if (is_ancestor_loop(term)) term = over_rows(term, nodes);
+    return terms_.map_args(term, [this](TermRef arg) { return park(arg); });
+  }
+
+ private:
+  bool is_known(TermRef term, const std::vector<Var>& nodes) {
+    return !taps_.needs(term).waits && Sides({}, nodes).item_knows(term) && !may_fail(term);
+  }
+
+  TermRef slot(TermRef value) {
+    const auto index =
+        static_cast<std::uint32_t>(std::find(slots_.begin(), slots_.end(), value) - slots_.begin());
+    if (index == slots_.size()) slots_.push_back(value);
+    return terms_.make({.op = Op::slot, .type = value->type, .index = index});
+  }
+
+  /// The same loop, over a row of what is known of each ancestor.
+  TermRef over_rows(TermRef ancestors, std::vector<Var> nodes) {
+    const Var var = ancestors->var;
+    nodes.push_back(var);
+    Columns columns;
+    const Rewrite lift = [&](TermRef term) -> TermRef {
+      if (!term->uses(var)) return term;
+      if (is_known(term, nodes)) return columns.add(terms_, term, terms_.row_variable(var));
+      return terms_.map_args(is_ancestor_loop(term) ? over_rows(term, nodes) : term, lift);
+    };
+    std::vector<TermRef> known;
+    std::vector<TermRef> unknown;
+    for (const TermRef part : conjuncts(ancestors->args[filter_arg])) {
+      is_known(part, nodes) ? known.push_back(part) : unknown.push_back(lift(part));
+    }
+    const Folding folding = rebind(folding_of(ancestors), var, lift);
+    const TermRef rows =
+        loop(terms_, ancestors->args[source_arg], terms_.all(known),
+             {Fold::join, var, terms_.row(columns.values()), terms_.number(0), terms_.string("")});
+    return loop(terms_, rows, terms_.all(unknown), folding);
+  }
+
+  Terms& terms_;
+  TapTable& taps_;
+  std::vector<TermRef>& slots_;
+};
+
+}  // namespace
+
+void capture(Terms& terms, TapTable& taps, Job& job) {
+  Capturer capturer(terms, taps, job.slots);
+  job.parked = job.live;
+  JobBody::for_each(job.parked, [&](TermRef& term) { term = capturer.park(term); });
+}
+
+}  // namespace xcsl::plan

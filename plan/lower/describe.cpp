@@ -1,0 +1,115 @@
+#include "plan/lower/describe.hpp"
+
+#include <fmt/core.h>
+
+#include "plan/lower/assemble.hpp"
+#include "plan/lower/routes.hpp"
+#include "plan/term/print.hpp"
+
+namespace xcsl::plan {
+namespace {
+
+std::string items_of(const TapDraft& draft) {
+  std::string path = print(draft.hops);
+  if (!draft.tap.at_root) return path;
+  path = path.starts_with('.') ? path.substr(1) : "/" + path;
+  return (draft.tap.document > 0 ? "document()" : "") + (path.empty() ? "/" : path);
+}
+
+std::string scope_of(const TapDraft& draft) {
+  const Routes& scope = draft.tap.scope;
+  const bool named = scope.size() == 1 && !scope[0].hops.empty() && scope[0].hops.back().test.local;
+  return named ? *scope[0].hops.back().test.local : "enclosing node";
+}
+
+/// A count of earlier siblings that their start tags decide is no more than a position.
+bool is_position(TapTable& taps, const TapDraft& counter) {
+  const Needs needs = taps.needs(counter.feeder);
+  return counter.tap.fold == Fold::count && !counter.tap.at_root && counter.hops.size() == 1 && !needs.end &&
+         !needs.waits;
+}
+
+}  // namespace
+
+std::string describe_tap(const TapDraft& draft, const JobBody& feeder, const std::vector<TermRef>& columns,
+                         Var item) {
+  std::string value;
+  for (const TermRef term : columns) {
+    if (term->op != Op::constant && term->op != Op::is)
+      value += (value.empty() ? "" : ", ") + print(term, item);
+  }
+  if (draft.tap.fold != Fold::first && (feeder.data != nullptr || feeder.number != nullptr)) {
+    value = print(feeder.data != nullptr ? feeder.data : feeder.number, item);
+  }
+  if (value == "." || value.empty()) value = value.empty() ? "presence" : "text";
+
+  std::string what;
+  switch (draft.tap.fold) {
+    case Fold::exists:
+    case Fold::count: what = "the number of"; break;
+    case Fold::sum:
+    case Fold::decimal_sum: what = fmt::format("the sum of {} over", value); break;
+    case Fold::min: what = fmt::format("the least {} of", value); break;
+    case Fold::max: what = fmt::format("the greatest {} of", value); break;
+    case Fold::least_text:
+    case Fold::greatest_text: what = "two different values of"; break;
+    case Fold::first:
+      what = fmt::format("{} of the {}", value, feeder.number->op == Op::negate ? "last" : "first");
+      break;
+    default: what = fmt::format("{} of every", value);
+  }
+  std::string text = draft.hops.empty() ? value + " of an ancestor" : what + " " + items_of(draft);
+  if (draft.feeding == Feeding::at_end) text += " so far";
+  if (const std::string key = feeder.keys != nullptr ? print(feeder.keys, item) : ""; !key.empty()) {
+    text += ", for each value of " + (key == "." ? "its text" : key);
+  }
+  return draft.tap.at_root ? text : text + ", until its " + scope_of(draft) + " ends";
+}
+
+RulePlan describe_job(TapTable& taps, const Job& job) {
+  const Needs needs = taps.needs(job.live);
+  RulePlan plan;
+  bool looks_around = needs.above_node > 0;
+  bool looks_below = false;
+  bool keyed = false;
+  if (needs.text && !std::all_of(job.routes.begin(), job.routes.end(),
+                                 [](const Route& r) { return may_be_attribute(r); })) {
+    looks_below = true;
+    plan.kept.emplace_back("the text of the context, until it ends");
+  }
+  visit_through_taps(taps, job.live, [&](TermRef term) {
+    if (term->op != Op::read) return;
+    const TapDraft& draft = taps[taps[term->index].tap.snapshot_of.value_or(term->index)];
+    if (taps[term->index].tap.snapshot_of && is_position(taps, draft)) return;
+    looks_below = true;
+    looks_around = looks_around || draft.tap.at_root;
+    keyed = keyed || draft.tap.keyed;
+    if (std::count(plan.kept.begin(), plan.kept.end(), draft.description) == 0)
+      plan.kept.push_back(draft.description);
+  });
+  // Only the rule's own snapshots look beside the context; those of its feeders look beside nodes below it.
+  const std::function<void(TermRef)> find_snapshots = [&](TermRef term) {
+    if (term->op == Op::read && taps[term->index].tap.snapshot_of) {
+      looks_around = looks_around || !is_position(taps, taps[*taps[term->index].tap.snapshot_of]);
+    }
+    std::for_each(term->args.begin(), term->args.end(), find_snapshots);
+  };
+  JobBody::for_each(job.live, find_snapshots);
+
+  if (looks_around) {
+    plan.locality = Locality::indexed;
+    plan.reason = keyed ? "it looks up values in other branches, through an index that spills to disk when "
+                          "memory is short"
+                        : "it reads other branches, of which only a few values are kept";
+    if (needs.waits)
+      plan.kept.emplace_back("the place and the values of each context whose answer is still to come");
+  } else if (looks_below) {
+    plan.locality = Locality::subtree;
+    plan.reason = "it reads below the context, so it is decided at the context's end tag";
+  } else {
+    plan.reason = "it reads only the names, attributes and positions of the context and its ancestors";
+  }
+  return plan;
+}
+
+}  // namespace xcsl::plan

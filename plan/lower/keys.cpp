@@ -1,0 +1,99 @@
+#include "plan/lower/keys.hpp"
+
+namespace xcsl::plan {
+namespace {
+
+TermRef only_if(Terms& terms, TermRef condition, TermRef rows) {
+  return terms.conditional(condition, rows, terms.string(""));
+}
+
+/// Equal values must have equal bytes: NaN equals nothing, and -0 equals 0.
+TermRef key_row(Terms& terms, TermRef value) {
+  if (value->type == Type::string || value->type == Type::boolean || value->op == Op::order)
+    return terms.row({value});
+  const TermRef key =
+      value->type == Type::number ? terms.calculate(Arithmetic::add, value, terms.number(0)) : value;
+  return only_if(terms, terms.equal(value, value), terms.row({key}));
+}
+
+std::optional<Keys> keys_of_equality(Terms& terms, TermRef left, TermRef right, const Sides& sides) {
+  if (sides.of(right) == Side::item) std::swap(left, right);
+  if (sides.of(left) != Side::item || sides.of(right) != Side::reader) return std::nullopt;
+  return Keys{key_row(terms, left), key_row(terms, right)};
+}
+
+/// Alternatives are told apart by a leading column.
+std::optional<Keys> keys_of_junction(Terms& terms, TermRef junction, const Sides& sides) {
+  Keys all{terms.row({}), terms.row({})};
+  std::vector<TermRef> item;
+  std::vector<TermRef> reader;
+  for (const TermRef part : junction->args) {
+    const std::optional<Keys> keys = keys_of(terms, part, sides);
+    if (!keys) return std::nullopt;
+    if (junction->op == Op::logical_and) {
+      all = combined(terms, all, *keys);
+    } else {
+      const TermRef label = terms.row({terms.string(std::to_string(item.size()))});
+      item.push_back(terms.product(label, keys->item));
+      reader.push_back(terms.product(label, keys->reader));
+    }
+  }
+  return junction->op == Op::logical_and ? all : Keys{terms.concat(item), terms.concat(reader)};
+}
+
+/// The side that can walk the path gathers the keys of all its nodes.
+std::optional<Keys> keys_of_exists(Terms& terms, TermRef path, const Sides& sides) {
+  const bool item_walks = sides.of(decompose(path).origin) == Side::item;
+  const Peeled peeled = peel(terms, path, [&](TermRef term, Var bound) {
+    return item_walks ? sides.with_item(bound).item_knows(term) : sides.of(term) == Side::reader;
+  });
+  // Every reader would gather a whole table.
+  if (!item_walks && peeled.owned->free.empty()) return std::nullopt;
+  const TermRef inner =
+      terms.all({peeled.condition, exists(terms, extend(terms, terms.node(peeled.var), peeled.rest))});
+  std::optional<Keys> keys = keys_of(terms, inner, item_walks ? sides.with_item(peeled.var) : sides);
+  if (!keys) return std::nullopt;
+  TermRef& rows = item_walks ? keys->item : keys->reader;
+  rows = fold(terms, peeled.owned, Fold::gather,
+              [&](TermRef node) { return terms.substitute(rows, peeled.var, node); });
+  return keys;
+}
+
+}  // namespace
+
+std::optional<Keys> keys_of(Terms& terms, TermRef condition, const Sides& sides) {
+  const TermRef unit = terms.row({});
+  switch (sides.of(condition)) {
+    case Side::item: return Keys{only_if(terms, condition, unit), unit};
+    case Side::reader: return Keys{unit, only_if(terms, condition, unit)};
+    case Side::both: break;
+  }
+  if (condition->op == Op::compare && condition->as<Comparison>() == Comparison::equal) {
+    return keys_of_equality(terms, condition->args[0], condition->args[1], sides);
+  }
+  if (condition->op == Op::logical_and || condition->op == Op::logical_or) {
+    return keys_of_junction(terms, condition, sides);
+  }
+  if (condition->op != Op::fold) return std::nullopt;
+  if (condition->as<Fold>() == Fold::exists) return keys_of_exists(terms, condition->args[source_arg], sides);
+  if (condition->as<Fold>() != Fold::first || sides.of(condition->args[source_arg]) == Side::both)
+    return std::nullopt;
+  const TermRef spread = spread_first(terms, condition);
+  return spread != condition ? keys_of(terms, spread, sides) : std::nullopt;
+}
+
+Keys combined(Terms& terms, const Keys& a, const Keys& b) {
+  return {terms.product(a.item, b.item), terms.product(a.reader, b.reader)};
+}
+
+bool has_at_most_one_row(TermRef rows) {
+  switch (rows->op) {
+    case Op::row:
+    case Op::constant: return true;
+    case Op::conditional: return has_at_most_one_row(rows->args[1]) && has_at_most_one_row(rows->args[2]);
+    case Op::product: return has_at_most_one_row(rows->args[0]) && has_at_most_one_row(rows->args[1]);
+    default: return false;
+  }
+}
+
+}  // namespace xcsl::plan

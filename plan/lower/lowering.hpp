@@ -1,0 +1,94 @@
+#pragma once
+
+// Replaces every fold in a term by reads of taps, and by loops over ancestors or rows. The rewrites, and when
+// each is sound, are in:
+//
+//   routes.hpp   a path down becomes a route and a condition on its last node
+//   keys.hpp     equalities between item and reader become keys
+//   bounds.hpp   one inequality becomes a least or a greatest value
+//   sides.hpp    whatever else the reader needs of an item travels in columns
+//   sideways.cpp the sibling axes, `preceding` and `following` become snapshots or joins on document order
+
+#include <unordered_map>
+
+#include "plan/lower/keys.hpp"
+#include "plan/lower/routes.hpp"
+#include "plan/lower/tap_table.hpp"
+
+namespace xcsl::plan {
+
+/// What the lowerings of all jobs share.
+struct Workshop {
+  Terms& terms;
+  TapTable taps{terms};
+  std::unordered_map<Var, Routes> routes;  // where the node of each variable can be
+
+  Routes routes_of(TermRef node) const;
+};
+
+/// Lowers the terms of one job.
+class Lowering {
+ public:
+  /// `node` is the job's own; `scope`, if any, is the ancestor for which it runs.
+  Lowering(Workshop& shop, Var node, std::optional<Var> scope = std::nullopt)
+      : shop_(shop), terms_(shop.terms), node_(node), scope_(scope) {}
+
+  /// The result uses the variables of a job.
+  TermRef for_job(TermRef term);
+  /// Whether a lowered term looks up the key that the job's node would have as an item.
+  bool looks_for_duplicates(TermRef lowered) const;
+
+ private:
+  /// The items of a tap, and how a reader's conditions on them divide between the two sides.
+  struct Query {
+    TermRef scope;  // as the reader calls it
+    std::vector<Hop> hops;
+    Var item;
+    Var scope_var;  // as all terms below call it
+    Folding folding;
+    TermRef filter;  // the item's conditions
+    TermRef guard;   // the reader's
+    std::optional<Keys> keys;
+    std::vector<TermRef> residual;  // of both, and no keys
+    Timing timing = Timing::closed;
+    Feeding feeding = Feeding::soonest;
+    TermRef snapshot_at = nullptr;  // the node at whose start the tap is read
+
+    Sides sides() const { return {{item}, {scope_var}}; }
+  };
+
+  TermRef lower(TermRef term);
+  TermRef lower_parts(TermRef term);
+  TermRef lower_comparison(TermRef comparison);
+  TermRef lower_loop(TermRef source, TermRef filter, const Folding& folding);
+  TermRef lower_fold(TermRef folded);
+  TermRef from_end_of(TermRef node, const OfNode& value);
+
+  // queries.cpp. These give terms that still have to be lowered.
+  Query open_query(TermRef scope, std::span<const Step> steps, const Folding& folding);
+  TermRef answer(const Query& query);
+  TermRef answer_by_aggregate(const Query& query);
+  TermRef answer_by_first(const Query& query);
+  TermRef answer_by_rows(const Query& query, TermRef filter);
+  TermRef stored_rows(const Query& query, Fold fold, TermRef filter, TermRef row);
+  TermRef aggregate(const Query& query, Fold fold, TermRef value);
+  TapId add_tap(const Query& query, Fold fold, JobBody feeder, std::vector<TermRef>* columns = nullptr);
+  TermRef read(const Query& query, TapId tap, Field field, Type type);
+  bool seeks_duplicates(const Query& query) const;
+
+  // sideways.cpp
+  TermRef sideways(TermRef anchor, std::vector<Step> steps, const Folding& folding);
+  TermRef by_snapshot(TermRef anchor, Query query, bool siblings);
+  TermRef by_subtraction(TermRef anchor, std::vector<Step> steps);
+  TermRef next_sibling(TermRef anchor, std::vector<Step> steps, const Folding& folding);
+  TermRef next_to_start(TermRef anchor, const Step& step, const Folding& folding);
+
+  Workshop& shop_;
+  Terms& terms_;
+  Var node_;
+  std::optional<Var> scope_;
+  std::unordered_map<TermRef, TermRef> lowered_;
+  std::vector<TapId> duplicate_taps_;
+};
+
+}  // namespace xcsl::plan

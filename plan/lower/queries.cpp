@@ -1,0 +1,241 @@
+// Answers a fold over a path down from a scope, in the cheapest way that is sound: with one aggregate for
+// each key, with the columns of the first item, or with stored rows that the reader loops over.
+
+#include <fmt/core.h>
+
+#include "plan/lower/bounds.hpp"
+#include "plan/lower/describe.hpp"
+#include "plan/lower/lowering.hpp"
+#include "plan/term/print.hpp"
+
+namespace xcsl::plan {
+namespace {
+
+TermRef several(Terms& terms, TermRef rows) { return terms.make({Op::several, Type::boolean, {rows}}); }
+
+/// Elements are in the same order as their attributes of one name.
+TermRef simplest_order(Terms& terms, TermRef by) {
+  if (by->op == Op::negate) return terms.negate(simplest_order(terms, by->args[0]));
+  return by->op == Op::order && by->args[0]->op == Op::attribute ? terms.order(by->args[0]->args[0]) : by;
+}
+
+}  // namespace
+
+Lowering::Query Lowering::open_query(TermRef scope, std::span<const Step> steps, const Folding& folding) {
+  Query query{
+      .scope = scope, .hops = hops_of(terms_, steps), .item = terms_.fresh(), .scope_var = terms_.fresh()};
+  shop_.routes[query.scope_var] = shop_.routes_of(scope);
+  shop_.routes[query.item] = continued(shop_.routes_of(scope), query.hops);
+  const TermRef item = terms_.node(query.item);
+  const TermRef shared_scope = scope->op == Op::root ? scope : terms_.node(query.scope_var);
+
+  // The item can see the scope and its ancestors just as the reader can.
+  const Rewrite share = [&](TermRef term) {
+    if (scope->op == Op::root) return term;
+    return terms_.rewrite_uses(term, scope->var, {}, [&](TermRef use) {
+      return use->index >= scope->index ? terms_.up(shared_scope, use->index - scope->index) : use;
+    });
+  };
+  query.folding = rebind(folding, query.item,
+                         [&](TermRef term) { return share(terms_.substitute(term, folding.var, item)); });
+  query.folding.by = simplest_order(terms_, query.folding.by);
+
+  const Sides sides = query.sides();
+  std::vector<TermRef> filter;
+  std::vector<TermRef> guard;
+  for (const TermRef part : conjuncts(share(is_reached(terms_, item, shared_scope, steps, true)))) {
+    if (const Side side = sides.of(part); side != Side::both) {
+      (side == Side::item ? filter : guard).push_back(part);
+    } else if (const std::optional<Keys> keys = keys_of(terms_, part, sides)) {
+      query.keys = query.keys ? combined(terms_, *query.keys, *keys) : *keys;
+    } else {
+      query.residual.push_back(part);
+    }
+  }
+  query.filter = terms_.all(filter);
+  query.guard = terms_.all(guard);
+  return query;
+}
+
+TermRef Lowering::answer(const Query& query) {
+  const Sides sides = query.sides();
+  const Folding& folding = query.folding;
+  const bool joined_in_full = query.residual.empty() && sides.item_knows(folding.by);
+  const std::optional<Bound> bound = folding.fold == Fold::exists && query.residual.size() == 1
+                                         ? bound_of(terms_, query.residual[0], sides)
+                                         : std::nullopt;
+  TermRef result = nullptr;
+  if (bound) {
+    result = some_item_within(terms_, *bound,
+                              [&](Fold fold, TermRef value) { return aggregate(query, fold, value); });
+  } else if (joined_in_full && folding.fold == Fold::first) {
+    result = answer_by_first(query);
+  } else if (joined_in_full && sides.item_knows(folding.body)) {
+    result = answer_by_aggregate(query);
+  } else if (query.keys) {
+    result = answer_by_rows(query, terms_.all(query.residual));
+  } else {
+    const TermRef join = query.residual.empty() ? folding.body : terms_.all(query.residual);
+    throw Unstreamable{
+        fmt::format("it compares each context with every {} by {}, and only equalities can be indexed",
+                    print(query.hops), print(join, query.item)),
+        "Add an equality between the two, such as [@key = current()/@key], or compare with min() or max()."};
+  }
+  return terms_.substitute(terms_.conditional(query.guard, result, folding.otherwise), query.scope_var,
+                           query.scope);
+}
+
+TermRef Lowering::answer_by_aggregate(const Query& query) {
+  const Folding& folding = query.folding;
+  if (folding.fold == Fold::exists) {
+    return terms_.compare(Comparison::greater, aggregate(query, Fold::count, nullptr), terms_.number(0));
+  }
+  const TermRef total = aggregate(query, folding.fold, folding.body);
+  if (is_idempotent(folding.fold) || !query.keys || has_at_most_one_row(query.keys->reader)) return total;
+
+  // With several keys a reader may meet one item twice, or meet items out of order.
+  const TermRef reads_several = several(terms_, query.keys->reader);
+  const TermRef order = terms_.order(terms_.node(query.item));
+  if (folding.fold != Fold::count) {
+    const TermRef rows = stored_rows(query, Fold::store, query.filter, terms_.row({order, folding.body}));
+    return terms_.conditional(reads_several, fold_distinct(terms_, rows, folding), total);
+  }
+  if (has_at_most_one_row(query.keys->item)) return total;
+  const TermRef repeatable = stored_rows(
+      query, Fold::store, terms_.all({query.filter, several(terms_, query.keys->item)}), terms_.row({order}));
+  const auto size = [&](TermRef rows) {
+    return loop(terms_, rows, terms_.boolean(true),
+                plan::folding(terms_, Fold::count, [&](TermRef) { return folding.body; }));
+  };
+  const TermRef repeats = terms_.calculate(Arithmetic::subtract, size(repeatable),
+                                           size(terms_.make({Op::distinct, Type::string, {repeatable}})));
+  return terms_.conditional(reads_several, terms_.calculate(Arithmetic::subtract, total, repeats), total);
+}
+
+TermRef Lowering::answer_by_first(const Query& query) {
+  // The columns have to be known to find the tap, and the tap to know where they are.
+  const TermRef placeholder = terms_.row_variable(terms_.fresh());
+  Columns wanted;
+  const TermRef body = carry_over(terms_, query.folding.body, query.sides(),
+                                  [&](TermRef value) { return wanted.add(terms_, value, placeholder); });
+  std::vector<TermRef> columns = wanted.values();
+  const TapId tap =
+      add_tap(query, Fold::first, {.select = query.filter, .number = query.folding.by}, &columns);
+
+  Query reading = query;
+  if (query.timing == Timing::closed && query.folding.by == terms_.order(terms_.node(query.item))) {
+    reading.timing = Timing::early;
+  }
+  const TermRef row = read(reading, tap, Field::data, Type::string);
+  const Rewrite place = [&](TermRef term) -> TermRef {
+    if (term->op == Op::column && term->args[0] == placeholder) {
+      return terms_.column(row, shop_.taps.column_of(tap, columns[term->index]), term->type);
+    }
+    return term->uses(placeholder->var) ? terms_.map_args(term, place) : term;
+  };
+  // A column of no row is empty, zero or false.
+  const TermRef placed = place(body);
+  if (body->op == Op::column && query.folding.otherwise == terms_.make({.type = body->type})) return placed;
+  const TermRef found =
+      terms_.compare(Comparison::greater, read(reading, tap, Field::count, Type::number), terms_.number(0));
+  return terms_.conditional(found, placed, query.folding.otherwise);
+}
+
+TermRef Lowering::answer_by_rows(const Query& query, TermRef filter) {
+  const Fold fold = query.folding.fold;
+  const bool may_repeat = !is_idempotent(fold) && !has_at_most_one_row(query.keys->reader);
+  const Var var = terms_.fresh();
+  Columns columns;
+  const Rewrite column = [&](TermRef value) { return columns.add(terms_, value, terms_.row_variable(var)); };
+  if (may_repeat) column(terms_.order(terms_.node(query.item)));
+  const Rewrite from_row = [&](TermRef term) { return carry_over(terms_, term, query.sides(), column); };
+  filter = from_row(filter);
+  const Folding over_rows = rebind(query.folding, var, from_row);
+
+  const TermRef rows = stored_rows(query, is_ordered(fold) ? Fold::join : Fold::store, query.filter,
+                                   terms_.row(columns.values()));
+  const TermRef as_stored = loop(terms_, rows, filter, over_rows);
+  if (!may_repeat) return as_stored;
+  return terms_.conditional(
+      several(terms_, query.keys->reader),
+      loop(terms_, terms_.make({Op::distinct, Type::string, {rows}}), filter, over_rows), as_stored);
+}
+
+TermRef Lowering::stored_rows(const Query& query, Fold fold, TermRef filter, TermRef row) {
+  return read(query, add_tap(query, fold, {.select = filter, .data = row}), Field::data, Type::string);
+}
+
+TermRef Lowering::aggregate(const Query& query, Fold fold, TermRef value) {
+  JobBody feeder{.select = query.filter};
+  const Field field = fold == Fold::count           ? Field::count
+                      : value->type == Type::number ? Field::number
+                                                    : Field::data;
+  if (field != Field::count) (field == Field::number ? feeder.number : feeder.data) = value;
+  const TapId tap = add_tap(query, fold, feeder);
+  if (field != Field::data && seeks_duplicates(query)) {
+    shop_.taps[tap].tap.remembers_origin = true;
+    duplicate_taps_.push_back(tap);
+  }
+  return read(query, tap, field, field == Field::count ? Type::number : value->type);
+}
+
+/// Whether the reader asks for the key that it would have as an item.
+bool Lowering::seeks_duplicates(const Query& query) const {
+  if (!query.keys || query.hops.empty() || !query.keys->reader->uses(node_)) return false;
+  const auto ends_alike = [&](const Route& route) {
+    return !route.hops.empty() && route.hops.back().test == query.hops.back().test;
+  };
+  const Routes& readers = shop_.routes.at(node_);
+  return std::any_of(readers.begin(), readers.end(), ends_alike) &&
+         print(query.keys->item, query.item) == print(query.keys->reader, node_);
+}
+
+TapId Lowering::add_tap(const Query& query, Fold fold, JobBody feeder, std::vector<TermRef>* columns) {
+  TapDraft draft{.hops = query.hops, .feeding = query.feeding};
+  draft.tap.fold = fold;
+  draft.tap.scope = shop_.routes.at(query.scope_var);
+  draft.tap.document = draft.tap.scope[0].document;
+  draft.tap.at_root = query.scope->op == Op::root;
+  draft.tap.distance = fixed_length(query.hops);
+  draft.tap.keyed = query.keys || fold == Fold::store;
+  if (draft.tap.keyed) feeder.keys = query.keys ? query.keys->item : terms_.row({});
+  draft.description =
+      describe_tap(draft, feeder, columns != nullptr ? *columns : std::vector<TermRef>{}, query.item);
+
+  Lowering feeding(shop_, query.item, query.scope_var);
+  const auto lower_for_feeder = [&](TermRef& term) {
+    if (draft.tap.distance) {
+      term =
+          terms_.substitute(term, query.scope_var, terms_.up(terms_.node(query.item), *draft.tap.distance));
+    }
+    term = feeding.for_job(term);
+  };
+  JobBody::for_each(feeder, lower_for_feeder);
+  draft.feeder = std::move(feeder);
+  if (columns != nullptr) {
+    std::for_each(columns->begin(), columns->end(), lower_for_feeder);
+    for (const TermRef column : *columns) {
+      if (std::count(draft.columns.begin(), draft.columns.end(), column) == 0)
+        draft.columns.push_back(column);
+    }
+  }
+  return shop_.taps.add(std::move(draft));
+}
+
+TermRef Lowering::read(const Query& query, TapId tap, Field field, Type type) {
+  Term term{Op::read, type, {terms_.order(query.scope)}, static_cast<std::uint8_t>(field), tap};
+  term.timing = query.timing;
+  if (query.snapshot_at != nullptr) {
+    TapDraft snapshot{.tap = {.fold = shop_.taps[tap].tap.fold, .document = shop_.taps[tap].tap.document}};
+    snapshot.tap.scope = shop_.routes_of(query.snapshot_at);
+    snapshot.tap.snapshot_of = tap;
+    term.index = shop_.taps.add(std::move(snapshot));
+    term.args[0] = terms_.order(query.snapshot_at);
+    term.timing = Timing::now;
+  } else if (shop_.taps[tap].tap.keyed) {
+    term.args.push_back(query.keys ? query.keys->reader : terms_.row({}));
+  }
+  return terms_.make(std::move(term));
+}
+
+}  // namespace xcsl::plan

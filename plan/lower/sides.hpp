@@ -1,0 +1,58 @@
+#pragma once
+
+#include "plan/term/folds.hpp"
+
+namespace xcsl::plan {
+
+/// In a join, the item is the node that feeds a tap and the reader is the node that asks it.
+enum class Side : std::uint8_t { item, reader, both };
+
+/// Says which side can evaluate a term.
+class Sides {
+ public:
+  /// `shared` variables are known to both sides; all that are in neither list are the reader's.
+  Sides(std::vector<Var> item, std::vector<Var> shared)
+      : item_(std::move(item)), shared_(std::move(shared)) {}
+
+  /// A term that either side could evaluate is the reader's.
+  Side of(TermRef term) const;
+  Sides with_item(Var var) const;
+  /// The sides for a fold over `var` that the item evaluates.
+  Sides within(Var var) const;
+  bool item_knows(TermRef term) const;
+
+ private:
+  std::vector<Var> item_;
+  std::vector<Var> shared_;
+};
+
+/// A fold's path, cut at the first predicate that its owner cannot evaluate.
+struct Peeled {
+  TermRef owned;  // the path up to the cut
+  Var var;        // each of its nodes
+  TermRef condition;
+  std::vector<Step> rest;
+};
+
+/// `owns` must hold for the path's origin. `var` is given to it before any term that uses it.
+Peeled peel(Terms& terms, TermRef path, const std::function<bool(TermRef term, Var bound)>& owns);
+
+/// Rewrites a term so that the reader can evaluate it: each largest part that only the item can evaluate is
+/// replaced by `column` of it. A fold from the item becomes a loop over rows that the item gathers.
+TermRef carry_over(Terms& terms, TermRef term, const Sides& sides, const Rewrite& column);
+
+/// Collects the columns of a row, each once.
+class Columns {
+ public:
+  /// The term that reads `value` back from `rows`.
+  TermRef add(Terms& terms, TermRef value, TermRef rows);
+  const std::vector<TermRef>& values() const { return values_; }
+
+ private:
+  std::vector<TermRef> values_;
+};
+
+/// Turns `first(path, x -> f(g(x), y))` into `f(first(path, g), y)`, which shows how it depends on y.
+TermRef spread_first(Terms& terms, TermRef first);
+
+}  // namespace xcsl::plan

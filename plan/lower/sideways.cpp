@@ -1,0 +1,171 @@
+// A step sideways is a step down from the parent or the root, restricted to a window in document order.
+//
+//  - Looking back with no join, the answer is what a tap holds when the anchor starts. That is sound if each
+//  item is
+//    fed by the end of the sibling that holds it (for `preceding`, by its own end).
+//  - A count of what follows is the total less the rest.
+//  - The next node is found by an equality on how many such nodes came before.
+//  - Otherwise the window is one more condition of the join.
+
+#include "plan/lower/lowering.hpp"
+
+namespace xcsl::plan {
+namespace {
+
+TermRef in_window(Terms& terms, Axis axis, TermRef node, TermRef anchor) {
+  const TermRef earlier = looks_back(axis) ? node : anchor;
+  const TermRef later = looks_back(axis) ? anchor : node;
+  return terms.compare(Comparison::less, is_sibling(axis) ? terms.order(earlier) : terms.end_order(earlier),
+                       terms.order(later));
+}
+
+void restrict(Terms& terms, Step& step, const OfNode& condition) {
+  const Var var = terms.fresh();
+  step.predicate =
+      terms.all({terms.substitute(step.predicate, step.var, terms.node(var)), condition(terms.node(var))});
+  step.var = var;
+}
+
+Step along(Step step, Axis axis) {
+  step.axis = axis;
+  return step;
+}
+
+}  // namespace
+
+TermRef Lowering::sideways(TermRef anchor, std::vector<Step> steps, const Folding& folding) {
+  const Axis axis = steps[0].axis;
+  const Routes anchors = shop_.routes_of(anchor);
+  const TermRef scope = is_sibling(axis) ? terms_.up(anchor) : terms_.root(anchors[0].document);
+  if (shop_.routes_of(scope).empty()) return folding.otherwise;
+  steps[0].axis = is_sibling(axis) ? Axis::child : Axis::descendant;
+
+  TermRef result = nullptr;
+  const Query unwindowed = open_query(scope, steps, folding);
+  if (!unwindowed.keys && unwindowed.residual.empty() && anchor->op == Op::node) {
+    const bool wants_next =
+        folding.fold == Fold::first && unwindowed.folding.by == terms_.order(terms_.node(unwindowed.item));
+    if (looks_back(axis)) {
+      result = by_snapshot(anchor, unwindowed, is_sibling(axis));
+    } else if (folding.fold == Fold::count && (is_sibling(axis) || steps.size() == 1)) {
+      steps[0].axis = axis;
+      result = by_subtraction(anchor, steps);
+    } else if (wants_next && is_sibling(axis)) {
+      result = next_sibling(anchor, steps, folding);
+    } else if (wants_next && steps.size() == 1) {
+      result = next_to_start(anchor, steps[0], folding);
+    }
+  }
+  if (result == nullptr) {
+    restrict(terms_, steps[0], [&](TermRef node) { return in_window(terms_, axis, node, anchor); });
+    Query query = open_query(scope, steps, folding);
+    if (looks_back(axis)) query.timing = Timing::past;
+    result = answer(query);
+  }
+  if (!is_sibling(axis) || !may_be_attribute(anchors)) return result;
+  return terms_.conditional(terms_.negation(terms_.is(anchor, {NodeKind::attribute})), result,
+                            folding.otherwise);
+}
+
+TermRef Lowering::by_snapshot(TermRef anchor, Query query, bool siblings) {
+  const Folding& folding = query.folding;
+  const Sides sides = query.sides();
+  if (concatenates(folding.fold) || !sides.item_knows(folding.by)) return nullptr;
+  if (folding.fold != Fold::first && !sides.item_knows(folding.body)) return nullptr;
+  // A sum waits for its open items, and with `*` the outermost element would be one.
+  if (!siblings && (query.hops.size() > 1 || (is_ordered(folding.fold) && !query.hops[0].test.local)))
+    return nullptr;
+
+  query.feeding = Feeding::at_end;
+  query.snapshot_at = anchor;
+  const TermRef result = answer(query);
+  bool fed_in_time = true;
+  const std::function<void(TermRef)> check = [&](TermRef term) {
+    if (term->op == Op::read && shop_.taps[term->index].tap.snapshot_of) {
+      fed_in_time = fed_in_time && shop_.taps[*shop_.taps[term->index].tap.snapshot_of].overshoot < 0;
+    }
+    std::for_each(term->args.begin(), term->args.end(), check);
+  };
+  check(result);
+  return fed_in_time ? result : nullptr;
+}
+
+TermRef Lowering::by_subtraction(TermRef anchor, std::vector<Step> steps) {
+  const auto counted = [&, axis = steps[0].axis](TermRef from, Axis along) {
+    steps[0].axis = along;
+    const TermRef total = count(terms_, extend(terms_, from, steps));
+    steps[0].axis = axis;
+    return total;
+  };
+  const auto less = [&](TermRef total, Axis axis) {
+    return terms_.calculate(Arithmetic::subtract, total, counted(anchor, axis));
+  };
+  if (is_sibling(steps[0].axis)) {
+    const TermRef rest =
+        less(less(counted(terms_.up(anchor), Axis::child), Axis::preceding_sibling), Axis::self);
+    return terms_.conditional(terms_.is(terms_.up(anchor), {}), rest, terms_.number(0));
+  }
+  // Neither the root nor an attribute is among the descendants of the root.
+  restrict(terms_, steps[0], [&](TermRef node) {
+    if (steps[0].test.kind) return terms_.boolean(true);
+    return terms_.negation(
+        terms_.any({terms_.is(node, {NodeKind::root}), terms_.is(node, {NodeKind::attribute})}));
+  });
+  const TermRef all = counted(terms_.root(shop_.routes_of(anchor)[0].document), Axis::descendant);
+  return less(less(less(all, Axis::preceding), Axis::ancestor), Axis::descendant_or_self);
+}
+
+TermRef Lowering::next_sibling(TermRef anchor, std::vector<Step> steps, const Folding& folding) {
+  const std::span<const Step> rest = std::span(steps).subspan(1);
+  Step sibling = steps[0];
+  restrict(terms_, sibling, [&](TermRef node) { return exists(terms_, extend(terms_, node, rest)); });
+  const auto alike = [&](TermRef from, Axis axis) {
+    return count(terms_, extend(terms_, from, along(sibling, axis)));
+  };
+  const TermRef wanted =
+      terms_.calculate(Arithmetic::add, alike(anchor, Axis::preceding_sibling), alike(anchor, Axis::self));
+  const TermRef next = filter(terms_, extend(terms_, terms_.up(anchor), sibling), [&](TermRef node) {
+    return terms_.equal(alike(node, Axis::preceding_sibling), wanted);
+  });
+  return first(
+      terms_, next, [&](TermRef node) { return fold(terms_, extend(terms_, node, rest), folding); },
+      folding.otherwise);
+}
+
+/// The key is how many items had started: before an item, and by the end of an anchor. Only an item with a
+/// key that an anchor has asked for is kept.
+TermRef Lowering::next_to_start(TermRef anchor, const Step& step, const Folding& folding) {
+  const TermRef root = terms_.root(shop_.routes_of(anchor)[0].document);
+  Query starts = open_query(root, {&step, 1},
+                            plan::folding(terms_, Fold::count, [&](TermRef) { return terms_.number(1); }));
+  const TapId started = add_tap(starts, Fold::count, {.select = starts.filter});
+  const Needs needs = shop_.taps.needs(shop_.taps[started].feeder);
+  if (needs.end || needs.waits || !starts.guard->is_constant(true)) return nullptr;
+  starts.timing = Timing::now;
+  const OfNode started_by_end = [&](TermRef node) {
+    return terms_.make({Op::at_end, Type::number, {node, read(starts, started, Field::count, Type::number)}});
+  };
+
+  // Any route will do for the anchors' tap, as it is read at the root.
+  TapDraft asking{
+      .tap = {.fold = Fold::max, .document = root->index, .at_root = true, .scope = {{root->index, {}}}}};
+  asking.description = "whether a context waits for the next node";
+  const Routes anchors = shop_.routes_of(anchor);
+  const bool one_route = anchors.size() == 1;
+  if (one_route) asking.hops = anchors[0].hops;
+  asking.feeder = {.select = terms_.boolean(true), .number = started_by_end(terms_.node(job_node))};
+  const TapId asked = shop_.taps.add(std::move(asking));
+
+  const TermRef next = filter(terms_, extend(terms_, root, step), [&](TermRef node) {
+    shop_.routes[node->var] = shop_.routes.at(starts.item);
+    Query before = starts;
+    before.snapshot_at = node;
+    const TermRef key = read(before, started, Field::count, Type::number);
+    return terms_.all({one_route ? terms_.equal(read(before, asked, Field::number, Type::number), key)
+                                 : terms_.boolean(true),
+                       terms_.equal(key, started_by_end(anchor))});
+  });
+  return fold(terms_, next, folding);
+}
+
+}  // namespace xcsl::plan

@@ -1,0 +1,52 @@
+#include "plan/plan.hpp"
+
+#include "plan/lower/assemble.hpp"
+#include "plan/lower/describe.hpp"
+#include "plan/lower/rule_jobs.hpp"
+
+namespace xcsl::plan {
+namespace {
+
+RulePlan describe_retention(const Retention& retention, const Unstreamable& cause) {
+  RulePlan plan{.kept = retention.kept, .on_tree = true};
+  if (retention.scope_is_context) {
+    plan.locality = Locality::subtree;
+    plan.reason = cause.reason + ", so the parts of each context that it reads are held in memory";
+  } else {
+    plan.locality = Locality::retained;
+    plan.reason = cause.reason + ", so the parts of " + retention.scope + " that it reads are held in memory";
+    plan.advice = cause.advice;
+  }
+  return plan;
+}
+
+}  // namespace
+
+Plan make_plan(RuleSet rules, Strategy strategy) {
+  Plan plan{.rules = std::move(rules)};
+  const auto terms = std::make_shared<Terms>();
+  Workshop shop{*terms};
+  RuleJobs maker(shop, plan.rules);
+  std::vector<Job> jobs;
+  for (std::size_t index = 0; index < plan.rules.rules.size(); ++index) {
+    const Rule& rule = plan.rules.rules[index];
+    try {
+      if (strategy != Strategy::cheapest) throw Unstreamable{"a tree was asked for", ""};
+      Job job = maker.job_of(rule);
+      job.rule = index;
+      plan.rule_plans.push_back(describe_job(shop.taps, job));
+      jobs.push_back(std::move(job));
+    } catch (const Unstreamable& cause) {
+      Retention& retention = plan.retentions[index];
+      retention = strategy == Strategy::whole_tree ? retain_everything(plan.rules, rule)
+                                                   : analyse_retention(plan.rules, rule);
+      plan.rule_plans.push_back(describe_retention(retention, cause));
+    }
+  }
+  terms->unlimit();
+  plan.program = assemble(*terms, shop.taps, std::move(jobs));
+  plan.program.terms = terms;
+  return plan;
+}
+
+}  // namespace xcsl::plan

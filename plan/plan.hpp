@@ -1,0 +1,25 @@
+#pragma once
+
+#include <map>
+
+#include "plan/program.hpp"
+#include "plan/retention/retention.hpp"
+#include "plan/rule_plan.hpp"
+#include "plan/rules/rule_set.hpp"
+
+namespace xcsl::plan {
+
+/// The last two give the same answers at a higher cost, for tests to compare with.
+enum class Strategy : std::uint8_t { cheapest, projected_tree, whole_tree };
+
+/// Never changes, so any number of passes may share it.
+struct Plan {
+  RuleSet rules;
+  std::vector<RulePlan> rule_plans;
+  Program program;
+  std::map<std::size_t, Retention> retentions;  // of the rules that run on a tree
+};
+
+Plan make_plan(RuleSet rules, Strategy strategy = Strategy::cheapest);
+
+}  // namespace xcsl::plan

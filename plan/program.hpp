@@ -1,0 +1,103 @@
+#pragma once
+
+// What the stream runs. A job evaluates terms on each node of its routes, and then reports a violation or
+// feeds a tap. A tap folds what it is fed, separately for each scope node and key, and other jobs read it.
+
+#include <memory>
+#include <optional>
+
+#include "plan/term/term.hpp"
+
+namespace xcsl::plan {
+
+class Terms;
+
+/// `[@attribute = 'value']`
+struct Guard {
+  NodeTest attribute;
+  std::string value;
+
+  bool operator==(const Guard&) const = default;
+};
+
+/// A step down that a start tag alone decides.
+struct Hop {
+  Axis axis;
+  NodeTest test;
+  std::vector<Guard> guards;
+
+  bool operator==(const Hop&) const = default;
+};
+
+struct Route {
+  std::uint32_t document = 0;
+  std::vector<Hop> hops;
+
+  bool operator==(const Route&) const = default;
+};
+using Routes = std::vector<Route>;
+
+using JobId = std::uint32_t;
+
+struct Tap {
+  Fold fold = Fold::count;
+  std::uint32_t document = 0;
+  bool used = false;
+  bool keyed = false;
+  bool at_root = false;
+  bool counts_open_items = false;  // items nest and are fed at their ends, so they arrive out of order
+  bool remembers_origin = false;   // where each key first occurred
+
+  Routes scope;
+  /// How far below its scope each item is. If that varies, the feeder runs once for each scope above the
+  /// item.
+  std::optional<std::uint32_t> distance;
+  /// Has no feeder: each scope gets a copy of what that tap holds when the scope starts.
+  std::optional<TapId> snapshot_of;
+  JobId feeder = 0;
+  std::vector<JobId> holders;  // the jobs whose parked contexts may read or feed it
+};
+
+struct JobBody {
+  TermRef select = nullptr;
+  TermRef test = nullptr;      // a rule's
+  std::vector<TermRef> texts;  // a rule's message, then its details
+  TermRef keys = nullptr;      // a feeder's rows of keys, number and data, where its tap has them
+  TermRef number = nullptr;
+  TermRef data = nullptr;
+
+  template <class Body, class Visit>
+  static void for_each(Body& body, const Visit& visit) {
+    for (auto* term : {&body.select, &body.test, &body.keys, &body.number, &body.data}) {
+      if (*term != nullptr) visit(*term);
+    }
+    for (auto& text : body.texts) visit(text);
+  }
+};
+
+struct Job {
+  Routes routes;
+  std::size_t rule = 0;      // that it checks, or else the first that it serves
+  std::optional<TapId> tap;  // that it feeds
+  bool at_end = false;
+  bool reads_text = false;
+  bool seeks_duplicates = false;  // its test looks up the key that its context has
+
+  JobBody live;
+  /// A context that must wait is parked as the values of `slots`, and later runs `parked`, which needs no
+  /// node.
+  std::vector<TermRef> slots;
+  JobBody parked;
+  std::vector<TapId> held;  // that a parked context may read or feed
+
+  std::vector<TermRef> watched;  // conversions to a number on which a rule's test depends
+};
+
+struct Program {
+  std::shared_ptr<const Terms> terms;  // owns the terms below
+  std::vector<Tap> taps;
+  std::vector<Job> jobs;             // a tap's feeder comes before its readers
+  std::vector<NodeTest> attributes;  // that terms name
+};
+
+}  // namespace xcsl::plan

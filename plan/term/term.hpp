@@ -1,0 +1,148 @@
+#pragma once
+
+// The planner's language. XPath has node-sets as values; a term has only scalars, single nodes, and folds
+// that turn a path into a scalar. Terms are interned, so equal terms are the same pointer.
+
+#include <algorithm>
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "plan/xpath/expr.hpp"
+
+namespace xcsl::plan {
+
+using Var = std::uint32_t;
+using TapId = std::uint32_t;
+
+// A job's terms use only these variables.
+constexpr Var job_node = 0;
+constexpr Var job_scope = 1;
+constexpr Var first_loop_var = 2;
+constexpr Var job_var_count = 64;
+
+/// How the values of many nodes become one.
+enum class Fold : std::uint8_t {
+  exists,
+  count,
+  sum,  // in document order
+  decimal_sum,
+  min,  // min and max pass over NaN
+  max,
+  first,          // the body of the node with the least `by` that is not NaN
+  least_text,     // by bytes, passing over empty strings
+  greatest_text,  // likewise
+  gather,         // the rows end to end, in any order; for a few
+  store,          // the same for so many that they may have to spill
+  join,           // the rows end to end, in document order
+};
+
+/// Whether meeting a node twice does no harm.
+constexpr bool is_idempotent(Fold fold) {
+  return fold != Fold::count && fold != Fold::sum && fold != Fold::decimal_sum && fold != Fold::join;
+}
+constexpr bool is_ordered(Fold fold) { return fold == Fold::sum || fold == Fold::join; }
+constexpr bool concatenates(Fold fold) { return fold >= Fold::gather; }
+
+enum class Field : std::uint8_t { count, number, data };
+
+/// When the result of a read can be trusted.
+enum class Timing : std::uint8_t {
+  closed,  // once the scope has closed
+  past,    // at once: what is still to come cannot matter
+  early,   // as soon as there is any item, because it is the first
+  now,     // the read asks for the state at this moment
+};
+
+enum class Op : std::uint8_t {
+  constant,  // `number` or `text`
+
+  // Single nodes, which may be absent. As paths they stand for a set of one node that is known to exist.
+  node,       // the ancestor `index` levels above `var`
+  root,       // of document `index`; 0 is the input
+  attribute,  // of args[0], called `test`
+
+  // Paths. None is left after lowering.
+  nothing,
+  step,       // args[0]/`code`::`test`, where `var` satisfies args[1]
+  set_union,  //
+  pick,       // the first node of args[0], or the last if `index`
+  flat_map,   // args[1] for each `var` in args[0]
+  fold,       // `code` over each `var` in the path args[0]; see `Arg`
+
+  // Of the node args[0].
+  is,         // it exists and passes `test`
+  order,      // its rank in document order
+  end_order,  // a rank after its descendants and before what follows
+  text,
+  name,    // `code` is the Function
+  at_end,  // args[1], when the node ends
+
+  logical_not,
+  logical_and,
+  logical_or,
+  compare,
+  arithmetic,
+  negate,
+  call,  // `index` marks a conversion to a number that is worth a warning if it fails
+  conditional,
+
+  // Rows are strings: each row is length-prefixed, and so is each of its columns.
+  row,           // one row of args
+  product,       // each row of args[0] continued by each of args[1]
+  distinct,      // sorted by the number in the first column, without repeats
+  several,       // whether there are two different rows
+  column,        // column `index` of the first row
+  row_variable,  // `var`
+  ancestors,     // of args[0], itself too if `index`, from the root down; only as the source of a loop
+  loop,          // `code` over each `var` in rows or ancestors; see `Arg`
+
+  read,  // Field `code` of tap `index`, for the scope of order args[0] and the keys in the rows args[1]
+  slot,  // value `index` of a parked context
+};
+
+/// The arguments of a fold or a loop.
+enum Arg : std::uint8_t { source_arg, filter_arg, body_arg, by_arg, otherwise_arg };
+
+struct Term;
+using TermRef = const Term*;
+
+struct Term {
+  Op op = Op::constant;
+  Type type = Type::boolean;
+  std::vector<TermRef> args;
+  std::uint8_t code = 0;
+  std::uint32_t index = 0;
+  Var var = 0;
+  Timing timing = Timing::closed;
+  double number = 0;
+  std::string text;
+  NodeTest test;
+
+  // Filled in by interning.
+  std::vector<Var> free;  // sorted
+  std::uint32_t size = 1;
+  std::uint32_t depth = 1;
+  std::uint32_t loop_height = 0;
+
+  template <class Enum>
+  Enum as() const {
+    return static_cast<Enum>(code);
+  }
+  /// A binder's `var` is bound in all arguments but the first.
+  bool binds() const { return op == Op::step || op == Op::flat_map || op == Op::fold || op == Op::loop; }
+  bool uses(Var variable) const { return std::binary_search(free.begin(), free.end(), variable); }
+  bool is_node() const { return op == Op::node || op == Op::root || op == Op::attribute; }
+  bool is_constant(bool value) const {
+    return op == Op::constant && type == Type::boolean && (number != 0) == value;
+  }
+  bool is_number(double value) const { return op == Op::constant && type == Type::number && number == value; }
+};
+
+/// No cheap plan is proved for a rule, so it runs on a tree.
+struct Unstreamable {
+  std::string reason;
+  std::string advice;
+};
+
+}  // namespace xcsl::plan

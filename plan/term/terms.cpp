@@ -1,0 +1,243 @@
+#include "plan/term/terms.hpp"
+
+#include <bit>
+#include <limits>
+#include <unordered_map>
+
+namespace xcsl::plan {
+namespace {
+
+constexpr std::uint32_t largest_term = 200'000;
+constexpr std::uint32_t deepest_term = 400;
+constexpr std::uint32_t deepest_loops = job_var_count - first_loop_var - 1;
+constexpr std::size_t terms_per_rule = 400'000;
+
+Unstreamable too_large() {
+  return {"its expressions grow too large once its lets are written out",
+          "Split it into several smaller rules."};
+}
+
+void summarise(Term& term) {
+  term.free.clear();
+  term.size = term.depth = 1;
+  term.loop_height = 0;
+  if (term.op == Op::node || term.op == Op::row_variable) term.free.push_back(term.var);
+  for (std::size_t i = 0; i < term.args.size(); ++i) {
+    const Term& arg = *term.args[i];
+    for (const Var var : arg.free) {
+      if (i == 0 || !term.binds() || var != term.var) term.free.push_back(var);
+    }
+    term.size = std::min(term.size + arg.size, largest_term + 1);
+    term.depth = std::max(term.depth, arg.depth + 1);
+    term.loop_height = std::max(term.loop_height, arg.loop_height + (term.op == Op::loop ? 1 : 0));
+  }
+  std::sort(term.free.begin(), term.free.end());
+  term.free.erase(std::unique(term.free.begin(), term.free.end()), term.free.end());
+}
+
+}  // namespace
+
+std::size_t Terms::Hash::operator()(const Term& term) const {
+  std::size_t hash = std::hash<std::string>()(term.test.local ? *term.test.local : term.text);
+  const auto mix = [&hash](std::size_t part) { hash = std::rotl(hash ^ part, 23) * 0x9E3779B97F4A7C15; };
+  mix(static_cast<std::size_t>(term.op) << 8 | term.code);
+  mix(std::size_t{term.index} << 32 | term.var);
+  mix(std::bit_cast<std::uint64_t>(term.number));
+  for (const TermRef arg : term.args) mix(reinterpret_cast<std::uintptr_t>(arg));
+  return hash;
+}
+
+bool Terms::Same::operator()(const Term& a, const Term& b) const {
+  return a.op == b.op && a.type == b.type && a.code == b.code && a.index == b.index && a.var == b.var &&
+         a.timing == b.timing &&
+         std::bit_cast<std::uint64_t>(a.number) == std::bit_cast<std::uint64_t>(b.number) &&
+         a.args == b.args && a.text == b.text && a.test == b.test;
+}
+
+void Terms::limit() { fuel_ = terms_per_rule; }
+
+TermRef Terms::make(Term term) {
+  if (fuel_ == 0) throw too_large();
+  if (fuel_ != unlimited) --fuel_;
+  if (const auto known = pool_.find(term); known != pool_.end()) return &*known;
+  summarise(term);
+  const bool oversized =
+      term.size > largest_term || term.depth > deepest_term || term.loop_height > deepest_loops;
+  if (oversized && fuel_ != unlimited) throw too_large();
+  return &*pool_.insert(std::move(term)).first;
+}
+
+TermRef Terms::map_args(TermRef term, const Rewrite& rewrite) {
+  if (term->args.empty()) return term;
+  Term copy = *term;
+  for (TermRef& arg : copy.args) arg = rewrite(arg);
+  return copy.args == term->args ? term : make(std::move(copy));
+}
+
+TermRef Terms::substitute(TermRef term, Var var, TermRef replacement) {
+  return rewrite_uses(term, var, replacement->free, [&](TermRef use) {
+    return use->op == Op::node ? up(replacement, use->index) : replacement;
+  });
+}
+
+TermRef Terms::rewrite_uses(TermRef term, Var var, std::span<const Var> introduced, const Rewrite& rewrite) {
+  if (!term->uses(var)) return term;
+  std::unordered_map<TermRef, TermRef> done;
+  const Rewrite visit = [&](TermRef part) -> TermRef {
+    if (!part->uses(var)) return part;
+    if (part->args.empty()) return rewrite(part);
+    if (const auto known = done.find(part); known != done.end()) return known->second;
+    Term copy = *part;
+    const bool shadows = part->binds() && part->var == var;
+    if (part->binds() && !shadows && std::count(introduced.begin(), introduced.end(), part->var) > 0) {
+      copy.var = fresh();
+      for (TermRef& arg : std::span(copy.args).subspan(1)) {
+        arg = rewrite_uses(arg, part->var, {}, [&](TermRef use) {
+          Term renamed = *use;
+          renamed.var = copy.var;
+          return make(std::move(renamed));
+        });
+      }
+    }
+    for (TermRef& arg : std::span(copy.args).first(shadows ? 1 : copy.args.size())) arg = visit(arg);
+    return done[part] = make(std::move(copy));
+  };
+  return visit(term);
+}
+
+TermRef Terms::not_a_number() { return number(std::numeric_limits<double>::quiet_NaN()); }
+
+TermRef Terms::up(TermRef node, std::uint32_t levels) {
+  if (levels == 0) return node;
+  if (node->op == Op::attribute) return up(node->args[0], levels - 1);
+  if (node->op != Op::node) return nothing();
+  return make({.op = Op::node, .type = Type::nodes, .index = node->index + levels, .var = node->var});
+}
+
+TermRef Terms::attribute(TermRef element, const NodeTest& name) {
+  if (element->op != Op::node) return nothing();
+  return make({.op = Op::attribute, .type = Type::nodes, .args = {element}, .test = name});
+}
+
+TermRef Terms::is(TermRef node, const NodeTest& test) {
+  if (node->op == Op::nothing) return boolean(false);
+  if (node->op == Op::root) return boolean(test.accepts(NodeKind::root, "", ""));
+  if (node->op == Op::attribute) {
+    if (!test.accepts(NodeKind::attribute, *node->test.uri, *node->test.local)) return boolean(false);
+    return make({Op::is, Type::boolean, {node}});
+  }
+  if (node->index == 0 && test == NodeTest{}) return boolean(true);
+  return make({.op = Op::is, .args = {node}, .test = test});
+}
+
+TermRef Terms::end_order(TermRef node) {
+  return node->op == Op::attribute ? order(node) : make({Op::end_order, Type::number, {node}});
+}
+
+TermRef Terms::negation(TermRef operand) {
+  if (operand->op == Op::constant) return boolean(operand->number == 0);
+  if (operand->op == Op::logical_not) return operand->args[0];
+  if (operand->op == Op::logical_and || operand->op == Op::logical_or) {
+    std::vector<TermRef> negated = operand->args;
+    for (TermRef& part : negated) part = negation(part);
+    return operand->op == Op::logical_and ? any(negated) : all(negated);
+  }
+  // Orderings have no negation of their own, because NaN fails them all.
+  if (operand->op == Op::compare && !is_ordering(operand->as<Comparison>())) {
+    const bool was_equal = operand->as<Comparison>() == Comparison::equal;
+    return compare(was_equal ? Comparison::not_equal : Comparison::equal, operand->args[0], operand->args[1]);
+  }
+  return make({Op::logical_not, Type::boolean, {operand}});
+}
+
+TermRef Terms::junction(Op op, const std::vector<TermRef>& operands) {
+  const bool decisive = op == Op::logical_or;
+  std::vector<TermRef> flat;
+  std::unordered_set<TermRef> seen;
+  for (const TermRef& operand : operands) {
+    if (operand->is_constant(decisive)) return operand;
+    if (operand->is_constant(!decisive)) continue;
+    for (const TermRef part : operand->op == op ? std::span(operand->args) : std::span(&operand, 1)) {
+      if (seen.insert(part).second) flat.push_back(part);
+    }
+  }
+  if (flat.empty()) return boolean(!decisive);
+  return flat.size() == 1 ? flat[0] : make({op, Type::boolean, std::move(flat)});
+}
+
+TermRef Terms::compare(Comparison comparison, TermRef left, TermRef right) {
+  if (left->op == Op::constant && right->op != Op::constant)
+    return compare(mirrored(comparison), right, left);
+  if (right->op == Op::constant && right->type == Type::boolean && !is_ordering(comparison)) {
+    return (comparison == Comparison::equal) == right->is_constant(true) ? left : negation(left);
+  }
+  return make({Op::compare, Type::boolean, {left, right}, static_cast<std::uint8_t>(comparison)});
+}
+
+TermRef Terms::calculate(Arithmetic operation, TermRef left, TermRef right) {
+  return make({Op::arithmetic, left->type, {left, right}, static_cast<std::uint8_t>(operation)});
+}
+
+TermRef Terms::call(Function function, Type type, std::vector<TermRef> arguments) {
+  if (function == Function::logical_not) return negation(arguments[0]);
+  return make({Op::call, type, std::move(arguments), static_cast<std::uint8_t>(function)});
+}
+
+TermRef Terms::convert(TermRef scalar, Type type, bool watched) {
+  if (scalar->type == type) return scalar;
+  const Function function = type == Type::boolean  ? Function::to_boolean
+                            : type == Type::number ? Function::to_number
+                            : type == Type::string ? Function::to_string
+                                                   : Function::to_decimal;
+  const bool may_fail = watched && type == Type::number && scalar->type == Type::string;
+  return make({Op::call, type, {scalar}, static_cast<std::uint8_t>(function), may_fail ? 1U : 0U});
+}
+
+TermRef Terms::concat(std::vector<TermRef> strings) {
+  std::erase(strings, string(""));
+  if (strings.empty()) return string("");
+  return strings.size() == 1 ? strings[0] : call(Function::concat, Type::string, std::move(strings));
+}
+
+TermRef Terms::conditional(TermRef condition, TermRef then, TermRef otherwise) {
+  if (condition->op == Op::constant) return condition->number != 0 ? then : otherwise;
+  if (then == otherwise) return then;
+  if (otherwise->is_constant(false)) return all({condition, then});
+  // An absent node has an empty text and an empty name anyway.
+  const bool only_exists = condition->op == Op::is && condition->test == NodeTest{};
+  if (only_exists && (then->op == Op::text || then->op == Op::name) && then->args == condition->args &&
+      otherwise == string("")) {
+    return then;
+  }
+  return make({Op::conditional, then->type, {condition, then, otherwise}});
+}
+
+TermRef Terms::product(TermRef left, TermRef right) {
+  if (left == row({})) return right;
+  if (right == row({})) return left;
+  if (left->op != Op::row || right->op != Op::row) return make({Op::product, Type::string, {left, right}});
+  std::vector<TermRef> columns = left->args;
+  columns.insert(columns.end(), right->args.begin(), right->args.end());
+  return row(std::move(columns));
+}
+
+TermRef Terms::column(TermRef rows, std::size_t index, Type type) {
+  return make({.op = Op::column, .type = type, .args = {rows}, .index = static_cast<std::uint32_t>(index)});
+}
+
+std::vector<TermRef> conjuncts(TermRef term) {
+  if (term->is_constant(true)) return {};
+  return term->op == Op::logical_and ? term->args : std::vector{term};
+}
+
+Comparison mirrored(Comparison comparison) {
+  switch (comparison) {
+    case Comparison::less: return Comparison::greater;
+    case Comparison::less_equal: return Comparison::greater_equal;
+    case Comparison::greater: return Comparison::less;
+    case Comparison::greater_equal: return Comparison::less_equal;
+    default: return comparison;
+  }
+}
+
+}  // namespace xcsl::plan

@@ -1,0 +1,88 @@
+#pragma once
+
+#include <functional>
+#include <span>
+#include <unordered_set>
+
+#include "plan/term/term.hpp"
+
+namespace xcsl::plan {
+
+using Rewrite = std::function<TermRef(TermRef)>;
+
+/// Owns terms, and builds them with the simplifications that are always sound.
+class Terms {
+ public:
+  /// Throws Unstreamable for a term too large to evaluate, which inlining lets can produce.
+  TermRef make(Term term);
+  Var fresh() { return next_var_++; }
+  /// Bounds the work spent on the next rule, and the size of its terms.
+  void limit();
+  void unlimit() { fuel_ = unlimited; }
+
+  TermRef map_args(TermRef term, const Rewrite& rewrite);
+  /// Puts a node or rows in the place of a variable.
+  TermRef substitute(TermRef term, Var var, TermRef replacement);
+  /// Rewrites each use of `var`. The results use no variables but `var` and those in `introduced`.
+  TermRef rewrite_uses(TermRef term, Var var, std::span<const Var> introduced, const Rewrite& rewrite);
+
+  TermRef boolean(bool value) { return make({.number = value ? 1.0 : 0.0}); }
+  TermRef number(double value) { return make({.type = Type::number, .number = value}); }
+  TermRef not_a_number();
+  TermRef string(std::string value) { return make({.type = Type::string, .text = std::move(value)}); }
+
+  TermRef node(Var var) { return make({.op = Op::node, .type = Type::nodes, .var = var}); }
+  TermRef root(std::uint32_t document) {
+    return make({.op = Op::root, .type = Type::nodes, .index = document});
+  }
+  TermRef nothing() { return make({.op = Op::nothing, .type = Type::nodes}); }
+  TermRef up(TermRef node, std::uint32_t levels = 1);
+  TermRef attribute(TermRef element, const NodeTest& name);
+  TermRef is(TermRef node, const NodeTest& test);
+  TermRef order(TermRef node) { return make({Op::order, Type::number, {node}}); }
+  TermRef end_order(TermRef node);
+  TermRef text(TermRef node) { return make({Op::text, Type::string, {node}}); }
+
+  TermRef negation(TermRef operand);
+  TermRef all(const std::vector<TermRef>& operands) { return junction(Op::logical_and, operands); }
+  TermRef any(const std::vector<TermRef>& operands) { return junction(Op::logical_or, operands); }
+  TermRef compare(Comparison comparison, TermRef left, TermRef right);
+  TermRef equal(TermRef left, TermRef right) { return compare(Comparison::equal, left, right); }
+  TermRef calculate(Arithmetic operation, TermRef left, TermRef right);
+  TermRef negate(TermRef operand) { return make({Op::negate, operand->type, {operand}}); }
+  TermRef call(Function function, Type type, std::vector<TermRef> arguments);
+  TermRef convert(TermRef scalar, Type type, bool watched = false);
+  TermRef concat(std::vector<TermRef> strings);
+  TermRef conditional(TermRef condition, TermRef then, TermRef otherwise);
+
+  TermRef row(std::vector<TermRef> columns) { return make({Op::row, Type::string, std::move(columns)}); }
+  TermRef product(TermRef left, TermRef right);
+  TermRef row_variable(Var var) { return make({.op = Op::row_variable, .type = Type::string, .var = var}); }
+  TermRef column(TermRef rows, std::size_t index, Type type);
+
+ private:
+  struct Hash {
+    std::size_t operator()(const Term& term) const;
+  };
+  struct Same {
+    bool operator()(const Term& a, const Term& b) const;
+  };
+
+  TermRef junction(Op op, const std::vector<TermRef>& operands);
+
+  std::unordered_set<Term, Hash, Same> pool_;
+  Var next_var_ = job_var_count;
+  static constexpr std::size_t unlimited = ~std::size_t{0};
+  std::size_t fuel_ = unlimited;
+};
+
+/// The operands of an `and`, or else the term alone; none for true.
+std::vector<TermRef> conjuncts(TermRef term);
+/// The comparison that holds with the operands swapped.
+Comparison mirrored(Comparison comparison);
+constexpr bool is_ordering(Comparison comparison) { return comparison >= Comparison::less; }
+constexpr bool is_upper_bound(Comparison comparison) {
+  return comparison == Comparison::less || comparison == Comparison::less_equal;
+}
+
+}  // namespace xcsl::plan

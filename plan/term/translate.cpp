@@ -1,0 +1,188 @@
+#include "plan/term/translate.hpp"
+
+#include <fmt/core.h>
+
+namespace xcsl::plan {
+namespace {
+
+constexpr std::size_t deepest_translation = 400;
+
+Unstreamable only_on_trees(const Expr& call) {
+  return {fmt::format("{} works on whole nodes", call.source().empty() ? "a function in it" : call.source()),
+          call.function == Function::id ? "Compare attributes instead, as in @ref = //*/@id."
+                                        : "Move that call into a rule of its own, on the smallest context."};
+}
+
+}  // namespace
+
+Translator::Translator(Terms& terms, const RuleSet& rules) : terms_(terms) {
+  for (const Binding& global : rules.globals) variables_[global.variable] = {global.value.get(), true};
+}
+
+TermRef Translator::pattern(const Expr& selector) {
+  depth_ = 0;
+  return translate(selector, {.node = terms_.root(0), .current = terms_.root(0), .in_pattern = true});
+}
+
+void Translator::enter(const Rule& rule, TermRef current) {
+  depth_ = 0;
+  current_ = current;
+  for (const Binding& let : rule.lets) variables_[let.variable] = {let.value.get()};
+}
+
+TermRef Translator::translate(const Expr& expr, const Context& context) {
+  if (++depth_ > deepest_translation) {
+    throw Unstreamable{"its expressions and lets nest too deeply", "Split it into several smaller rules."};
+  }
+  const TermRef term = [&]() -> TermRef {
+    using Kind = Expr::Kind;
+    switch (expr.kind) {
+      case Kind::boolean: return terms_.boolean(expr.number != 0);
+      case Kind::number: return terms_.number(expr.number);
+      case Kind::string: return terms_.string(expr.text);
+      case Kind::variable: return variable(expr.variable);
+      case Kind::context: return context.node;
+      case Kind::current: return context.current;
+      case Kind::document: return terms_.root(static_cast<std::uint32_t>(expr.document + 1));
+      case Kind::root:
+        if (const auto document = document_of(context.node)) return terms_.root(*document);
+        throw Unstreamable{"it goes to the root from nodes of several documents",
+                           "Test each document by itself."};
+      case Kind::step: return step(expr, context);
+      case Kind::filter: {
+        TermRef path = translate(*expr.operands[0], context);
+        for (const ExprPtr& predicate : expr.predicates) path = apply(path, *predicate, false, context);
+        return path;
+      }
+      case Kind::set_union: return unite(terms_, operands(expr, context));
+      case Kind::logical_or: return terms_.any(operands(expr, context));
+      case Kind::logical_and: return terms_.all(operands(expr, context));
+      case Kind::negate: return terms_.negate(operands(expr, context)[0]);
+      case Kind::call: return call(expr, context);
+      case Kind::some:
+      case Kind::every: return quantified(expr, context);
+      case Kind::let:
+        variables_[expr.variable] = {.term = translate(*expr.operands[0], context)};
+        return translate(*expr.operands[1], context);
+      default: break;
+    }
+    const std::vector<TermRef> args = operands(expr, context);
+    if (expr.kind == Kind::compare) return comparison(expr.comparison, args[0], args[1]);
+    if (expr.kind == Kind::arithmetic) return terms_.calculate(expr.arithmetic, args[0], args[1]);
+    return terms_.conditional(args[0], args[1], args[2]);
+  }();
+  --depth_;
+  return term;
+}
+
+std::vector<TermRef> Translator::operands(const Expr& expr, Context context) {
+  context.in_pattern = context.in_pattern && expr.kind == Expr::Kind::set_union;
+  std::vector<TermRef> args;
+  args.reserve(expr.operands.size());
+  for (const ExprPtr& operand : expr.operands) args.push_back(translate(*operand, context));
+  return args;
+}
+
+TermRef Translator::variable(VariableId id) {
+  Variable& known = variables_.at(id);
+  if (known.term == nullptr) {
+    const TermRef node = known.global ? terms_.root(0) : current_;
+    known.term = translate(*known.value, {node, node});
+  }
+  return known.term;
+}
+
+TermRef Translator::quantified(const Expr& expr, const Context& context) {
+  const bool every = expr.kind == Expr::Kind::every;
+  const TermRef deciding = filter_at(translate(*expr.operands[0], context), [&](TermRef node) {
+    variables_[expr.variable] = {.term = node};
+    const TermRef satisfied = translate(*expr.operands[1], context);
+    return every ? terms_.negation(satisfied) : satisfied;
+  });
+  return every ? terms_.negation(exists(terms_, deciding)) : exists(terms_, deciding);
+}
+
+TermRef Translator::string_of(TermRef path) {
+  return first(
+      terms_, path, [&](TermRef node) { return terms_.text(node); }, terms_.string(""));
+}
+
+TermRef Translator::call(const Expr& expr, const Context& context) {
+  if (expr.function == Function::position) return context.position ? context.position() : terms_.number(1);
+  if (expr.function == Function::last) return context.last ? context.last() : terms_.number(1);
+  std::vector<TermRef> arguments = operands(expr, context);
+  if (expr.function == Function::lang) return language(context.node, arguments[0]);
+  if (is_scalar(expr.function)) return terms_.call(expr.function, expr.type, std::move(arguments));
+  if (!is_conversion(expr.function)) return call_on_nodes(expr, arguments);
+
+  const TermRef value = arguments[0];
+  if (expr.type == Type::boolean && counted_paths_.contains(value)) {
+    return compare_count(Comparison::greater, value, terms_.number(0));
+  }
+  if (value->type != Type::nodes) return terms_.convert(value, expr.type);
+  if (expr.type == Type::boolean) return exists(terms_, value);
+  return terms_.convert(string_of(value), expr.type, expr.implicit);
+}
+
+TermRef Translator::call_on_nodes(const Expr& expr, const std::vector<TermRef>& arguments) {
+  const TermRef path = arguments[0];
+  const OfNode number = [&](TermRef node) { return terms_.convert(terms_.text(node), Type::number); };
+  const OfNode shared = [&](TermRef node) { return contains(terms_, arguments[1], node); };
+  switch (expr.function) {
+    case Function::count: {
+      const TermRef counted = count(terms_, path);
+      if (counted->op != Op::constant) counted_paths_[counted] = path;
+      return counted;
+    }
+    case Function::sum: return fold(terms_, path, Fold::sum, number);
+    case Function::sum_decimal:
+      return fold(terms_, path, Fold::decimal_sum,
+                  [&](TermRef node) { return terms_.convert(terms_.text(node), Type::decimal); });
+    case Function::avg:
+      return terms_.calculate(Arithmetic::divide, fold(terms_, path, Fold::sum, number), count(terms_, path));
+    case Function::min:
+    case Function::max: {
+      const TermRef spoilt =
+          exists(terms_, filter(terms_, path, [&](TermRef node) {
+                   return terms_.compare(Comparison::not_equal, number(node), number(node));
+                 }));
+      return terms_.conditional(
+          spoilt, terms_.not_a_number(),
+          fold(terms_, path, expr.function == Function::min ? Fold::min : Fold::max, number));
+    }
+    case Function::name:
+    case Function::local_name:
+    case Function::namespace_uri: {
+      const OfNode name = [&](TermRef node) {
+        return terms_.make({Op::name, Type::string, {node}, static_cast<std::uint8_t>(expr.function)});
+      };
+      return first(terms_, path, name, terms_.string(""));
+    }
+    case Function::generate_id: {
+      const OfNode id = [&](TermRef node) {
+        return terms_.concat({terms_.string("id"), terms_.convert(terms_.order(node), Type::string)});
+      };
+      return first(terms_, path, id, terms_.string(""));
+    }
+    case Function::set_intersection: return filter(terms_, path, shared);
+    case Function::set_has_same_node: return exists(terms_, filter(terms_, path, shared));
+    case Function::set_difference:
+      return filter(terms_, path, [&](TermRef node) { return terms_.negation(shared(node)); });
+    default: throw only_on_trees(expr);
+  }
+}
+
+TermRef Translator::language(TermRef node, TermRef wanted) {
+  const NodeTest name{NodeKind::attribute, "http://www.w3.org/XML/1998/namespace", "lang"};
+  const TermRef declared =
+      extend(terms_, extend(terms_, node, Axis::ancestor_or_self), Axis::attribute, name);
+  const auto tag = [&](TermRef text) {
+    return terms_.concat({terms_.call(Function::lower_case, Type::string, {text}), terms_.string("-")});
+  };
+  const OfNode agrees = [&](TermRef attribute) {
+    return terms_.call(Function::starts_with, Type::boolean, {tag(terms_.text(attribute)), tag(wanted)});
+  };
+  return first(terms_, declared, agrees, terms_.boolean(false), true);
+}
+
+}  // namespace xcsl::plan

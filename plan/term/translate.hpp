@@ -1,0 +1,68 @@
+#pragma once
+
+// Turns typed XPath into terms. Lets are written out, comparisons of node-sets become folds, and positions
+// become picks or counts of siblings. Throws Unstreamable for what only the tree evaluator has, such as id().
+
+#include <unordered_map>
+
+#include "plan/rules/rule_set.hpp"
+#include "plan/term/folds.hpp"
+
+namespace xcsl::plan {
+
+class Translator {
+ public:
+  Translator(Terms& terms, const RuleSet& rules);
+
+  /// A match pattern, as paths that go down from the root.
+  TermRef pattern(const Expr& selector);
+  /// Starts a rule whose context is the node `current`.
+  void enter(const Rule& rule, TermRef current);
+  TermRef translate(const Expr& expr) { return translate(expr, {current_, current_}); }
+
+ private:
+  struct Context {
+    TermRef node;
+    TermRef current;
+    std::function<TermRef()> position = nullptr;
+    std::function<TermRef()> last = nullptr;
+    bool in_pattern = false;
+  };
+  struct Variable {
+    const Expr* value = nullptr;
+    bool global = false;
+    TermRef term = nullptr;
+  };
+
+  TermRef translate(const Expr& expr, const Context& context);
+  std::vector<TermRef> operands(const Expr& expr, Context context);
+  TermRef variable(VariableId id);
+  TermRef quantified(const Expr& expr, const Context& context);
+  TermRef call(const Expr& expr, const Context& context);
+  TermRef call_on_nodes(const Expr& expr, const std::vector<TermRef>& arguments);
+  TermRef language(TermRef node, TermRef wanted);
+  TermRef string_of(TermRef path);
+
+  // translate_steps.cpp
+  TermRef step(const Expr& expr, const Context& context);
+  TermRef step_from_node(TermRef node, const Expr& expr, const Context& context);
+  TermRef children(TermRef parents, const Expr& expr, std::size_t predicates, const Context& context);
+  TermRef nth_sibling(TermRef node, Axis axis, TermRef siblings, double position);
+  TermRef apply(TermRef path, const Expr& predicate, bool reverse, const Context& context);
+  TermRef filter_at(TermRef path, const OfNode& predicate);
+  std::optional<std::uint32_t> document_of(TermRef path) const;
+
+  // translate_comparisons.cpp
+  TermRef comparison(Comparison comparison, TermRef left, TermRef right);
+  TermRef compare_count(Comparison comparison, TermRef counted, TermRef bound);
+  TermRef extreme(TermRef operand, Fold fold);
+
+  Terms& terms_;
+  TermRef current_ = nullptr;
+  std::unordered_map<VariableId, Variable> variables_;
+  std::unordered_map<Var, std::optional<std::uint32_t>> documents_;  // the input, unless listed
+  std::unordered_map<TermRef, TermRef> counted_paths_;
+  std::size_t depth_ = 0;
+};
+
+}  // namespace xcsl::plan

@@ -1,0 +1,182 @@
+// Steps and predicates. A position means nothing once a path is taken apart, so it is spelt out here: as a
+// pick for
+// `[1]` and `[last()]` from one node, as a count of siblings on the child axis, and as a count of the nodes
+// before it otherwise.
+
+#include <cmath>
+
+#include "plan/term/translate.hpp"
+
+namespace xcsl::plan {
+namespace {
+
+constexpr double most_chained_picks = 4;
+
+bool calls(const Expr& expr, Function function) {
+  return expr.kind == Expr::Kind::call && expr.function == function;
+}
+
+bool is_positional(const Expr& expr) {
+  return calls(expr, Function::position) || calls(expr, Function::last) ||
+         std::any_of(expr.operands.begin(), expr.operands.end(),
+                     [](const ExprPtr& e) { return is_positional(*e); });
+}
+
+/// What the predicate says the position equals, if that is all it says.
+const Expr* stated_position(const Expr& predicate) {
+  if (predicate.kind != Expr::Kind::compare || predicate.comparison != Comparison::equal) return nullptr;
+  if (calls(*predicate.operands[0], Function::position)) return predicate.operands[1].get();
+  return calls(*predicate.operands[1], Function::position) ? predicate.operands[0].get() : nullptr;
+}
+
+/// The position that the predicate names with a literal, or 0.
+double fixed_position(const Expr& predicate) {
+  const Expr* position = stated_position(predicate);
+  const bool whole = position != nullptr && position->kind == Expr::Kind::number && position->number >= 1 &&
+                     position->number == std::floor(position->number);
+  return whole ? position->number : 0;
+}
+
+bool names_last(const Expr& predicate) {
+  const Expr* position = stated_position(predicate);
+  return position != nullptr && calls(*position, Function::last);
+}
+
+}  // namespace
+
+std::optional<std::uint32_t> Translator::document_of(TermRef path) const {
+  switch (path->op) {
+    case Op::nothing: return 0;
+    case Op::root: return path->index;
+    case Op::node: return documents_.contains(path->var) ? documents_.at(path->var) : 0;
+    case Op::set_union:
+    case Op::conditional: {
+      const auto branches = std::span(path->args).subspan(path->op == Op::conditional ? 1 : 0);
+      const std::optional<std::uint32_t> document = document_of(branches[0]);
+      const auto agrees = [&](TermRef branch) { return document_of(branch) == document; };
+      return std::all_of(branches.begin() + 1, branches.end(), agrees) ? document : std::nullopt;
+    }
+    default: return document_of(path->args[0]);
+  }
+}
+
+TermRef Translator::filter_at(TermRef path, const OfNode& predicate) {
+  return filter(terms_, path, [&](TermRef node) {
+    documents_[node->var] = document_of(path);
+    return predicate(node);
+  });
+}
+
+TermRef Translator::step(const Expr& expr, const Context& context) {
+  const TermRef input = translate(*expr.operands[0], context);
+  const auto positional = [](const ExprPtr& predicate) { return is_positional(*predicate); };
+  if (std::none_of(expr.predicates.begin(), expr.predicates.end(), positional)) {
+    return step_from_node(input, expr, context);
+  }
+  if (expr.axis == Axis::child && (context.in_pattern || !is_single(input))) {
+    return children(input, expr, expr.predicates.size(), context);
+  }
+  if (input->is_node()) return step_from_node(input, expr, context);
+  if (const Path path = decompose(input); is_single(input) && path.origin->is_node()) {
+    // From `..` the node is known, and the result stays a path that later steps can continue.
+    TermRef reached = path.origin;
+    for (const Step& single : path.steps) {
+      if (single.axis == Axis::parent) reached = terms_.up(reached);
+      if (single.axis == Axis::attribute) reached = terms_.attribute(reached, single.test);
+    }
+    if (reached->op == Op::nothing) return reached;
+    return terms_.conditional(exists(terms_, input), step_from_node(reached, expr, context),
+                              terms_.nothing());
+  }
+  const Var var = terms_.fresh();
+  documents_[var] = document_of(input);
+  const TermRef from_each = step_from_node(terms_.node(var), expr, context);
+  return terms_.make({.op = Op::flat_map, .type = Type::nodes, .args = {input, from_each}, .var = var});
+}
+
+/// `node` may be any path if no predicate is positional.
+TermRef Translator::step_from_node(TermRef node, const Expr& expr, const Context& context) {
+  const bool reverse = goes_up(expr.axis) || looks_back(expr.axis);
+  TermRef path = extend(terms_, node, expr.axis, expr.test);
+  bool on_the_axis = true;
+  for (std::size_t i = 0; i < expr.predicates.size(); ++i) {
+    const Expr& predicate = *expr.predicates[i];
+    const double position = fixed_position(predicate);
+    const bool picks = position == 1 || names_last(predicate);
+    if (on_the_axis && expr.axis == Axis::child && is_positional(predicate) && !picks) {
+      path = children(node, expr, i + 1, context);
+    } else if (on_the_axis && is_sibling(expr.axis) && position > 1 && path->op == Op::step) {
+      path = nth_sibling(node, expr.axis, path, position);
+      on_the_axis = false;
+    } else {
+      path = apply(path, predicate, reverse, context);
+      on_the_axis = on_the_axis && !is_positional(predicate);
+    }
+  }
+  return path;
+}
+
+/// The child step with its first `predicates`.
+TermRef Translator::children(TermRef parents, const Expr& expr, std::size_t predicates,
+                             const Context& context) {
+  Step kept{Axis::child, expr.test, terms_.fresh(), terms_.boolean(true)};
+  for (const ExprPtr& predicate : std::span(expr.predicates).first(predicates)) {
+    const Var var = terms_.fresh();
+    documents_[var] = document_of(parents);
+    const TermRef child = terms_.node(var);
+    const auto position = [&] {
+      const Step before{Axis::preceding_sibling, kept.test, kept.var, kept.predicate};
+      return terms_.calculate(Arithmetic::add, count(terms_, extend(terms_, child, before)),
+                              terms_.number(1));
+    };
+    const auto last = [&] { return count(terms_, extend(terms_, terms_.up(child), kept)); };
+    const TermRef holds = translate(*predicate, {child, context.current, position, last});
+    kept = {Axis::child, expr.test, var,
+            terms_.all({terms_.substitute(kept.predicate, kept.var, child), holds})};
+  }
+  return extend(terms_, parents, kept);
+}
+
+/// A join on the number of like siblings before each node.
+TermRef Translator::nth_sibling(TermRef node, Axis axis, TermRef siblings, double position) {
+  const auto along = [&](TermRef from, Axis other) {
+    return extend(terms_, from, Step{other, siblings->test, siblings->var, siblings->args[1]});
+  };
+  const auto ordinal = [&](TermRef of) { return count(terms_, along(of, Axis::preceding_sibling)); };
+  const TermRef offset = looks_back(axis)
+                             ? terms_.number(-position)
+                             : terms_.calculate(Arithmetic::add, count(terms_, along(node, Axis::self)),
+                                                terms_.number(position - 1));
+  const TermRef wanted = terms_.calculate(Arithmetic::add, ordinal(node), offset);
+  const TermRef found = filter(terms_, along(extend(terms_, node, Axis::parent), Axis::child),
+                               [&](TermRef sibling) { return terms_.equal(ordinal(sibling), wanted); });
+  return terms_.conditional(terms_.is(node, {NodeKind::attribute}), terms_.nothing(),
+                            pick(terms_, found, false));
+}
+
+TermRef Translator::apply(TermRef path, const Expr& predicate, bool reverse, const Context& context) {
+  const Comparison before = reverse ? Comparison::greater : Comparison::less;
+  if (names_last(predicate)) return pick(terms_, path, !reverse);
+  if (const double position = fixed_position(predicate); position >= 1 && position <= most_chained_picks) {
+    TermRef picked = pick(terms_, path, reverse);
+    for (int passed = 1; passed < position; ++passed) {
+      const TermRef previous = first(
+          terms_, picked, [&](TermRef node) { return terms_.order(node); }, terms_.not_a_number());
+      const OfNode later = [&](TermRef node) { return terms_.compare(before, previous, terms_.order(node)); };
+      picked = pick(terms_, filter(terms_, path, later), reverse);
+    }
+    return picked;
+  }
+  return filter_at(path, [&](TermRef node) {
+    const auto position = [&] {
+      const OfNode earlier = [&](TermRef n) {
+        return terms_.compare(before, terms_.order(n), terms_.order(node));
+      };
+      return terms_.calculate(Arithmetic::add, count(terms_, filter(terms_, path, earlier)),
+                              terms_.number(1));
+    };
+    return translate(predicate, {node, context.current, position, [&] { return count(terms_, path); }});
+  });
+}
+
+}  // namespace xcsl::plan

@@ -1,0 +1,134 @@
+#pragma once
+
+#include <unordered_map>
+
+#include "stream/run/evaluation.hpp"
+#include "stream/run/symbols.hpp"
+
+namespace xcsl::stream {
+
+/// The last text that a conversion could not read as a number.
+struct BadNumber {
+  std::uint64_t clock = 0;
+  std::string text;
+};
+
+/// Compiles the terms of a program, each once, and owns the code.
+class Compiler {
+ public:
+  Compiler(const AttributeIds& attribute_ids, Taps& taps) : attribute_ids_(attribute_ids), taps_(taps) {}
+
+  /// Null for null.
+  const Code* compile(plan::TermRef term);
+  const BadNumber& bad_number(plan::TermRef conversion) { return bad_numbers_[conversion]; }
+
+ private:
+  using TermRef = plan::TermRef;
+
+  /// Wraps a callable that returns a bool, a double or a string_view.
+  template <class Body>
+  const Code* make(Body body);
+  /// Calls `build` with a value of the C++ type that stands for `type`.
+  template <class Build>
+  static const Code* by_type(plan::Type type, const Build& build);
+  std::vector<const Code*> compile_all(const std::vector<TermRef>& terms);
+  bool may_block(TermRef term);
+
+  // compile_scalars.cpp
+  const Code* compile_new(TermRef term);
+  const Code* constant(TermRef term);
+  const Code* junction(TermRef term);
+  const Code* comparison(TermRef term);
+  const Code* arithmetic(TermRef term);
+  const Code* conditional(TermRef term);
+  const Code* call(TermRef term);
+  const Code* to_number(TermRef term);
+  const Code* any_call(TermRef term);
+
+  // compile_nodes.cpp
+  const Code* of_node(TermRef term);
+  const Code* of_attribute(TermRef term);
+
+  // compile_rows.cpp
+  const Code* row(TermRef term);
+  const Code* of_rows(TermRef term);
+  const Code* column(TermRef term);
+  const Code* loop(TermRef term);
+
+  // compile_reads.cpp
+  class TapReader;
+  const Code* read(TermRef term, bool peeks);
+  const Code* early_comparison(TermRef term);
+  /// Calls its second argument with the rows, in pieces, unless they are blocked.
+  using RowSource = std::function<void(Evaluation&, const std::function<void(std::string_view)>&)>;
+  RowSource stored_rows(TermRef term);
+
+  const AttributeIds& attribute_ids_;
+  Taps& taps_;
+  std::vector<std::unique_ptr<Code>> owned_;
+  std::unordered_map<TermRef, const Code*> compiled_;
+  std::unordered_map<TermRef, bool> may_block_;
+  std::unordered_map<TermRef, BadNumber> bad_numbers_;
+};
+
+/// A node term other than an attribute, ready to be looked up.
+struct NodeAddress {
+  explicit NodeAddress(plan::TermRef node) : op(node->op), var(node->var), levels(node->index) {}
+
+  Depth in(const Evaluation& evaluation) const {
+    if (op != plan::Op::node) return op == plan::Op::root ? root_depth : no_node;
+    const Depth depth = evaluation.variables[var];
+    return depth > levels ? depth - levels : no_node;
+  }
+
+  plan::Op op;
+  plan::Var var;
+  std::uint32_t levels;
+};
+
+template <class T>
+T value_of(const Scalar& scalar) {
+  if constexpr (std::is_same_v<T, std::string_view>) {
+    return scalar.text;
+  } else {
+    return static_cast<T>(scalar.number);
+  }
+}
+
+template <class Body, class Result = std::invoke_result_t<const Body&, Evaluation&>>
+struct Closure;
+
+template <class Body>
+struct Closure<Body, bool> final : Code {
+  explicit Closure(Body held) : body(std::move(held)) {}
+  bool test(Evaluation& evaluation) const override { return body(evaluation); }
+  Body body;
+};
+
+template <class Body>
+struct Closure<Body, double> final : Code {
+  explicit Closure(Body held) : body(std::move(held)) {}
+  double number(Evaluation& evaluation) const override { return body(evaluation); }
+  Body body;
+};
+
+template <class Body>
+struct Closure<Body, std::string_view> final : Code {
+  explicit Closure(Body held) : body(std::move(held)) {}
+  std::string_view text(Evaluation& evaluation) const override { return body(evaluation); }
+  Body body;
+};
+
+template <class Body>
+const Code* Compiler::make(Body body) {
+  std::unique_ptr<Code> code(new Closure<Body>(std::move(body)));
+  return owned_.emplace_back(std::move(code)).get();
+}
+
+template <class Build>
+const Code* Compiler::by_type(plan::Type type, const Build& build) {
+  if (type == plan::Type::boolean) return build(false);
+  return type == plan::Type::number ? build(0.0) : build(std::string_view());
+}
+
+}  // namespace xcsl::stream

@@ -1,0 +1,145 @@
+#include "stream/run/engine.hpp"
+
+#include <fmt/core.h>
+
+#include "stream/finding_codec.hpp"
+
+namespace xcsl::stream {
+
+Engine::Engine(const plan::Plan& plan, const AttributeIds& attribute_ids, const PassOptions& options,
+               buffer::Budget& budget, buffer::Budget& batch_budget, PassMonitor& monitor, FindingSink sink)
+    : rules_(plan.rules),
+      options_(options),
+      monitor_(monitor),
+      sink_([this, deliver = std::move(sink)](const Finding& finding) {
+        in_sink_ = true;
+        deliver(finding);
+        in_sink_ = false;
+      }),
+      tallies_(rules_.rules.size() + 1),
+      file_(budget, options.temp_dir),
+      nodes_(budget, batch_budget),
+      parking_(plan.program.jobs.size(), nodes_, file_),
+      taps_(plan.program, nodes_, parking_, file_),
+      inquiry_(file_),
+      relief_(budget, taps_, parking_, inquiry_, options.spill_always),
+      evaluation_(nodes_, taps_, parking_, inquiry_, budget),
+      runner_(plan.program, attribute_ids, evaluation_, relief_, file_, monitor, tallies_, sink_) {
+  file_.fail_after(options.fail_write_after);
+}
+
+void Engine::consume(std::string_view batch) {
+  try {
+    consume_events(batch);
+    nodes_.pin();
+  } catch (const TextTooLong& error) {
+    fail(fmt::format(
+        "it reads the text of this node, which is longer than the {} bytes that one value may take. "
+        "Raise --memory, or test a smaller part",
+        error.limit));
+  } catch (const buffer::OutOfBudget&) {
+    if (in_sink_) throw;
+    fail("what it needs at once does not fit in memory, and cannot spill to disk. Raise --memory");
+  } catch (const buffer::SpillError& error) {
+    if (in_sink_) throw;
+    fail(error.what());
+  } catch (const RunError& error) {
+    if (in_sink_) throw;
+    fail(error.what());
+  }
+}
+
+void Engine::fail(std::string_view cause) const {
+  const Place place = runner_.current_place();
+  const std::size_t rule = runner_.current_rule();
+  const std::string& file = evaluation_.document > 0            ? rules_.documents[evaluation_.document - 1]
+                            : place.input < input_names_.size() ? input_names_[place.input]
+                                                                : std::string();
+  throw RunError(fmt::format("{}:{}:{}: rule {}: {}", file, std::max<std::uint64_t>(place.position.line, 1),
+                             std::max<std::uint64_t>(place.position.column, 1),
+                             rule < rules_.rules.size() ? rules_.rules[rule].id : "", cause));
+}
+
+inline void Engine::start(const NodeEvent& event) {
+  nodes_.push(event);
+  evaluation_.clock = event.order;
+  if (event.kind == plan::NodeKind::root) evaluation_.document = static_cast<std::uint32_t>(event.sibling);
+  const Actions& actions = *event.actions;
+  if (!actions.any) return;
+  for (const plan::TapId tap : actions.snapshots) taps_.take_snapshot(taps_[tap]);
+  for (const plan::JobId job : actions.opening) runner_.announce(job);
+  for (const plan::JobId job : actions.at_start) runner_.run(job);
+}
+
+/// Jobs and queues take turns in the program's order, so that each tap is complete before its readers run.
+inline void Engine::end(std::uint64_t clock) {
+  const Depth depth = nodes_.top();
+  OpenNodes::Frame& frame = nodes_[depth];
+  evaluation_.clock = clock;
+  evaluation_.closing = depth;
+  if (depth == root_depth && evaluation_.document == 0) {
+    evaluation_.ends_input = true;
+    for (const Queue* queue = frame.queues; queue != nullptr; queue = queue->next)
+      monitor_.to_resolve += queue->contexts.count();
+  }
+  Queue** queue = &frame.queues;
+  for (const plan::JobId job : frame.event->actions->at_end) {
+    if (*queue != nullptr) resolve_before(job, queue);
+    runner_.run(job);
+  }
+  if (*queue != nullptr) resolve_before(~plan::JobId{0}, queue);
+  if (frame.stores != nullptr) {
+    taps_.close_scope();
+    relief_.check();
+  }
+  if (evaluation_.ends_input) monitor_.resolved = monitor_.to_resolve.load();
+  evaluation_.closing = no_node;
+  nodes_.pop();
+}
+
+void Engine::consume_events(std::string_view batch) {
+  for (const char *at = batch.data(), *const stop = at + batch.size(); at != stop;) {
+    const EventWord word = *reinterpret_cast<const EventWord*>(at);
+    if (word.type() == EventType::start || word.type() == EventType::leaf) {
+      const auto& event = *reinterpret_cast<const NodeEvent*>(at);
+      start(event);
+      if (word.type() == EventType::leaf) end(event.order);
+      at += word.size();
+      continue;
+    }
+    at += sizeof word;
+    if (word.type() == EventType::end) {
+      end(word.size());
+    } else if (word.type() == EventType::input) {
+      runner_.set_input(word.size());
+    } else {
+      const std::string_view bytes(at, word.size());
+      at += padded(bytes.size());
+      if (word.type() == EventType::text) {
+        nodes_.add_text(bytes);
+        relief_.check();
+      } else if (word.type() == EventType::finding) {
+        deliver(bytes);
+      } else if (options_.warn) {
+        options_.warn(bytes);
+      }
+    }
+  }
+}
+
+void Engine::resolve_before(plan::JobId job, Queue**& queue) {
+  while (*queue != nullptr && (*queue)->job < job) {
+    Queue* const resolved = *queue;
+    runner_.resolve(*resolved);
+    if (*queue == resolved) queue = &resolved->next;
+  }
+}
+
+void Engine::deliver(std::string_view encoded) {
+  std::vector<std::string_view> details;
+  const Finding finding = decode_finding(encoded, details);
+  ++tallies_[finding.rule].violations;
+  sink_(finding);
+}
+
+}  // namespace xcsl::stream

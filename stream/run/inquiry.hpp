@@ -1,0 +1,75 @@
+#pragma once
+
+#include <list>
+
+#include "buffer/index.hpp"
+
+namespace xcsl::stream {
+
+/// Lets a queue of parked contexts read spilled indexes. In each round the contexts ask their questions; then
+/// each index answers all of them at once, and in the next round each context finds its answers. A lookup of
+/// two hops takes two rounds.
+class Inquiry {
+ public:
+  explicit Inquiry(buffer::SpillFile& file);
+
+  /// Turns to the next context. `earlier` is what `write_answers` wrote for it in the last round.
+  void begin_context(std::uint64_t ticket, std::string_view earlier) {
+    questions_.clear();
+    if (!answers_.empty() || !earlier.empty() || !replies_.empty()) load_answers(ticket, earlier);
+  }
+  /// Without an answer yet, notes the question and returns false.
+  bool find(buffer::Index& index, std::string_view key, buffer::Group& group);
+
+  bool has_questions() const { return !questions_.empty(); }
+  /// For a context that goes on to the next round, as number `ticket` of it.
+  void submit_questions(std::uint64_t ticket);
+  void write_answers(buffer::Bytes& out) const;
+
+  /// Between rounds.
+  void answer_all(const buffer::Index::Allowance& allowance);
+  void finish() { replies_.clear(); }
+
+  /// The spools of questions, which may be spilled between two contexts.
+  template <class Visit>
+  void for_each_spool(const Visit& visit) {
+    for (Mailbox& mailbox : mailboxes_) visit(mailbox.questions);
+  }
+
+ private:
+  struct Question {
+    buffer::Index* index;
+    std::string_view key;
+
+    auto operator<=>(const Question&) const = default;
+  };
+  struct Answer {
+    Question question;
+    std::string_view encoded;
+  };
+  struct Mailbox {
+    buffer::Index* index;
+    buffer::Spool questions;
+  };
+  struct Replies {
+    Replies(buffer::Index& from, buffer::Spool answers);
+
+    buffer::Index* index;
+    buffer::Spool spool;
+    buffer::Spool::Reader reader;
+    std::string_view next;  // empty at the end
+  };
+
+  void load_answers(std::uint64_t ticket, std::string_view earlier);
+  void add_answer(buffer::Index* index, std::string_view encoded);
+
+  buffer::SpillFile& file_;
+  buffer::Arena copies_;
+  buffer::Vector<Question> questions_;
+  buffer::Vector<Answer> answers_;  // sorted
+  std::vector<Mailbox> mailboxes_;
+  std::list<Replies> replies_;
+  buffer::Bytes record_;
+};
+
+}  // namespace xcsl::stream

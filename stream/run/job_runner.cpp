@@ -1,0 +1,153 @@
+#include "stream/run/job_runner.hpp"
+
+#include <cmath>
+
+#include "stream/finding_codec.hpp"
+
+namespace xcsl::stream {
+
+JobRunner::JobRunner(const plan::Program& program, const AttributeIds& attribute_ids, Evaluation& evaluation,
+                     Relief& relief, buffer::SpillFile& file, PassMonitor& monitor,
+                     std::vector<RuleTally>& tallies, const FindingSink& sink)
+    : program_(program),
+      evaluation_(evaluation),
+      relief_(relief),
+      file_(file),
+      monitor_(monitor),
+      tallies_(tallies),
+      sink_(sink),
+      compiler_(attribute_ids, evaluation.taps),
+      jobs_(program.jobs.size()),
+      record_(file.budget()),
+      path_(file.budget()) {}
+
+/// A job is compiled when it first runs, because most rules of a large set match nothing in a given document.
+JobRunner::Compiled& JobRunner::compile(plan::JobId id) {
+  const plan::Job& job = program_.jobs[id];
+  const auto body_of = [this](const plan::JobBody& terms) {
+    const bool selects = terms.select != nullptr && !terms.select->is_constant(true);
+    Body body{.select = selects ? compiler_.compile(terms.select) : nullptr,
+              .test = compiler_.compile(terms.test),
+              .keys = compiler_.compile(terms.keys),
+              .number = compiler_.compile(terms.number),
+              .data = compiler_.compile(terms.data)};
+    for (const plan::TermRef text : terms.texts) body.texts.push_back(compiler_.compile(text));
+    return body;
+  };
+  Compiled made{job, id, job.tap ? &evaluation_.taps[*job.tap] : nullptr, body_of(job.live),
+                body_of(job.parked)};
+  for (const plan::TermRef slot : job.slots) made.slots.push_back(compiler_.compile(slot));
+  evaluation_.slots.resize(std::max(evaluation_.slots.size(), job.slots.size()));
+  return *(jobs_[id] = std::make_unique<Compiled>(std::move(made)));
+}
+
+template <class Visit>
+void JobRunner::for_each_scope(const Compiled& feeder, const Visit& visit) {
+  const plan::Tap& tap = feeder.tap->tap;
+  const Depth top = evaluation_.nodes.top();
+  if (tap.at_root || tap.distance) return visit(tap.at_root ? root_depth : top - *tap.distance);
+  for (Depth depth = root_depth; depth <= top; ++depth) {
+    const std::vector<plan::TapId>& scoped = evaluation_.nodes.event(depth).actions->scope_of;
+    if (std::binary_search(scoped.begin(), scoped.end(), *feeder.job.tap)) visit(depth);
+  }
+}
+
+void JobRunner::announce(plan::JobId id) {
+  const Compiled& feeder = compiled(id);
+  for_each_scope(feeder, [&](Depth scope) { ++evaluation_.taps.store(*feeder.tap, scope).pending; });
+}
+
+void JobRunner::run(plan::JobId id) {
+  Compiled& job = compiled(id);
+  current_ = &job;
+  const buffer::Arena::Scope scratch(evaluation_.scratch);
+  evaluation_.variables[plan::job_node] = evaluation_.nodes.top();
+  if (job.tap == nullptr) return check_current(job);
+  for_each_scope(job, [&](Depth scope) { feed_current(job, scope); });
+}
+
+Place JobRunner::current_place() const {
+  if (evaluation_.resolving != no_node) return unpacked_.place;
+  const Depth top = evaluation_.nodes.top();
+  return {top > root_depth ? input_ : 0, evaluation_.nodes.event(top).position};
+}
+
+JobRunner::Context JobRunner::current_context(bool selected, bool with_path) {
+  OpenNodes& nodes = evaluation_.nodes;
+  return {selected, nodes.event(nodes.top()).order, 0, current_place(),
+          with_path ? nodes.encoded_path() : ""};
+}
+
+inline void JobRunner::check_current(Compiled& rule) {
+  bool selected = false;
+  if (is_violation(rule, rule.live, selected)) return report(rule, current_context(selected, true));
+  if (evaluation_.blocked != no_node) park_current(rule, current_context(selected, true));
+}
+
+inline void JobRunner::feed_current(Compiled& feeder, Depth scope) {
+  Evaluation& e = evaluation_;
+  e.variables[plan::job_scope] = scope;
+  const NodeEvent& event = e.nodes.event(e.nodes.top());
+  Item item{event.order};
+  const bool is_item = make_item(feeder, feeder.live, {input_, event.position}, item);
+  const bool was_announced = feeder.tap->tap.counts_open_items;
+  if (!is_item && !was_announced && e.blocked == no_node) return;
+
+  Store& store = e.taps.store(*feeder.tap, scope);
+  if (e.blocked != no_node) {
+    store.pending += was_announced ? 0 : 1;
+    Context context = current_context(false, false);
+    context.scope = e.nodes.event(scope).order;
+    return park_current(feeder, context);
+  }
+  store.pending -= was_announced ? 1 : 0;
+  if (is_item) e.taps.feed(store, 0, item, e.scratch);
+  Taps::settle(store);
+  relief_.check();
+}
+
+bool JobRunner::is_violation(Compiled& rule, const Body& body, bool& selected) {
+  Evaluation& e = evaluation_;
+  e.blocked = no_node;
+  if (!selected) {
+    if (body.select != nullptr && (!body.select->test(e) || e.blocked != no_node)) return false;
+    selected = true;
+    ++tallies_[rule.job.rule].matched;
+  }
+  e.origin = {};
+  if (body.test->test(e) || e.blocked != no_node) return false;
+  texts_.clear();
+  for (const Code* text : body.texts) texts_.push_back(text->text(e));
+  return e.blocked == no_node;
+}
+
+bool JobRunner::make_item(const Compiled& feeder, const Body& body, const Place& place, Item& item) {
+  Evaluation& e = evaluation_;
+  e.blocked = no_node;
+  if (body.select != nullptr && (!body.select->test(e) || e.blocked != no_node)) return false;
+  if (body.keys != nullptr) item.keys = body.keys->text(e);
+  if (body.number != nullptr) item.group.number = body.number->number(e);
+  if (body.data != nullptr) item.group.data = body.data->text(e);
+  const plan::Tap& tap = feeder.tap->tap;
+  if (tap.remembers_origin) item.group.origin = {origin_.data(), write_place(origin_.data(), place)};
+  return e.blocked == no_node && !(tap.fold == plan::Fold::first && std::isnan(item.group.number));
+}
+
+void JobRunner::report(const Compiled& rule, const Context& context) {
+  RuleTally& tally = tallies_[rule.job.rule];
+  ++tally.violations;
+  for (const plan::TermRef conversion : rule.job.watched) {
+    const BadNumber& bad = compiler_.bad_number(conversion);
+    if (tally.not_a_number.empty() && bad.clock >= context.order) tally.not_a_number = bad.text;
+  }
+  evaluation_.nodes.spell_path(context.path, path_);
+  Finding finding{rule.job.rule, context.order, context.place,
+                  path_.view(),  texts_[0],     std::span(texts_).subspan(1)};
+  if (rule.job.seeks_duplicates && !evaluation_.origin.empty()) {
+    buffer::ByteReader in(evaluation_.origin);
+    if (const Place first = read_place(in); first != context.place) finding.first_occurrence = first;
+  }
+  sink_(finding);
+}
+
+}  // namespace xcsl::stream

@@ -1,0 +1,95 @@
+#pragma once
+
+#include "stream/pass.hpp"
+#include "stream/run/compiler.hpp"
+#include "stream/run/relief.hpp"
+
+namespace xcsl::stream {
+
+/// Runs jobs on contexts. A context that is blocked is parked until the node that it waits for ends, and runs
+/// again from the values that were parked with it.
+class JobRunner {
+ public:
+  JobRunner(const plan::Program& program, const AttributeIds& attribute_ids, Evaluation& evaluation,
+            Relief& relief, buffer::SpillFile& file, PassMonitor& monitor, std::vector<RuleTally>& tallies,
+            const FindingSink& sink);
+
+  /// On the current node.
+  void run(plan::JobId id);
+  /// Tells a feeder's scopes that the current node is an item still to be fed.
+  void announce(plan::JobId id);
+  /// Runs the contexts in a queue of the node that is ending.
+  void resolve(Queue& queue);
+
+  void set_input(std::size_t input) { input_ = input; }
+  /// The rule on whose behalf work was last done, and where.
+  std::size_t current_rule() const { return current_ != nullptr ? current_->job.rule : 0; }
+  Place current_place() const;
+
+ private:
+  struct Body {
+    const Code* select = nullptr;  // null if it always holds
+    const Code* test = nullptr;
+    std::vector<const Code*> texts;
+    const Code* keys = nullptr;
+    const Code* number = nullptr;
+    const Code* data = nullptr;
+  };
+  struct Compiled {
+    const plan::Job& job;
+    plan::JobId id;
+    TapState* tap;
+    Body live;
+    Body parked;
+    std::vector<const Code*> slots;
+  };
+  /// What a context is, apart from its values.
+  struct Context {
+    bool selected = false;
+    std::uint64_t order = 0;
+    std::uint64_t scope = 0;  // a feeder's
+    Place place;
+    std::string_view path;  // a rule's, encoded
+  };
+
+  Compiled& compiled(plan::JobId job) { return jobs_[job] != nullptr ? *jobs_[job] : compile(job); }
+  Compiled& compile(plan::JobId id);
+  template <class Visit>
+  void for_each_scope(const Compiled& feeder, const Visit& visit);
+
+  void check_current(Compiled& rule);
+  void feed_current(Compiled& feeder, Depth scope);
+  /// These two leave `blocked` set if they cannot tell yet.
+  bool is_violation(Compiled& rule, const Body& body, bool& selected);
+  bool make_item(const Compiled& feeder, const Body& body, const Place& place, Item& item);
+  void report(const Compiled& rule, const Context& context);
+  Context current_context(bool selected, bool with_path);
+
+  // parked_contexts.cpp
+  void park_current(const Compiled& job, const Context& context);
+  /// Returns the answers that follow the context.
+  std::string_view unpack(const Compiled& job, std::string_view record, Context& context);
+  void run_parked(Compiled& job, Context& context);
+  void run_round(Compiled& job, Depth depth, buffer::Spool& contexts, buffer::Spool& asking);
+  void heartbeat() const;
+
+  const plan::Program& program_;
+  Evaluation& evaluation_;
+  Relief& relief_;
+  buffer::SpillFile& file_;
+  PassMonitor& monitor_;
+  std::vector<RuleTally>& tallies_;
+  const FindingSink& sink_;
+  Compiler compiler_;
+  std::vector<std::unique_ptr<Compiled>> jobs_;
+  std::size_t input_ = 0;
+  const Compiled* current_ = nullptr;
+  Context unpacked_;
+
+  std::vector<std::string_view> texts_;
+  std::array<char, 3 * buffer::longest_varint> origin_{};
+  buffer::Bytes record_;
+  buffer::Bytes path_;
+};
+
+}  // namespace xcsl::stream

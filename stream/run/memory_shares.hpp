@@ -1,0 +1,18 @@
+#pragma once
+
+#include "plan/plan.hpp"
+
+namespace xcsl::stream {
+
+/// How a pass divides its memory. The shares are fixed, so that when an index spills never depends on how far
+/// another thread has got.
+struct MemoryShares {
+  MemoryShares(const plan::Plan& plan, std::size_t memory);
+
+  std::size_t input;   // decompression, the parser, names
+  std::size_t events;  // the automaton, batches, open start tags
+  std::size_t trees;   // retained rules
+  std::size_t engine;  // taps, parked contexts, text
+};
+
+}  // namespace xcsl::stream

@@ -1,0 +1,14 @@
+#pragma once
+
+#include "buffer/group.hpp"
+#include "plan/term/term.hpp"
+
+namespace xcsl::stream {
+
+/// How each fold combines its items, in a tap and in a loop alike.
+const buffer::Merging& merging_of(plan::Fold fold);
+
+/// The result of a fold over no items.
+buffer::Group empty_group(plan::Fold fold);
+
+}  // namespace xcsl::stream
