@@ -1,4 +1,5 @@
 #include <boost/container/small_vector.hpp>
+#include <cmath>
 
 #include "stream/run/compiler.hpp"
 #include "stream/run/mergings.hpp"
@@ -48,7 +49,7 @@ Text product(Text left, Text right, buffer::Arena& arena) {
     const Text start = a.sized();
     for (ByteReader b(right); !b.done();) {
       const Text rest = b.sized();
-      std::array<char, longest_varint> prefix{};
+      std::array<char, 2 * longest_varint> prefix{};
       rows.append({prefix.data(), write_varint(prefix.data(), start.size() + rest.size())}, arena);
       rows.append(start, arena);
       rows.append(rest, arena);
