@@ -31,6 +31,11 @@ class Iconv final : public Converter {
     return !stopped || errno != EILSEQ;
   }
 
+  void finish(char*& to) override {
+    std::size_t room = slack;
+    iconv(handle_, nullptr, nullptr, &to, &room);
+  }
+
  private:
   iconv_t handle_;
 };

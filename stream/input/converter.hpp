@@ -22,6 +22,8 @@ class Converter {
   /// Takes whole characters off the front of `bytes`, and advances `to`. False if it stopped at bytes that
   /// spell no character.
   virtual bool convert(std::string_view& bytes, char*& to) = 0;
+  /// Writes a last character that was held in case an accent followed. Needs `slack` bytes.
+  virtual void finish(char*& /*to*/) {}
 };
 
 /// Null if the canonical `name` is unknown.

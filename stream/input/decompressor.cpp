@@ -12,27 +12,28 @@ Decompressor::Decompressor(buffer::Budget& budget, Output output)
 
 void Decompressor::feed(std::string_view raw) {
   if (!detected_) {
-    const std::string_view more = raw.substr(0, longest_signature - head_.size());
-    head_ += more;
-    raw.remove_prefix(more.size());
-    if (head_.size() < longest_signature && head_.find('<') != 0) return;
-    detect();
+    const std::string head = held_ + std::string(raw.substr(0, longest_signature));
+    if (head.size() < longest_signature && !head.starts_with('<')) {
+      held_ = head;
+      return;
+    }
+    detect(head);
   }
   pass_on(raw);
 }
 
 void Decompressor::finish() {
-  if (!detected_) detect();
+  if (!detected_) detect(held_);
   if (in_member_) {
     throw Fault(fmt::format("the {} data is cut short, so the file is truncated; copy or download it again",
                             format()));
   }
 }
 
-void Decompressor::detect() {
+void Decompressor::detect(std::string_view head) {
   detected_ = true;
-  compression_ = find_compression(head_);
-  pass_on(head_);
+  compression_ = find_compression(head);
+  pass_on(held_);
 }
 
 void Decompressor::pass_on(std::string_view raw) {

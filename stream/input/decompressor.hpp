@@ -26,13 +26,13 @@ class Decompressor {
   std::string_view format() const { return compression_ != nullptr ? compression_->name : ""; }
 
  private:
-  void detect();
+  void detect(std::string_view head);
   void pass_on(std::string_view raw);
   Codec::Status step(std::string_view& packed, std::span<char>& space);
 
   buffer::Budget& budget_;
   Output output_;
-  std::string head_;
+  std::string held_;  // first bytes, too few to tell the format by
   bool detected_ = false;
   const Compression* compression_ = nullptr;
   std::unique_ptr<Codec> codec_;

@@ -73,6 +73,7 @@ struct ExpatParser::Handlers {
     XML_SetElementHandler(parser, call<&ExpatParser::on_start>, call<&ExpatParser::on_end>);
     XML_SetCharacterDataHandler(parser, call<&ExpatParser::on_text>);
     XML_SetCdataSectionHandler(parser, call<&ExpatParser::on_cdata>, call<&ExpatParser::on_cdata_end>);
+    XML_SetDefaultHandlerExpand(parser, call<&ExpatParser::on_markup>);
     XML_SetCommentHandler(parser, call<&ExpatParser::on_comment>);
     XML_SetProcessingInstructionHandler(parser, call<&ExpatParser::on_instruction>);
   }
@@ -183,9 +184,7 @@ Offset ExpatParser::event_offset() const {
 /// The event as it is written, also inside an entity.
 std::string_view ExpatParser::current_markup() {
   markup_ = {};
-  XML_SetDefaultHandlerExpand(active_, Handlers::call<&ExpatParser::on_markup>);
   XML_DefaultCurrent(active_);
-  XML_SetDefaultHandlerExpand(active_, nullptr);
   return markup_;
 }
 
@@ -300,8 +299,15 @@ void ExpatParser::read_dtd_file(const std::string& path) {
 
 void ExpatParser::on_skipped(const char* name, int is_parameter) {
   if (is_parameter == 0) throw Fault(explain_undeclared(name));
-  source_.warn(fmt::format("the DTD uses %{}; without declaring it, so the declarations after it are ignored",
-                           shown(name)));
+  source_.warn(fmt::format("the DTD uses %{}; without declaring it", shown(name)));
+}
+
+/// What no other handler took, or what `current_markup` asks for.
+void ExpatParser::on_markup(const char* text, int size) {
+  markup_ = {text, static_cast<std::size_t>(size)};
+  if (markup_ == "<!ATTLIST" || markup_ == "<!ENTITY") {
+    source_.warn("the DTD's declarations after an undeclared or unread parameter entity are ignored");
+  }
 }
 
 void ExpatParser::on_start(const char* name, const char** attributes) {

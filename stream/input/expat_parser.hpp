@@ -79,7 +79,7 @@ class ExpatParser {
   void on_cdata_end() { in_cdata_ = false; }
   void on_comment(const char* content);
   void on_instruction(const char* target, const char* content);
-  void on_markup(const char* text, int size) { markup_ = {text, static_cast<std::size_t>(size)}; }
+  void on_markup(const char* text, int size);
 
   Source& source_;
   const Encoding& encoding_;

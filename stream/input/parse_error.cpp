@@ -171,8 +171,20 @@ class Explainer {
     }
     if (before_.ends_with("--"))
       return here(R"("--" is not allowed inside a comment; put a space between them)", 2);
-    if (before_.ends_with('<')) return here(R"(this "<" starts no tag; write a plain "<" as &lt;)", 1);
+    if (before_.ends_with("<?XML")) return here("the XML declaration must be in lower case; write <?xml", 5);
+    if (found.character > 0x7F) {
+      return here(
+          fmt::format("U+{:04X} is neither white space nor allowed at this point of a name; remove it",
+                      static_cast<unsigned>(found.character)));
+    }
     if (expat_.in_doctype()) return here("the DOCTYPE is malformed here; correct this declaration");
+    if (before_.ends_with('<') && after_.starts_with('/')) {
+      return here("this end tag closes nothing, as no element is open; remove it, or add its start tag", 1);
+    }
+    if (before_.ends_with('<')) return here(R"(this "<" starts no tag; write a plain "<" as &lt;)", 1);
+    if (before_.ends_with("<!")) {
+      return here(R"("<!" starts only <!-- or <![CDATA[ here; a DOCTYPE belongs before the root element)", 2);
+    }
     if (after_.starts_with('<')) {
       return here(
           R"("<" is not allowed inside a tag; write it as &lt; in a value, or add the missing quote or ">" before it)");

@@ -1,13 +1,14 @@
-// Reads tags, text, references, CDATA and comments by jumping between the stops of the TextIndex, and decodes
-// only what the sink wants. It never judges: at anything else, odd or wrong, it stops before the token and
-// delivers nothing of it. `<row id="7">a &amp; b</row>` is read once Expat has seen `row` and `id`; a new
-// name, an instruction, an entity with markup and `</wrong>` are left to Expat.
+// Reads tags, text, references, CDATA, comments and instructions by jumping between the stops of the
+// TextIndex, and decodes only what the sink wants. It never judges: at anything else, odd or wrong, it stops
+// before the token and delivers nothing of it. `<row id="7">a &amp; b</row>` is read once Expat has seen
+// `row` and `id`; a new name, an entity with markup and `</wrong>` are left to Expat.
 //
 // It holds one tag's decoded values. Compared with Expat by tests/input/scanner_test.cpp and by
 // tests/fuzz/scanner_fuzzer.cpp.
 
 #include "stream/input/scanner.hpp"
 
+#include <algorithm>
 #include <cstring>
 
 #include "stream/input/characters.hpp"
@@ -89,10 +90,10 @@ class Scanner::Run {
       at_ = stop;
       if (text[stop + 1] == '/') {
         at = end_tag<Lanes>(text, stop, guess);
-      } else if (text[stop + 1] != '!') [[likely]] {
+      } else if (text[stop + 1] != '!' && text[stop + 1] != '?') [[likely]] {
         at = start_tag<Lanes>(text, stop, guess);
       } else {
-        at = comment_or_cdata(stop);
+        at = text[stop + 1] == '!' ? comment_or_cdata(stop) : instruction(stop);
       }
     } while (at != stopped);
     return stop_;
@@ -367,6 +368,20 @@ class Scanner::Run {
       sink_.comment(with_line_feeds(span(open + comment_start.size(), open + dashes)), index_.position(open));
     }
     return open + dashes + 3;
+  }
+
+  /// PI ::= '<?' PITarget (S Char*)? '?>'
+  [[gnu::noinline]] std::size_t instruction(std::size_t open) {
+    const std::string_view target = name_at(open + 2);
+    const bool is_plain = is_letter(index_.text[open + 2]) && !starts_with_any_case(target, "xml") &&
+                          std::ranges::all_of(target, [](char c) { return (c & 0x80) == 0; });
+    const std::size_t after_target = open + 2 + target.size();
+    const std::size_t content = skip_space(after_target);
+    const std::size_t size = span(content, end_).find("?>");
+    if (!is_plain || size == std::string_view::npos || (content == after_target && size != 0))
+      return give_up(open);
+    builder_.instruction(target, with_line_feeds(span(content, content + size)), index_.position(open));
+    return content + size + 2;
   }
 
   /// The content of a CDATA section from `at`.

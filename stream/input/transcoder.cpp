@@ -38,7 +38,11 @@ void Transcoder::feed(std::string_view bytes) {
 
 void Transcoder::finish() {
   if (state_ == State::detecting) detect(true);
-  if (state_ == State::decoding && !held_.empty()) {
+  if (state_ != State::decoding || !converter_) return;
+  char* end = text_.prepare(Converter::slack);
+  converter_->finish(end);
+  output_({Piece::Kind::text, {text_.data(), end}});
+  if (!held_.empty()) {
     fail(fmt::format("the input ends in the middle of a {} character, so it is truncated", encoding_.name));
   }
 }

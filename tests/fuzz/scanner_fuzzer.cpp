@@ -6,6 +6,7 @@
 #include <cstdlib>
 
 #include "../input/transcript.hpp"
+#include "stream/input/codec.hpp"
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   if (size < 2) return 0;
@@ -20,7 +21,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   std::string document(flag(3) ? "" : xcsl::test::scanner_prelude);
   document.append(reinterpret_cast<const char*>(data) + 2, size - 2);
   // What a decompressor gives out before it meets damage depends on the cuts.
-  if (document.starts_with('\x1F') || document.starts_with("BZh")) return 0;
+  if (xcsl::stream::input::find_compression(document) != nullptr) return 0;
   const std::string difference = xcsl::test::difference_from_expat(reading, document);
   if (difference.empty()) return 0;
   std::fwrite(difference.data(), 1, difference.size(), stderr);
