@@ -258,6 +258,8 @@ class SchematronReader {
     for (const XmlNode* element : tree_.children(*pattern.body, "rule")) {
       if (is_abstract(*element)) continue;
       const SourceText context = substitute(element->require("context"), pattern.parameters);
+      // Not inside the braces: if an initializer throws, GCC 12 destroys a nested aggregate before it twice.
+      const ExprPtr selector = compiler_.pattern(*element, context, pattern.scope);
       OpenRule rule{pattern,
                     {.severity = stated_severity(*element).value_or(Severity::error),
                      .place = element->place(),
@@ -267,12 +269,12 @@ class SchematronReader {
                                 .see = element->value("see"),
                                 .context_id = element->value("id"),
                                 .group = groups.size() - 1},
-                     .selector = compiler_.pattern(*element, context, pattern.scope)},
+                     .selector = selector},
                     {.outer = &pattern.scope}};
       for (const ExprPtr& earlier : earlier_contexts) {
-        if (may_overlap(*earlier, *rule.common.selector)) rule.common.excluded.push_back(earlier);
+        if (may_overlap(*earlier, *selector)) rule.common.excluded.push_back(earlier);
       }
-      earlier_contexts.push_back(rule.common.selector);
+      earlier_contexts.push_back(selector);
       compiler_.add_trace(rule.common);
       read_rule_body(*element, rule);
     }
@@ -368,8 +370,8 @@ class SchematronReader {
                          .role = element.value("role"),
                          .flag = element.value("flag"),
                          .see = element.value("see"),
-                         .is_report = element.name == "report"},
-              .test = compiler_.scalar(element, test, open.scope, Type::boolean)};
+                         .is_report = element.name == "report"}};
+    rule.test = compiler_.scalar(element, test, open.scope, Type::boolean);
     if (rule.labels.is_report) rule.test = make::logical_not(rule.test);
 
     SchematronText text(compiler_, open.scope, open.pattern.parameters);
