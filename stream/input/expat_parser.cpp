@@ -275,6 +275,8 @@ void ExpatParser::read_dtd_file(const std::string& path) {
   }
   buffer::Bytes text(budget_);
   load_text_file(path, source_.options.warn, budget_, text);
+  // A pipe given as --dtd is empty from its second use on.
+  if (text.empty() && path == source_.options.dtd) source_.warn(fmt::format("the DTD {} is empty", path));
   const Handle parser(XML_ExternalEntityParserCreate(active_, nullptr, "UTF-8"));
   if (!parser || XML_SetBase(parser.get(), path.c_str()) != XML_STATUS_OK) throw buffer::OutOfBudget(budget_);
 

@@ -55,10 +55,10 @@ class Explainer {
       case XML_ERROR_NO_ELEMENTS:
       case XML_ERROR_UNCLOSED_TOKEN:
       case XML_ERROR_PARTIAL_CHAR:
-      case XML_ERROR_UNCLOSED_CDATA_SECTION: return early_end(code);
+      case XML_ERROR_UNCLOSED_CDATA_SECTION: return at_entity() ? in_entity(code) : early_end(code);
       case XML_ERROR_INVALID_TOKEN:
-      case XML_ERROR_SYNTAX: return invalid_token();
-      case XML_ERROR_TAG_MISMATCH: return mismatch();
+      case XML_ERROR_SYNTAX: return at_entity() && !within_markup() ? in_entity(code) : invalid_token();
+      case XML_ERROR_TAG_MISMATCH: return at_entity() ? in_entity(code) : mismatch();
       case XML_ERROR_JUNK_AFTER_DOC_ELEMENT: return after_root();
       case XML_ERROR_UNDEFINED_ENTITY: return undeclared_entity();
       case XML_ERROR_BAD_CHAR_REF:
@@ -67,9 +67,11 @@ class Explainer {
         }
         return here("an entity used here refers to a character that XML forbids; correct its declaration");
       case XML_ERROR_DUPLICATE_ATTRIBUTE:
+        if (at_entity()) return in_entity(code);
         return here(fmt::format("the attribute \"{}\" occurs twice in one tag; remove one",
                                 shown(leading_name(after_))));
       case XML_ERROR_MISPLACED_XML_PI:
+        if (at_entity()) return in_entity(code);
         return here(
             builder_.depth() > 0
                 ? fmt::format("a new document starts while {} is open, so the one before is truncated",
@@ -93,6 +95,20 @@ class Explainer {
         return here(R"(an entity used here is declared outside the document; remove standalone="yes")");
       default: return here(fmt::format("the XML is malformed: {}", XML_ErrorString(code)));
     }
+  }
+
+  /// Expat places an error in an entity's text at the reference.
+  bool at_entity() const {
+    if (!after_.starts_with(expat_.in_doctype() ? '%' : '&') ||
+        (builder_.depth() == 0 && !expat_.in_doctype()))
+      return false;
+    const std::size_t name_size = leading_name(after_.substr(1)).size();
+    return name_size > 0 && after_.substr(1 + name_size).starts_with(';');
+  }
+
+  Explanation in_entity(XML_Error code) const {
+    return here(fmt::format("the text of the entity {} is malformed ({}); correct its declaration",
+                            shown(after_.substr(0, after_.find(';') + 1)), XML_ErrorString(code)));
   }
 
   std::string innermost() const {
@@ -209,8 +225,6 @@ class Explainer {
   }
 
   Explanation mismatch() const {
-    if (!before_.ends_with("</"))
-      return here("the tags in an entity used here do not match; correct its declaration");
     return here(fmt::format("</{}> does not match {}, which is still open; close that first",
                             shown(leading_name(after_)), innermost()),
                 2);

@@ -78,7 +78,10 @@ class Scanner::Run {
   [[gnu::always_inline]] Stop read() {
     const char* const text = index_.text;
     std::size_t at = at_;
-    if (scanner_.in_cdata_ && (at = cdata(at)) == stopped) return stop_;
+    if (scanner_.in_cdata_) {
+      at = cdata(at);
+      if (at == stopped) return stop_;
+    }
     Guess* guess = &builder_.innermost().spelling->first_child;
     do {
       const std::size_t stop = TextIndex::next(index_.text_stops, at);
@@ -141,12 +144,15 @@ class Scanner::Run {
     Spelling* element = guess->front();
     std::size_t at = open + 1 + element->pattern.size;
     if (!matches<Lanes>(text + open + 1, element->pattern) || name_bytes[byte_at(text + at)]) [[unlikely]] {
-      if ((element = look_up(open + 1, *guess)) == nullptr) return give_up(open + 1);
+      element = look_up(open + 1, *guess);
+      if (element == nullptr) return give_up(open + 1);
       at = open + 1 + element->text.size();
     }
     builder_.begin_tag();
-    if (text[at] != '>' && (at = attributes<Lanes>(text, at, &element->first_attribute)) == stopped)
-      return stopped;
+    if (text[at] != '>') {
+      at = attributes<Lanes>(text, at, &element->first_attribute);
+      if (at == stopped) return stopped;
+    }
     if (element->declared != nullptr) [[unlikely]] {
       apply_declarations(*element);
     }
@@ -173,7 +179,8 @@ class Scanner::Run {
       } else {
         const std::size_t space = std::exchange(at, skip_space(at));
         if (text[at] == '>' || (text[at] == '/' && text[at + 1] == '>')) break;
-        if ((at = lead_in(space, at, *guess)) == stopped) return stopped;
+        at = lead_in(space, at, *guess);
+        if (at == stopped) return stopped;
         name = guess->front();
       }
       if (builder_.tag_has(*name)) [[unlikely]] {
@@ -184,8 +191,9 @@ class Scanner::Run {
       if (text[stop] == text[at - 1]) [[likely]] {
         builder_.add_attribute(*name, {text + at, stop - at});
         at = stop + 1;
-      } else if ((at = rich_value(*name, at, stop)) == stopped) {
-        return stopped;
+      } else {
+        at = rich_value(*name, at, stop);
+        if (at == stopped) return stopped;
       }
     } while (text[at] != '>' && std::memcmp(text + at, "/>", 2) != 0);
     return at;
@@ -274,7 +282,8 @@ class Scanner::Run {
     if (!matches<Lanes>(text + open + 2, element.pattern) || text[at] != '>' || builder_.depth() == 1)
         [[unlikely]] {
       if (builder_.depth() == 1 || !span(open + 2, end_).starts_with(element.text)) return give_up(open);
-      if (text[at = skip_space(at)] != '>') return give_up(at);
+      at = skip_space(at);
+      if (text[at] != '>') return give_up(at);
     }
     builder_.close();
     guess = &element.next_sibling;

@@ -169,10 +169,15 @@ TEST_P(Compressed, BlamesDamageOnTheCompressionAndErrorsOnTheText) {
   }
 }
 
-TEST_F(Reader, ReadsAGzipHeaderWithANameInPieces) {
-  const std::string bytes = piped("", fmt::format("gzip -c '{}'", write("named.xml", "<a/>")));
-  for (std::size_t size = 1; size < 12; ++size)
-    EXPECT_EQ(Reading{.piece_size = size}.of_bytes(bytes).events, "<a></>");
+TEST_F(Reader, ReadsAGzipHeaderWithEveryFieldInPieces) {
+  using namespace std::string_literals;
+  const std::string header = "\x1F\x8B\x08\x1E\0\0\0\0\0\x03\x06\0BC\x02\0..name\0comment\0\x2E\x27"s;
+  const auto member = [&](std::string_view text) { return header + piped(text, "gzip -n").substr(10); };
+  const std::string bytes = member("<a>") + member("</a>");
+  for (std::size_t size = 1; size <= bytes.size(); ++size) {
+    const Outcome outcome = Reading{.piece_size = size}.of_bytes(bytes);
+    EXPECT_EQ(outcome.events + outcome.error, "<a></>") << size;
+  }
 }
 
 TEST_F(Reader, NamesATarArchiveInsideCompression) {
@@ -217,6 +222,8 @@ TEST_F(Reader, PrefersTheFlagThenTheDocumentsDtdThenTheFallback) {
   reading.options.dtd = dtd("flag");
   EXPECT_EQ(reading.of_file(found).events, "<a n=[flag]></>");
   EXPECT_EQ(reading.of_file(bare).events, "<a n=[flag]></>");
+  reading.options.dtd = write("empty.dtd", "");
+  EXPECT_THAT(reading.of_file(bare).warnings, HasSubstr("empty.dtd is empty"));
   reading.options.dtd = write("bad.dtd", "\n<!ATTLIST a>>");
   EXPECT_THAT(reading.of_file(bare).error, HasSubstr("bad.dtd:2:"));
 }
