@@ -109,6 +109,7 @@ std::string json_string(std::string_view text) {
   return fmt::format("\"{}\"", escape(text, "\"\\", json_spelling));
 }
 std::string xml_text(std::string_view text) { return escape(text, "<>&\"", xml_spelling); }
+std::string xml_markup(std::string_view content) { return escape(content, "", xml_spelling); }
 std::string github_message(std::string_view text) { return escape(text, "%", github_spelling); }
 std::string github_property(std::string_view text) { return escape(text, "%:,", github_spelling); }
 

@@ -14,6 +14,8 @@ std::string printable(std::string_view text);
 std::string json_string(std::string_view text);
 /// For both content and attribute values.
 std::string xml_text(std::string_view text);
+/// For what is XML content already, and keeps its tags.
+std::string xml_markup(std::string_view content);
 /// The message and the properties of a GitHub workflow command.
 std::string github_message(std::string_view text);
 std::string github_property(std::string_view text);

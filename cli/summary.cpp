@@ -39,17 +39,15 @@ std::string violation_counts(const Result& result) {
   if (errors > 0) append_item(kinds, counted(errors, "error"));
   if (warnings > 0) append_item(kinds, counted(warnings, "warning"));
   if (infos > 0) append_item(kinds, fmt::format("{} info", infos));
-  return fmt::format("{} ({})", total, kinds);
+  return fmt::format("{}: {}", total, kinds);
 }
 
-std::string subject_of(const Result& result) {
-  if (result.inputs.size() == 1) return printable(result.inputs.front().name);
-  std::string verdicts;
-  for (const Verdict verdict : {Verdict::valid, Verdict::invalid, Verdict::none}) {
-    const auto count = std::ranges::count(result.inputs, verdict, &InputResult::verdict);
-    if (count > 0) append_item(verdicts, fmt::format("{} {}", count, name_of(verdict)));
-  }
-  return fmt::format("{} ({})", counted(result.inputs.size(), "file"), verdicts);
+std::string overall_verdict(const Result& result, const Palette& paint) {
+  const std::string verdict = painted(result.verdict, paint);
+  if (result.inputs.size() == 1) return fmt::format("{}: {}", printable(result.inputs.front().name), verdict);
+  const auto valid = std::ranges::count(result.inputs, Verdict::valid, &InputResult::verdict);
+  return fmt::format("{}: {}{}", counted(result.inputs.size(), "file"), verdict,
+                     result.verdict == Verdict::valid ? "" : fmt::format(", {} passed", valid));
 }
 
 std::vector<RuleResult> rows_of(const Result& result, bool whole) {
@@ -71,16 +69,16 @@ std::string verdict_line(const InputResult& input, const Palette& paint) {
 std::string summary_line(const Result& result, std::uint64_t hidden, double seconds, const Palette& paint) {
   std::string findings = violation_counts(result);
   if (!result.complete) {
-    findings += result.verdict == Verdict::none ? " in an incomplete run" : ", stopped at the first failure";
+    findings +=
+        result.verdict == Verdict::none ? "; the run is incomplete" : "; stopped at the first failure";
   }
-  if (hidden > 0) findings += fmt::format(", {} not shown (--max-per-rule 0 shows all)", hidden);
+  if (hidden > 0) findings += fmt::format("; {} not shown, see --max-per-rule", hidden);
   const auto unmatched = std::ranges::count_if(result.rules, &RuleResult::lacks_required_match);
-  if (unmatched > 0) findings += fmt::format(", {} without a match", counted(unmatched, "rule"));
+  if (unmatched > 0) findings += fmt::format("; {} without a match", counted(unmatched, "rule"));
   const std::string effort =
       fmt::format("({}, {}, {})", counted(result.rules.size(), "rule"),
                   readable_size(static_cast<double>(result.bytes)), readable_time(seconds));
-  return fmt::format("{}: {}, {} {}\n", subject_of(result), painted(result.verdict, paint), findings,
-                     paint(Style::faint, effort));
+  return fmt::format("{}, {} {}\n", overall_verdict(result, paint), findings, paint(Style::faint, effort));
 }
 
 std::string rule_table(const Result& result, bool whole, const Palette& paint) {

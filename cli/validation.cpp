@@ -83,6 +83,8 @@ class Validation {
     if (!all_written()) return ExitCode::no_verdict;
 
     const Result result = validate();
+    next_progress_line_ = 0;  // so that a log shows how far the run came
+    if (may_speak()) show_progress();
     console_.erase_status();
     for (Channel& channel : channels_) channel.finish(result);
     if (stats_) {
@@ -154,6 +156,10 @@ class Validation {
     const std::scoped_lock lock(mutex_);
     for (Channel& channel : channels_) channel.output().check_reader();
     if (!may_speak()) return validator_.stop();
+    show_progress();
+  }
+
+  void show_progress() {
     const double now = seconds();
     meter_.update(validator_.progress(), violations_, now);
     if (console_.can_show_status() && (settings_.progress || !settings_.quiet)) {

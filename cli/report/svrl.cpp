@@ -99,7 +99,7 @@ class SvrlReport : public SortedXmlReport {
         detail.kind == Detail::Kind::diagnostic ? "diagnostic" : "property", xml_text(detail.id),
         attribute("role", detail.role), attribute("scheme", detail.scheme),
         attribute("xml:lang", detail.language),
-        detail.is_markup ? std::string(detail.text) : xml_text(detail.text));
+        detail.is_markup ? xml_markup(detail.text) : xml_text(detail.text));
   }
 
   struct Context {

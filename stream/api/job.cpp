@@ -6,7 +6,7 @@
 #include <utility>
 
 #include "plan/xpath/text.hpp"
-#include "stream/api/error_message.hpp"
+#include "stream/api/message_level.hpp"
 #include "stream/input/input_file.hpp"
 
 namespace xcsl::stream {
@@ -62,16 +62,17 @@ void Job::attempt(const std::function<void()>& step) {
   try {
     if (monitor_.stop) throw Stopped();
     if (!pass_) {
-      PassOptions pass_options{
-          .memory = options_.memory,
-          .temp_dir = options_.temp_dir,
-          .threads = options_.threads,
-          .use_scanner = !options_.expat_only,
-          .collection = options_.collection,
-          .report_illegal_characters = options_.report_illegal_characters,
-          .dtd = options_.dtd,
-          .encoding = options_.encoding,
-          .warn = [this, guarded](std::string_view text) { guarded([&] { outlet_.warning(text); }); }};
+      PassOptions pass_options{.memory = options_.memory,
+                               .temp_dir = options_.temp_dir,
+                               .threads = options_.threads,
+                               .use_scanner = !options_.expat_only,
+                               .collection = options_.collection,
+                               .report_illegal_characters = options_.report_illegal_characters,
+                               .dtd = options_.dtd,
+                               .encoding = options_.encoding,
+                               .warn = [this, guarded](std::string_view text) {
+                                 guarded([&] { outlet_.warning(with_level("warning", text)); });
+                               }};
       pass_.emplace(rules_.plan, std::move(pass_options), monitor_,
                     [this, guarded](const Finding& finding) { guarded([&] { deliver(finding); }); });
     }
@@ -79,7 +80,7 @@ void Job::attempt(const std::function<void()>& step) {
   } catch (const Abandoned&) {
     cut_short_ = true;
   } catch (const RunError& error) {
-    fail(as_error_message(error.what()));
+    fail(with_level("error", error.what()));
   } catch (const Stopped&) {
     fail(fmt::format("{}: error: stopped before the end, so the run is incomplete", names_.back()));
   } catch (const std::bad_alloc&) {

@@ -6,7 +6,7 @@
 #include "plan/convert/convert.hpp"
 #include "plan/rules/load.hpp"
 #include "stream/api/compiled_rules.hpp"
-#include "stream/api/error_message.hpp"
+#include "stream/api/message_level.hpp"
 #include "stream/input/text_file.hpp"
 
 namespace xcsl {
@@ -51,7 +51,7 @@ auto as_rules_error(const Action& action) {
   try {
     return action();
   } catch (const std::runtime_error& error) {
-    throw RulesError(stream::as_error_message(error.what()));
+    throw RulesError(stream::with_level("error", error.what()));
   }
 }
 
@@ -60,7 +60,9 @@ std::shared_ptr<const CompiledRules> compile(const std::string& path, std::optio
   std::vector<std::string> warnings;
   const auto loader = [&](const std::string& wanted) {
     if (text && wanted == path) return std::string(*text);
-    return stream::load_text_file(wanted, [&](std::string_view warning) { warnings.emplace_back(warning); });
+    return stream::load_text_file(wanted, [&](std::string_view warning) {
+      warnings.push_back(stream::with_level("warning", warning));
+    });
   };
   return as_rules_error([&] {
     plan::RuleSet set = plan::load_rules(path, loader, load_options(options));
