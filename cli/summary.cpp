@@ -46,8 +46,8 @@ std::string overall_verdict(const Result& result, const Palette& paint) {
   const std::string verdict = painted(result.verdict, paint);
   if (result.inputs.size() == 1) return fmt::format("{}: {}", printable(result.inputs.front().name), verdict);
   const auto valid = std::ranges::count(result.inputs, Verdict::valid, &InputResult::verdict);
-  return fmt::format("{}: {}{}", counted(result.inputs.size(), "file"), verdict,
-                     result.verdict == Verdict::valid ? "" : fmt::format(", {} passed", valid));
+  const std::string share = valid < std::ssize(result.inputs) ? fmt::format(" ({} valid)", valid) : "";
+  return fmt::format("{}{}: {}", counted(result.inputs.size(), "file"), share, verdict);
 }
 
 std::vector<RuleResult> rows_of(const Result& result, bool whole) {

@@ -92,7 +92,7 @@ std::string DtdLocator::locate_part(std::string_view system_id, std::string_view
 void DtdLocator::note_unread(std::string_view system_id, std::string_view reason) {
   if (first_unread_.empty()) first_unread_ = system_id;
   source_.warn(
-      fmt::format("the DTD \"{}\" is not read ({}), so its entities and default attributes are "
+      fmt::format("note: the DTD \"{}\" is not read ({}), so its entities and default attributes are "
                   "unknown; if they matter, give a copy with --dtd",
                   shown(system_id), reason));
 }
