@@ -1,5 +1,6 @@
 #include "plan/lower/assemble.hpp"
 
+#include <deque>
 #include <utility>
 
 #include "plan/lower/capture.hpp"
@@ -34,12 +35,14 @@ class Assembler {
       });
       rule_ = job.rule;
       add(std::move(job));
-      // Snapshots are taken before any job runs, so their sources may come anywhere, and may even read them.
-      while (!snapshot_sources_.empty()) {
-        const TapId source = snapshot_sources_.back();
-        snapshot_sources_.pop_back();
-        require(source);
-      }
+      add_snapshot_sources();
+    }
+    while (!fed_last_.empty()) {
+      const auto [id, rule] = fed_last_.front();
+      fed_last_.pop_front();
+      rule_ = rule;
+      add_feeder(id);
+      add_snapshot_sources();
     }
     for (TapId id = 0; id < taps_.size(); ++id) {
       Tap& tap = program_.taps[id];
@@ -55,11 +58,27 @@ class Assembler {
     if (std::exchange(program_.taps[id].used, true)) return;
     const TapDraft& draft = taps_[id];
     if (draft.tap.snapshot_of) return snapshot_sources_.push_back(*draft.tap.snapshot_of);
+    // A feeder that can be parked has to be resolved before its readers are.
+    if (draft.feeding == Feeding::last && !taps_.needs(taps_.feeder_of(id)).waits) return fed_last_.push_back({id, rule_});
+    add_feeder(id);
+  }
+
+  void add_feeder(TapId id) {
+    const TapDraft& draft = taps_[id];
     program_.taps[id].feeder = add({.routes = continued(draft.tap.scope, draft.hops),
                                     .rule = rule_,
                                     .tap = id,
-                                    .at_end = draft.feeding == Feeding::at_end,
+                                    .at_end = draft.feeding != Feeding::soonest,
                                     .live = taps_.feeder_of(id)});
+  }
+
+  /// Snapshots are taken before any job runs, so their sources may come anywhere, and may even read them.
+  void add_snapshot_sources() {
+    while (!snapshot_sources_.empty()) {
+      const TapId source = snapshot_sources_.back();
+      snapshot_sources_.pop_back();
+      require(source);
+    }
   }
 
   JobId add(Job job) {
@@ -96,6 +115,7 @@ class Assembler {
   Program program_;
   std::size_t rule_ = 0;
   std::vector<TapId> snapshot_sources_;
+  std::deque<std::pair<TapId, std::size_t>> fed_last_;  // with the rule that needs it
   std::unordered_set<TapId> read_early_;
   std::unordered_set<TermRef> named_;
 };

@@ -19,7 +19,7 @@ std::string items_of(const TapDraft& draft) {
 std::string scope_of(const TapDraft& draft) {
   const Routes& scope = draft.tap.scope;
   const bool named = scope.size() == 1 && !scope[0].hops.empty() && scope[0].hops.back().test.local;
-  return named ? *scope[0].hops.back().test.local : "enclosing node";
+  return named ? *scope[0].hops.back().test.local : "element";
 }
 
 /// A count of earlier siblings that their start tags decide is no more than a position.
@@ -28,6 +28,44 @@ bool is_position(TapTable& taps, const TapDraft& counter) {
   return counter.tap.fold == Fold::count && !counter.tap.at_root && counter.hops.size() == 1 && !needs.end &&
          !needs.waits;
 }
+
+/// How many levels above its node a job reads anything but start tags and positions.
+class Horizon {
+ public:
+  explicit Horizon(TapTable& taps) : taps_(taps) {}
+
+  /// The job's scope is at least `scope_levels` above its node.
+  int of(const JobBody& body, int scope_levels) {
+    int levels = 0;
+    JobBody::for_each(body, [&](TermRef term) { levels = std::max(levels, of(term, scope_levels)); });
+    return levels;
+  }
+
+ private:
+  int of(TermRef term, int scope_levels) {
+    int levels = term->op == Op::read ? of_read(term, scope_levels) : 0;
+    for (const TermRef arg : term->args) levels = std::max(levels, of(arg, scope_levels));
+    return levels;
+  }
+
+  int of_read(TermRef read, int scope_levels) {
+    const std::optional<TapId> source = taps_[read->index].tap.snapshot_of;
+    const TapId tap = source.value_or(read->index);
+    if (source && is_position(taps_, taps_[tap])) return 0;
+    const TermRef scope = read->args[0]->args[0];
+    if (taps_[tap].tap.at_root || scope->op != Op::node || scope->var >= first_loop_var) return Needs::unbounded;
+    if (!above_scope_.contains(tap)) {
+      above_scope_[tap] = 0;  // a tap's columns may read its own snapshots
+      const auto hops = static_cast<int>(taps_[tap].hops.size());
+      const int above = of(taps_.feeder_of(tap), hops) - hops;
+      above_scope_[tap] = std::max(above, 0);
+    }
+    return (scope->var == job_scope ? scope_levels : 0) + static_cast<int>(scope->index) + (source ? 1 : 0) + above_scope_[tap];
+  }
+
+  TapTable& taps_;
+  std::unordered_map<TapId, int> above_scope_;
+};
 
 }  // namespace
 
@@ -59,17 +97,17 @@ std::string describe_tap(const TapDraft& draft, const JobBody& feeder, const std
     default: what = fmt::format("{} of every", value);
   }
   std::string text = draft.hops.empty() ? value + " of an ancestor" : what + " " + items_of(draft);
-  if (draft.feeding == Feeding::at_end) text += " so far";
+  if (draft.feeding != Feeding::soonest) text += " so far";
   if (const std::string key = feeder.keys != nullptr ? print(feeder.keys, item) : ""; !key.empty()) {
     text += ", for each value of " + (key == "." ? "its text" : key);
   }
-  return draft.tap.at_root ? text : text + ", until its " + scope_of(draft) + " ends";
+  return draft.tap.at_root ? text : text + ", until the enclosing " + scope_of(draft) + " ends";
 }
 
 RulePlan describe_job(TapTable& taps, const Job& job) {
   const Needs needs = taps.needs(job.live);
   RulePlan plan;
-  bool looks_around = needs.above_node > 0;
+  const bool looks_around = Horizon(taps).of(job.live, 0) > 0;
   bool looks_below = false;
   bool keyed = false;
   if (needs.text && !std::all_of(job.routes.begin(), job.routes.end(),
@@ -82,19 +120,11 @@ RulePlan describe_job(TapTable& taps, const Job& job) {
     const TapDraft& draft = taps[taps[term->index].tap.snapshot_of.value_or(term->index)];
     if (taps[term->index].tap.snapshot_of && is_position(taps, draft)) return;
     looks_below = true;
-    looks_around = looks_around || draft.tap.at_root;
+    
     keyed = keyed || draft.tap.keyed;
     if (std::count(plan.kept.begin(), plan.kept.end(), draft.description) == 0)
       plan.kept.push_back(draft.description);
   });
-  // Only the rule's own snapshots look beside the context; those of its feeders look beside nodes below it.
-  const std::function<void(TermRef)> find_snapshots = [&](TermRef term) {
-    if (term->op == Op::read && taps[term->index].tap.snapshot_of) {
-      looks_around = looks_around || !is_position(taps, taps[*taps[term->index].tap.snapshot_of]);
-    }
-    std::for_each(term->args.begin(), term->args.end(), find_snapshots);
-  };
-  JobBody::for_each(job.live, find_snapshots);
 
   if (looks_around) {
     plan.locality = Locality::indexed;

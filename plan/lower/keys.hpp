@@ -15,6 +15,9 @@ struct Keys {
 };
 
 std::optional<Keys> keys_of(Terms& terms, TermRef condition, const Sides& sides);
+/// Says `condition` without the reader, if the `given` conditions on the same item allow it: where `@k = $k` holds,
+/// `../a[@k = $k]` can ask the item for the key.
+TermRef without_reader(Terms& terms, TermRef condition, std::span<const TermRef> given, const Sides& sides);
 /// The keys of two conditions that must both hold.
 Keys combined(Terms& terms, const Keys& a, const Keys& b);
 bool has_at_most_one_row(TermRef rows);

@@ -79,6 +79,8 @@ class Lowering {
   // sideways.cpp
   TermRef sideways(TermRef anchor, std::vector<Step> steps, const Folding& folding);
   TermRef by_snapshot(TermRef anchor, Query query, bool siblings);
+  TermRef by_subtotals(TermRef anchor, const std::vector<Step>& steps, const Folding& folding);
+  TermRef by_total_or_rows(Query query);
   TermRef by_subtraction(TermRef anchor, std::vector<Step> steps);
   TermRef next_sibling(TermRef anchor, std::vector<Step> steps, const Folding& folding);
   TermRef next_to_start(TermRef anchor, const Step& step, const Folding& folding);

@@ -43,7 +43,12 @@ Lowering::Query Lowering::open_query(TermRef scope, std::span<const Step> steps,
   const Sides sides = query.sides();
   std::vector<TermRef> filter;
   std::vector<TermRef> guard;
-  for (const TermRef part : conjuncts(share(is_reached(terms_, item, shared_scope, steps, true)))) {
+  const std::vector<TermRef> conditions = conjuncts(share(is_reached(terms_, item, shared_scope, steps, true)));
+  // What is given stays as it is, so that no two conditions vouch for each other.
+  std::vector<TermRef> given = conditions;
+  std::erase_if(given, [&](TermRef part) { return sides.of(part) == Side::both && !keys_of(terms_, part, sides); });
+  for (TermRef part : conditions) {
+    if (std::count(given.begin(), given.end(), part) == 0) part = without_reader(terms_, part, given, sides);
     if (const Side side = sides.of(part); side != Side::both) {
       (side == Side::item ? filter : guard).push_back(part);
     } else if (const std::optional<Keys> keys = keys_of(terms_, part, sides)) {
@@ -78,7 +83,7 @@ TermRef Lowering::answer(const Query& query) {
     const TermRef join = query.residual.empty() ? folding.body : terms_.all(query.residual);
     throw Unstreamable{
         fmt::format("it compares each context with every {} by {}, and only equalities can be indexed",
-                    print(query.hops), print(join, query.item)),
+                    query.hops.empty() ? "node" : print_name(query.hops.back().test), print(join, query.item)),
         "Add an equality between the two, such as [@key = current()/@key], or compare with min() or max()."};
   }
   return terms_.substitute(terms_.conditional(query.guard, result, folding.otherwise), query.scope_var,

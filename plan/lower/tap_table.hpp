@@ -24,7 +24,11 @@ struct Needs {
 };
 
 /// When a tap is fed, if that is not just as soon as can be.
-enum class Feeding : std::uint8_t { soonest, at_end };
+enum class Feeding : std::uint8_t {
+  soonest,
+  at_end,
+  last,  // at the item's end and after all other jobs; for a tap whose readers look only at earlier items
+};
 
 struct TapDraft {
   Tap tap;

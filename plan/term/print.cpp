@@ -19,7 +19,7 @@ std::string then(const std::string& path, const std::string& step) {
 }
 
 std::string print_step(const std::string& path, Axis axis, const NodeTest& test) {
-  const std::string name = test.local && test.kind == NodeKind::element ? *test.local : describe(test);
+  const std::string name = print_name(test);
   if (axis == Axis::child || axis == Axis::attribute) return then(path, name);
   if (axis == Axis::parent && test == NodeTest{}) return then(path, "..");
   if (axis == Axis::descendant) return path == "/" ? "//" + name : path + "//" + name;
@@ -114,6 +114,7 @@ class Printer {
       case Op::negate: return "-" + (*this)(args[0]);
       case Op::name:
       case Op::call: return call(term);
+      case Op::read: return "its position";
       case Op::conditional: return (*this)(args[1]);
       case Op::text:
       case Op::row:
@@ -126,6 +127,10 @@ class Printer {
 };
 
 }  // namespace
+
+std::string print_name(const NodeTest& test) {
+  return test.local && test.kind == NodeKind::element ? *test.local : describe(test);
+}
 
 std::string print(TermRef term, Var focus) { return Printer(focus)(term); }
 

@@ -10,6 +10,7 @@ namespace xcsl::plan {
 
 /// `focus` is written as the context node, and any other free variable as current().
 std::string print(TermRef term, Var focus);
+std::string print_name(const NodeTest& test);
 /// As a relative path.
 std::string print(std::span<const Hop> hops);
 

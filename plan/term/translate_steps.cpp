@@ -42,6 +42,20 @@ bool names_last(const Expr& predicate) {
   return position != nullptr && calls(*position, Function::last);
 }
 
+/// The siblings of `child` that `step` selects from `parents`: those before it, or with the child axis all of them.
+TermRef like_siblings(Terms& terms, TermRef parents, Step step, TermRef child, Axis axis) {
+  if (!step.is_correlated() || parents->is_node()) {
+    step.axis = axis;
+    return extend(terms, axis == Axis::child ? terms.up(child) : child, step);
+  }
+  // In `//a[@k = $k][1]` they are found through the same join as `child`, and not by walking from it.
+  return filter(terms, extend(terms, parents, step), [&](TermRef node) {
+    const TermRef is_sibling = terms.equal(terms.order(terms.up(node)), terms.order(terms.up(child)));
+    if (axis == Axis::child) return is_sibling;
+    return terms.all({is_sibling, terms.compare(Comparison::less, terms.order(node), terms.order(child))});
+  });
+}
+
 }  // namespace
 
 std::optional<std::uint32_t> Translator::document_of(TermRef path) const {
@@ -124,13 +138,13 @@ TermRef Translator::children(TermRef parents, const Expr& expr, std::size_t pred
     const Var var = terms_.fresh();
     documents_[var] = document_of(parents);
     const TermRef child = terms_.node(var);
+    const auto siblings = [&](Axis axis) { return like_siblings(terms_, parents, kept, child, axis); };
     const auto position = [&] {
-      const Step before{Axis::preceding_sibling, kept.test, kept.var, kept.predicate};
-      return terms_.calculate(Arithmetic::add, count(terms_, extend(terms_, child, before)),
-                              terms_.number(1));
+      return terms_.calculate(Arithmetic::add, count(terms_, siblings(Axis::preceding_sibling)), terms_.number(1));
     };
-    const auto last = [&] { return count(terms_, extend(terms_, terms_.up(child), kept)); };
-    const TermRef holds = translate(*predicate, {child, context.current, position, last});
+    const auto last = [&] { return count(terms_, siblings(Axis::child)); };
+    const TermRef holds = fixed_position(*predicate) == 1 ? terms_.negation(exists(terms_, siblings(Axis::preceding_sibling)))
+                                                          : translate(*predicate, {child, context.current, position, last});
     kept = {Axis::child, expr.test, var,
             terms_.all({terms_.substitute(kept.predicate, kept.var, child), holds})};
   }

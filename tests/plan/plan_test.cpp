@@ -1,0 +1,89 @@
+#include "plan/plan.hpp"
+
+#include <fmt/core.h>
+#include <gtest/gtest.h>
+
+#include <array>
+#include <fstream>
+#include <set>
+
+#include "plan/rules/load.hpp"
+#include "stream/pass.hpp"
+
+namespace xcsl::tests {
+namespace {
+
+struct Spelling {
+  std::string locality;
+  std::string selector;
+  std::string condition;
+};
+
+std::vector<Spelling> spellings() {
+  std::vector<Spelling> all;
+  std::ifstream file(XCSL_SOURCE_DIR "/tests/plan/localities.txt");
+  for (std::string line; std::getline(file, line);) {
+    if (line.empty() || line[0] == '#') continue;
+    const std::size_t first = line.find(" ; ");
+    const std::size_t second = line.find(" ; ", first + 1);
+    all.push_back({line.substr(0, first), line.substr(first + 3, second - first - 3), line.substr(second + 3)});
+  }
+  return all;
+}
+
+std::string constraint(const std::string& selector, const std::string& condition) {
+  return fmt::format("<constraint><selector selexp=\"{}\"/><cc><![CDATA[{}]]></cc><action><message>no</message></action></constraint>",
+                     selector, condition);
+}
+
+plan::Plan plan_of(const std::string& constraints, plan::Strategy strategy = plan::Strategy::cheapest) {
+  const auto text = [&](const std::string&) { return "<cs>" + constraints + "</cs>"; };
+  return plan::make_plan(plan::load_rules("rules.xcsl", text, {}), strategy);
+}
+
+std::multiset<std::string> failing_paths(const plan::Plan& plan, bool spill) {
+  std::multiset<std::string> paths;
+  stream::PassMonitor monitor;
+  stream::Pass pass(plan, {.spill_always = spill}, monitor, [&](const stream::Finding& found) { paths.emplace(found.path); });
+  pass.read_file(XCSL_SOURCE_DIR "/tests/plan/shop.xml");
+  pass.finish();
+  return paths;
+}
+
+TEST(Planner, GivesEachSpellingItsLocality) {
+  const std::array names{"tag", "subtree", "indexed", "retained"};
+  ASSERT_GT(spellings().size(), 50U);
+  for (const auto& [locality, selector, condition] : spellings()) {
+    const plan::RulePlan planned = plan_of(constraint(selector, condition)).rule_plans[0];
+    EXPECT_EQ(names.at(static_cast<std::size_t>(planned.locality)), locality) << condition << "\n" << planned.reason;
+    EXPECT_EQ(planned.on_tree, locality == "retained") << condition << "\n" << planned.reason;
+  }
+}
+
+TEST(Planner, KeepsTheAnswerOfEachSpelling) {
+  for (const auto& [locality, selector, condition] : spellings()) {
+    for (const std::string& test : {condition, "not(" + condition + ")"}) {
+      const std::string rule = constraint(selector, test);
+      const auto expected = failing_paths(plan_of(rule, plan::Strategy::whole_tree), false);
+      EXPECT_EQ(failing_paths(plan_of(rule), false), expected) << test;
+      EXPECT_EQ(failing_paths(plan_of(rule), true), expected) << test << ", spilled";
+    }
+  }
+}
+
+TEST(Planner, SharesOneIndexBetweenAKeyAndItsReferences) {
+  const plan::Plan planned = plan_of(constraint("product", "count(//product[@id = current()/@id]) = 1") +
+                                     constraint("line", "@product = //product/@id") +
+                                     constraint("line", "//product[current()/@product = @id]"));
+  const std::vector<plan::Tap>& taps = planned.program.taps;
+  EXPECT_EQ(std::count_if(taps.begin(), taps.end(), [](const plan::Tap& tap) { return tap.used; }), 1);
+}
+
+TEST(Planner, SaysWhyARuleIsRetained) {
+  const plan::RulePlan planned = plan_of(constraint("a", "count(../b[@n > current()/@m]) = 1")).rule_plans[0];
+  EXPECT_NE(planned.reason.find("every b by @n > current()/@m"), std::string::npos) << planned.reason;
+  EXPECT_NE(planned.advice.find("equality"), std::string::npos) << planned.advice;
+}
+
+}  // namespace
+}  // namespace xcsl::tests
