@@ -59,7 +59,8 @@ class Assembler {
     const TapDraft& draft = taps_[id];
     if (draft.tap.snapshot_of) return snapshot_sources_.push_back(*draft.tap.snapshot_of);
     // A feeder that can be parked has to be resolved before its readers are.
-    if (draft.feeding == Feeding::last && !taps_.needs(taps_.feeder_of(id)).waits) return fed_last_.push_back({id, rule_});
+    if (draft.feeding == Feeding::last && !taps_.needs(taps_.feeder_of(id)).waits)
+      return fed_last_.push_back({id, rule_});
     add_feeder(id);
   }
 

@@ -53,14 +53,16 @@ class Horizon {
     const TapId tap = source.value_or(read->index);
     if (source && is_position(taps_, taps_[tap])) return 0;
     const TermRef scope = read->args[0]->args[0];
-    if (taps_[tap].tap.at_root || scope->op != Op::node || scope->var >= first_loop_var) return Needs::unbounded;
+    if (taps_[tap].tap.at_root || scope->op != Op::node || scope->var >= first_loop_var)
+      return Needs::unbounded;
     if (!above_scope_.contains(tap)) {
       above_scope_[tap] = 0;  // a tap's columns may read its own snapshots
       const auto hops = static_cast<int>(taps_[tap].hops.size());
       const int above = of(taps_.feeder_of(tap), hops) - hops;
       above_scope_[tap] = std::max(above, 0);
     }
-    return (scope->var == job_scope ? scope_levels : 0) + static_cast<int>(scope->index) + (source ? 1 : 0) + above_scope_[tap];
+    return (scope->var == job_scope ? scope_levels : 0) + static_cast<int>(scope->index) + (source ? 1 : 0) +
+           above_scope_[tap];
   }
 
   TapTable& taps_;
@@ -81,14 +83,18 @@ std::string describe_tap(const TapDraft& draft, const JobBody& feeder, const std
   }
   if (value == "." || value.empty()) value = value.empty() ? "presence" : "text";
 
+  const bool is_place =
+      feeder.number != nullptr && (feeder.number->op == Op::order || feeder.number->op == Op::end_order);
   std::string what;
   switch (draft.tap.fold) {
     case Fold::exists:
     case Fold::count: what = "the number of"; break;
     case Fold::sum:
     case Fold::decimal_sum: what = fmt::format("the sum of {} over", value); break;
-    case Fold::min: what = fmt::format("the least {} of", value); break;
-    case Fold::max: what = fmt::format("the greatest {} of", value); break;
+    case Fold::min: what = is_place ? "the place of the first" : fmt::format("the least {} of", value); break;
+    case Fold::max:
+      what = is_place ? "the place of the last" : fmt::format("the greatest {} of", value);
+      break;
     case Fold::least_text:
     case Fold::greatest_text: what = "two different values of"; break;
     case Fold::first:
@@ -120,7 +126,7 @@ RulePlan describe_job(TapTable& taps, const Job& job) {
     const TapDraft& draft = taps[taps[term->index].tap.snapshot_of.value_or(term->index)];
     if (taps[term->index].tap.snapshot_of && is_position(taps, draft)) return;
     looks_below = true;
-    
+
     keyed = keyed || draft.tap.keyed;
     if (std::count(plan.kept.begin(), plan.kept.end(), draft.description) == 0)
       plan.kept.push_back(draft.description);

@@ -86,17 +86,20 @@ TermRef without_reader(Terms& terms, TermRef condition, std::span<const TermRef>
   // Only operands of comparisons are replaced, because -0 equals 0 and yet differs from it elsewhere.
   const Rewrite of_item = [&](TermRef operand) {
     for (const TermRef equality : given) {
-      if ( equality->op != Op::compare || equality->as<Comparison>() != Comparison::equal) continue;
+      if (equality->op != Op::compare || equality->as<Comparison>() != Comparison::equal) continue;
       for (std::size_t side = 0; side < 2; ++side) {
-        if (equality->args[side] == operand && sides.of(equality->args[1 - side]) == Side::item) return equality->args[1 - side];
+        if (equality->args[side] == operand && sides.of(equality->args[1 - side]) == Side::item)
+          return equality->args[1 - side];
       }
     }
     return operand;
   };
   const Rewrite visit = [&](TermRef term) -> TermRef {
     if (term->free.empty()) return term;
-    if ( std::count(given.begin(), given.end(), term) > 0) return terms.boolean(true);
-    return terms.map_args(term, [&](TermRef arg) { return visit(term->op == Op::compare && sides.of(arg) == Side::reader ? of_item(arg) : arg); });
+    if (std::count(given.begin(), given.end(), term) > 0) return terms.boolean(true);
+    return terms.map_args(term, [&](TermRef arg) {
+      return visit(term->op == Op::compare && sides.of(arg) == Side::reader ? of_item(arg) : arg);
+    });
   };
   const TermRef rewritten = visit(condition);
   return sides.of(rewritten) == Side::item ? rewritten : condition;

@@ -15,7 +15,8 @@ struct Keys {
 };
 
 std::optional<Keys> keys_of(Terms& terms, TermRef condition, const Sides& sides);
-/// Says `condition` without the reader, if the `given` conditions on the same item allow it: where `@k = $k` holds,
+/// Says `condition` without the reader, if the `given` conditions on the same item allow it: where `@k = $k`
+/// holds,
 /// `../a[@k = $k]` can ask the item for the key.
 TermRef without_reader(Terms& terms, TermRef condition, std::span<const TermRef> given, const Sides& sides);
 /// The keys of two conditions that must both hold.

@@ -43,10 +43,12 @@ Lowering::Query Lowering::open_query(TermRef scope, std::span<const Step> steps,
   const Sides sides = query.sides();
   std::vector<TermRef> filter;
   std::vector<TermRef> guard;
-  const std::vector<TermRef> conditions = conjuncts(share(is_reached(terms_, item, shared_scope, steps, true)));
+  const std::vector<TermRef> conditions =
+      conjuncts(share(is_reached(terms_, item, shared_scope, steps, true)));
   // What is given stays as it is, so that no two conditions vouch for each other.
   std::vector<TermRef> given = conditions;
-  std::erase_if(given, [&](TermRef part) { return sides.of(part) == Side::both && !keys_of(terms_, part, sides); });
+  std::erase_if(given,
+                [&](TermRef part) { return sides.of(part) == Side::both && !keys_of(terms_, part, sides); });
   for (TermRef part : conditions) {
     if (std::count(given.begin(), given.end(), part) == 0) part = without_reader(terms_, part, given, sides);
     if (const Side side = sides.of(part); side != Side::both) {
@@ -83,7 +85,8 @@ TermRef Lowering::answer(const Query& query) {
     const TermRef join = query.residual.empty() ? folding.body : terms_.all(query.residual);
     throw Unstreamable{
         fmt::format("it compares each context with every {} by {}, and only equalities can be indexed",
-                    query.hops.empty() ? "node" : print_name(query.hops.back().test), print(join, query.item)),
+                    query.hops.empty() ? "node" : print_name(query.hops.back().test),
+                    print(join, query.item)),
         "Add an equality between the two, such as [@key = current()/@key], or compare with min() or max()."};
   }
   return terms_.substitute(terms_.conditional(query.guard, result, folding.otherwise), query.scope_var,
@@ -187,12 +190,20 @@ TermRef Lowering::aggregate(const Query& query, Fold fold, TermRef value) {
 /// Whether the reader asks for the key that it would have as an item.
 bool Lowering::seeks_duplicates(const Query& query) const {
   if (!query.keys || query.hops.empty() || !query.keys->reader->uses(node_)) return false;
-  const auto ends_alike = [&](const Route& route) {
-    return !route.hops.empty() && route.hops.back().test == query.hops.back().test;
+  const auto is_item = [&](const Route& route) {
+    TermRef node = terms_.node(query.item);
+    std::span<const Hop> hops = route.hops;
+    if (!hops.empty() && query.hops.back().axis != Axis::attribute && hops.back().axis == Axis::attribute &&
+        hops.back().test.uri && hops.back().test.local) {
+      node = terms_.attribute(node, hops.back().test);
+      hops = hops.first(hops.size() - 1);
+    }
+    return !hops.empty() && hops.back().test == query.hops.back().test &&
+           print(query.keys->item, query.item) ==
+               print(terms_.substitute(query.keys->reader, node_, node), query.item);
   };
   const Routes& readers = shop_.routes.at(node_);
-  return std::any_of(readers.begin(), readers.end(), ends_alike) &&
-         print(query.keys->item, query.item) == print(query.keys->reader, node_);
+  return std::any_of(readers.begin(), readers.end(), is_item);
 }
 
 TapId Lowering::add_tap(const Query& query, Fold fold, JobBody feeder, std::vector<TermRef>* columns) {

@@ -5,7 +5,8 @@
 //    fed by the end of the sibling that holds it (for `preceding`, by its own end).
 //  - A count of what follows is the total less the rest.
 //  - The next node is found by an equality on how many such nodes came before.
-//  - Otherwise the window is one more condition of the join. With no key, each anchor would go through all items,
+//  - Otherwise the window is one more condition of the join. With no key, each anchor would go through all
+//  items,
 //    which is accepted only for items of another name, such as a trailer.
 
 #include "plan/lower/bounds.hpp"
@@ -65,7 +66,9 @@ TermRef Lowering::sideways(TermRef anchor, std::vector<Step> steps, const Foldin
     Query query = open_query(scope, steps, folding);
     if (looks_back(axis)) query.timing = Timing::past;
     const bool only_window = unwindowed.residual.empty() && folding.fold != Fold::exists;
-    const auto is_alike = [&](const Route& route) { return !route.hops.empty() && intersect(route.hops.back().test, steps[0].test); };
+    const auto is_alike = [&](const Route& route) {
+      return !route.hops.empty() && intersect(route.hops.back().test, steps[0].test);
+    };
     const bool needs_few_rows = query.keys || std::none_of(anchors.begin(), anchors.end(), is_alike);
     result = only_window && needs_few_rows ? by_total_or_rows(query) : answer(query);
   }
@@ -101,29 +104,34 @@ TermRef Lowering::by_subtotals(TermRef anchor, const std::vector<Step>& steps, c
   const TermRef heads = extend(terms_, anchor, along(steps[0], Axis::preceding));
   const OfNode below = [&](TermRef head) { return extend(terms_, head, std::span(steps).subspan(1)); };
   if (is_idempotent(folding.fold)) return nest(terms_, heads, below, folding);
-  const bool may_overlap = std::any_of(steps.begin() + 1, steps.end(), [](const Step& s) { return goes_deep(s.axis); });
+  const bool may_overlap =
+      std::any_of(steps.begin() + 1, steps.end(), [](const Step& s) { return goes_deep(s.axis); });
   if (may_overlap || is_ordered(folding.fold)) return nullptr;
   return fold(terms_, heads, folding.fold == Fold::count ? Fold::sum : folding.fold,
               [&](TermRef head) { return fold(terms_, below(head), folding); });
 }
 
-/// Often the window holds all the items: a key's rows so far, or a trailer. Then their aggregate is the answer, and
-/// the rows, of which one key may have millions, need not be gone through.
+/// Often the window holds all the items: a key's rows so far, or a trailer. Then their aggregate is the
+/// answer, and the rows, of which one key may have millions, need not be gone through.
 TermRef Lowering::by_total_or_rows(Query query) {
   Query stored = query;
   if (!stored.keys) stored.keys = {terms_.row({}), terms_.row({})};
   const Sides sides = query.sides();
   const Folding& folding = query.folding;
-  const std::optional<Bound> window = query.residual.size() == 1 ? bound_of(terms_, query.residual[0], sides) : std::nullopt;
-  const bool has_aggregate = sides.item_knows(folding.by) && (folding.fold == Fold::first || sides.item_knows(folding.body));
+  const std::optional<Bound> window =
+      query.residual.size() == 1 ? bound_of(terms_, query.residual[0], sides) : std::nullopt;
+  const bool has_aggregate =
+      sides.item_knows(folding.by) && (folding.fold == Fold::first || sides.item_knows(folding.body));
   if (!window || !has_aggregate) return answer(query);
 
   query.residual.clear();
   const bool earlier = is_upper_bound(window->comparison);
   if (earlier) query.feeding = Feeding::last;
-  const TermRef misses_some = terms_.compare(earlier ? Comparison::greater_equal : Comparison::less_equal,
-                                             aggregate(query, earlier ? Fold::max : Fold::min, window->item), window->reader);
-  return terms_.conditional(terms_.substitute(misses_some, query.scope_var, query.scope), answer(stored), answer(query));
+  const TermRef misses_some =
+      terms_.compare(earlier ? Comparison::greater_equal : Comparison::less_equal,
+                     aggregate(query, earlier ? Fold::max : Fold::min, window->item), window->reader);
+  return terms_.conditional(terms_.substitute(misses_some, query.scope_var, query.scope), answer(stored),
+                            answer(query));
 }
 
 TermRef Lowering::by_subtraction(TermRef anchor, std::vector<Step> steps) {

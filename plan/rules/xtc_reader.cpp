@@ -102,7 +102,8 @@ class RestReader {
 
   void read() {
     const XmlNode& path1 = path_.only("path1");
-    Rule rule{.place = rest_.place(), .selector = compiler_.pattern(path1, path1.content(), scope_)};
+    Rule rule{.place = rest_.place()};
+    rule.selector = compiler_.pattern(path1, path1.content(), scope_);
     rule.labels.selector = collapse_space(text_of(path1));
     compiler_.add_trace(rule);
 

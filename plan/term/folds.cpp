@@ -159,7 +159,8 @@ class Normaliser {
     Step back = steps[turn];
     const Steps rest = steps.subspan(turn + 1);
     const bool to_children = down.axis == Axis::child || down.axis == Axis::descendant;
-    if ((back.axis == Axis::parent && !is_idempotent(folding_.fold) && (to_children || down.axis == Axis::attribute)) ||
+    if ((back.axis == Axis::parent && !is_idempotent(folding_.fold) &&
+         (to_children || down.axis == Axis::attribute)) ||
         (is_sibling(back.axis) && to_children && !down.is_correlated() && !back.is_correlated())) {
       TermRef parents = extend(terms_, node, steps.first(turn - 1));
       if (down.axis == Axis::descendant) parents = extend(terms_, parents, Axis::descendant_or_self);

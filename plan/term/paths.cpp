@@ -55,7 +55,7 @@ TermRef extend(Terms& terms, TermRef path, Step step) {
                      .type = Type::nodes,
                      .args = {path, step.predicate},
                      .code = static_cast<std::uint8_t>(step.axis),
-                     .var = step.var,
+                     .var = step.predicate->uses(step.var) ? step.var : unused_var,
                      .test = std::move(step.test)});
 }
 

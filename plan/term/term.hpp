@@ -20,6 +20,8 @@ constexpr Var job_node = 0;
 constexpr Var job_scope = 1;
 constexpr Var first_loop_var = 2;
 constexpr Var job_var_count = 64;
+/// Bound by steps whose predicates use no variable of their own, so that equal paths are one term.
+constexpr Var unused_var = job_var_count;
 
 /// How the values of many nodes become one.
 enum class Fold : std::uint8_t {

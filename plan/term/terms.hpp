@@ -71,7 +71,7 @@ class Terms {
   TermRef junction(Op op, const std::vector<TermRef>& operands);
 
   std::unordered_set<Term, Hash, Same> pool_;
-  Var next_var_ = job_var_count;
+  Var next_var_ = unused_var + 1;
   static constexpr std::size_t unlimited = ~std::size_t{0};
   std::size_t fuel_ = unlimited;
 };

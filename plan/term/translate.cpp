@@ -26,8 +26,13 @@ TermRef Translator::pattern(const Expr& selector) {
 
 void Translator::enter(const Rule& rule, TermRef current) {
   depth_ = 0;
+  // Rules on the same contexts may share their lets, which are then translated once.
   current_ = current;
-  for (const Binding& let : rule.lets) variables_[let.variable] = {let.value.get()};
+  for (const Binding& let : rule.lets) {
+    Variable& known = variables_[let.variable];
+    if (known.value != let.value.get() || known.current != current)
+      known = {let.value.get(), false, nullptr, current};
+  }
 }
 
 TermRef Translator::translate(const Expr& expr, const Context& context) {

@@ -32,6 +32,7 @@ class Translator {
     const Expr* value = nullptr;
     bool global = false;
     TermRef term = nullptr;
+    TermRef current = nullptr;  // for which `term` was made
   };
 
   TermRef translate(const Expr& expr, const Context& context);

@@ -42,7 +42,8 @@ bool names_last(const Expr& predicate) {
   return position != nullptr && calls(*position, Function::last);
 }
 
-/// The siblings of `child` that `step` selects from `parents`: those before it, or with the child axis all of them.
+/// The siblings of `child` that `step` selects from `parents`: those before it, or with the child axis all of
+/// them.
 TermRef like_siblings(Terms& terms, TermRef parents, Step step, TermRef child, Axis axis) {
   if (!step.is_correlated() || parents->is_node()) {
     step.axis = axis;
@@ -140,11 +141,13 @@ TermRef Translator::children(TermRef parents, const Expr& expr, std::size_t pred
     const TermRef child = terms_.node(var);
     const auto siblings = [&](Axis axis) { return like_siblings(terms_, parents, kept, child, axis); };
     const auto position = [&] {
-      return terms_.calculate(Arithmetic::add, count(terms_, siblings(Axis::preceding_sibling)), terms_.number(1));
+      return terms_.calculate(Arithmetic::add, count(terms_, siblings(Axis::preceding_sibling)),
+                              terms_.number(1));
     };
     const auto last = [&] { return count(terms_, siblings(Axis::child)); };
-    const TermRef holds = fixed_position(*predicate) == 1 ? terms_.negation(exists(terms_, siblings(Axis::preceding_sibling)))
-                                                          : translate(*predicate, {child, context.current, position, last});
+    const TermRef holds = fixed_position(*predicate) == 1
+                              ? terms_.negation(exists(terms_, siblings(Axis::preceding_sibling)))
+                              : translate(*predicate, {child, context.current, position, last});
     kept = {Axis::child, expr.test, var,
             terms_.all({terms_.substitute(kept.predicate, kept.var, child), holds})};
   }

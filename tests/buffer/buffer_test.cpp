@@ -79,7 +79,8 @@ TEST_F(Buffers, AFullDiskIsAnErrorThatNamesTheFolder) {
     spool.spill();
     ADD_FAILURE() << "no error";
   } catch (const SpillError& error) {
-    EXPECT_NE(std::string(error.what()).find(folder.path() + ": No space left"), std::string::npos) << error.what();
+    EXPECT_NE(std::string(error.what()).find(folder.path() + ": No space left"), std::string::npos)
+        << error.what();
   }
 }
 
@@ -96,9 +97,10 @@ TEST_F(Buffers, ASorterIsStableOverManyRuns) {
 }
 
 TEST_F(Buffers, ASpilledIndexAnswersInOrderEvenForAKeyLargerThanMemory) {
-  const Merging rows{.has_data = true, .appends = true, .merge = [](Cell& cell, const Group& later, Arena& arena) {
-                       cell.data.append(later.data, arena);
-                     }};
+  const Merging rows{
+      .has_data = true, .appends = true, .merge = [](Cell& cell, const Group& later, Arena& arena) {
+        cell.data.append(later.data, arena);
+      }};
   Index index(file, rows);
   std::map<std::string, std::string> expected;
   for (int i = 0; i < 60'000; ++i) {

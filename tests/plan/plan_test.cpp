@@ -26,14 +26,17 @@ std::vector<Spelling> spellings() {
     if (line.empty() || line[0] == '#') continue;
     const std::size_t first = line.find(" ; ");
     const std::size_t second = line.find(" ; ", first + 1);
-    all.push_back({line.substr(0, first), line.substr(first + 3, second - first - 3), line.substr(second + 3)});
+    all.push_back(
+        {line.substr(0, first), line.substr(first + 3, second - first - 3), line.substr(second + 3)});
   }
   return all;
 }
 
 std::string constraint(const std::string& selector, const std::string& condition) {
-  return fmt::format("<constraint><selector selexp=\"{}\"/><cc><![CDATA[{}]]></cc><action><message>no</message></action></constraint>",
-                     selector, condition);
+  return fmt::format(
+      "<constraint><selector "
+      "selexp=\"{}\"/><cc><![CDATA[{}]]></cc><action><message>no</message></action></constraint>",
+      selector, condition);
 }
 
 plan::Plan plan_of(const std::string& constraints, plan::Strategy strategy = plan::Strategy::cheapest) {
@@ -44,7 +47,8 @@ plan::Plan plan_of(const std::string& constraints, plan::Strategy strategy = pla
 std::multiset<std::string> failing_paths(const plan::Plan& plan, bool spill) {
   std::multiset<std::string> paths;
   stream::PassMonitor monitor;
-  stream::Pass pass(plan, {.spill_always = spill}, monitor, [&](const stream::Finding& found) { paths.emplace(found.path); });
+  stream::Pass pass(plan, {.spill_always = spill}, monitor,
+                    [&](const stream::Finding& found) { paths.emplace(found.path); });
   pass.read_file(XCSL_SOURCE_DIR "/tests/plan/shop.xml");
   pass.finish();
   return paths;
@@ -55,7 +59,8 @@ TEST(Planner, GivesEachSpellingItsLocality) {
   ASSERT_GT(spellings().size(), 50U);
   for (const auto& [locality, selector, condition] : spellings()) {
     const plan::RulePlan planned = plan_of(constraint(selector, condition)).rule_plans[0];
-    EXPECT_EQ(names.at(static_cast<std::size_t>(planned.locality)), locality) << condition << "\n" << planned.reason;
+    EXPECT_EQ(names.at(static_cast<std::size_t>(planned.locality)), locality) << condition << "\n"
+                                                                              << planned.reason;
     EXPECT_EQ(planned.on_tree, locality == "retained") << condition << "\n" << planned.reason;
   }
 }
