@@ -58,8 +58,7 @@ std::string did_you_mean(std::string_view name, const std::vector<std::string>& 
 
 std::string describe(const NodeTest& test) {
   if (!test.kind) return "node()";
-  const std::string name =
-      (test.uri && !test.uri->empty() ? "{" + *test.uri + "}" : "") + test.local.value_or("*");
+  std::string name = (test.uri && !test.uri->empty() ? "{" + *test.uri + "}" : "") + test.local.value_or("*");
   switch (*test.kind) {
     case NodeKind::root: return "/";
     case NodeKind::element: return name;
