@@ -20,8 +20,16 @@ struct CategoryRun {
 /// All of Unicode, in runs of one general category.
 std::vector<CategoryRun> find_category_runs() {
   // Looking these up one by one would take longer than the validation of a small file.
-  constexpr std::array<Range, 4> uniform = {
-      {{0x40000, 0xDFFFF}, {0xE1000, 0xEFFFF}, {0xF0000, 0xFFFFD}, {0x100000, 0x10FFFD}}};
+  constexpr std::array<Range, 8> uniform = {{
+      {0x4E00, 0x9FFF},
+      {0xAC00, 0xD7A3},
+      {0xE000, 0xF8FF},
+      {0x20000, 0x2A6DF},
+      {0x40000, 0xDFFFF},
+      {0xE1000, 0xEFFFF},
+      {0xF0000, 0xFFFFD},
+      {0x100000, 0x10FFFD},
+  }};
   std::vector<CategoryRun> runs;
   auto next_uniform = uniform.begin();
   int previous = -1;

@@ -77,8 +77,15 @@ class Evaluator {
   bool is_covered(const Operation& operation, Nodes inputs, std::size_t index, NodeId walked) const;
   void walk(Operation& operation, NodeId input, bool one_is_enough, NodeList& found);
   Nodes filter(Operation& operation, const Focus& focus, Need need);
+  Nodes sift(Operation& operation, Nodes nodes, Need need);
   void apply(Operation& predicate, Nodes nodes, bool one_is_enough, NodeList& passed);
   Nodes unite(Operation& operation, const Focus& focus, Need need);
+
+  // In lookup.cpp.
+  std::optional<Nodes> look_up(Operation& selection, Nodes inputs);
+  void build_index(Operation& selection, Nodes inputs);
+  template <class Take>
+  void hash_values(Operation& side, const Operation& other_side, NodeId node, const Take& take);
 
   // In node_functions.cpp.
   Value call(Operation& operation, const Focus& focus);

@@ -222,13 +222,13 @@ Nodes Evaluator::find_ids(const Value& ids, NodeId context) {
   }
   const NodeId root = tree_.root(context);
   NodeList elements(scratch_);
-  const auto look_up = [&](std::string_view id) {
+  const auto add_element = [&](std::string_view id) {
     const auto first = std::lower_bound(ids_.begin(), ids_.end(), Id(id, root));
     if (first != ids_.end() && first->first == id && first->second < tree_.end(root))
       elements.add(first->second);
   };
-  split(ids.scalar.text, input::white_space, true, look_up);
-  for (const NodeId node : ids.nodes) split(text_of(node), input::white_space, true, look_up);
+  split(ids.scalar.text, input::white_space, true, add_element);
+  for (const NodeId node : ids.nodes) split(text_of(node), input::white_space, true, add_element);
   return elements.in_order();
 }
 

@@ -195,6 +195,7 @@ void Compiler::choose_memos(Operation& operation) {
   }
   for (Operation* const predicate : operation.predicates) memoize(*predicate);
   if (has_recurring_input(operation)) operation.memo_by_input.emplace(budget_);
+  plan_lookup(operation, budget_);
 }
 
 void Compiler::memoize(Operation& operation) {

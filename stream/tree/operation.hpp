@@ -4,6 +4,7 @@
 
 #include <deque>
 #include <limits>
+#include <memory>
 #include <optional>
 #include <unordered_map>
 #include <vector>
@@ -49,6 +50,24 @@ struct Operation {
     NodeId input = no_node;
   };
 
+  /// Narrows a selection such as `//a[@k = $x or @j = $y]` to the nodes that have a probe's value as a key.
+  struct Lookup {
+    struct Equation {
+      Operation* key;
+      Operation* probe;
+    };
+
+    explicit Lookup(buffer::Budget& budget) : hashes(budget), nodes(budget) {}
+
+    std::vector<Equation> equations;  // a node that passes satisfies one of them
+    Lifetime lifetime = Lifetime::run;
+    buffer::Vector<std::size_t> hashes;  // of all keys, sorted
+    buffer::Vector<NodeId> nodes;        // one for each hash
+    std::uint64_t epoch = 0;
+    NodeId input = no_node;
+    std::size_t uses = 0;  // in that epoch, from that input
+  };
+
   const plan::Expr* expr = nullptr;
   /// The expression's, but: `current` is the context outside any predicate, and `root` without an operand is
   /// the input's. A step has the axis `descendant` if it stands for `//` and itself.
@@ -69,8 +88,12 @@ struct Operation {
   std::optional<Matcher> matcher;     // for matches() with a literal pattern
   std::optional<Memo> memo;           // of an invariant operation
   std::optional<Memo> memo_by_input;  // of a step that is often taken from the same node
-  Value bound;                        // what a binder's variable stands for at the moment
+  std::unique_ptr<Lookup> lookup;
+  Value bound;  // what a binder's variable stands for at the moment
 };
+
+/// Gives a step or a filter a lookup, if it is a join from nodes that recur.
+void plan_lookup(Operation& selection, buffer::Budget& budget);
 
 /// Compiles expressions, and owns the operations.
 class Compiler {

@@ -6,8 +6,13 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <boost/multiprecision/cpp_int.hpp>
 #include <charconv>
+
+// GCC 12 sees an overflow in cpp_int's resize() that cannot happen.
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Warray-bounds"
+#include <boost/multiprecision/cpp_int.hpp>
+#pragma GCC diagnostic pop
 
 #include "stream/run_error.hpp"
 #include "stream/value/number.hpp"
@@ -38,10 +43,13 @@ struct Digits {
   template <class Integer>
   Integer scaled(std::size_t places) const {
     Integer value = 0;
-    for (const char digit : whole) value = value * 10 + (digit - '0');
-    for (std::size_t index = 0; index < places; ++index) {
-      value = value * 10 + (index < fraction.size() ? fraction[index] - '0' : 0);
-    }
+    const auto append = [&value](char digit) {
+      value *= 10;
+      value += static_cast<unsigned>(digit - '0');
+    };
+    for (const char digit : whole) append(digit);
+    for (const char digit : fraction) append(digit);
+    for (std::size_t index = fraction.size(); index < places; ++index) append('0');
     return is_negative ? -value : value;
   }
 

@@ -74,6 +74,14 @@ double round_half_up(double number) {
 /// As in XPath 3.0, a double is rounded by its exact value: 35.425 is a little less, and gives 35.42.
 double round_to_places(double number, int places, Arena& arena) {
   if (!std::isfinite(number) || number == 0) return number;
+  if (places > 0 && places <= 15) {
+    double unit = 1;
+    for (int place = 0; place < places; ++place) unit *= 10;
+    const double scaled = number * unit;
+    // The product's own rounding matters only if it made a tie, and fma() tells which way it went.
+    const bool is_false_tie = scaled - std::floor(scaled) == 0.5 && std::fma(number, unit, -scaled) < 0;
+    if (std::abs(scaled) < 1e15) return (is_false_tie ? std::floor(scaled) : round_half_up(scaled)) / unit;
+  }
   const Arena::Scope scope(arena);
   constexpr int mantissa_bits = 52;
   const int exact_places = std::max(mantissa_bits - std::ilogb(number), 0);

@@ -114,6 +114,15 @@ TEST(Tree, ReportsAScopeThatEndedBeforeTheInputBrokeOff) {
   EXPECT_THAT(outcome.rules[0].violations, ElementsAre(Violation{"/r[1]/g[1]/a[1]", "[1]", "0:1:7"}));
 }
 
+TEST(Tree, JoinsOnEitherOfTwoKeys) {
+  constexpr int rows = 20'000;
+  std::string document = "<r>";
+  for (int row = 0; row < rows; ++row) document += fmt::format("<a k='{}' j='0{}'/>", row, (row + 1) % rows);
+  const auto rules = rules_showing("a", "count(//a[@k = current()/@k or @j = number(current()/@k)])");
+  const Outcome outcome = run_on_trees(rules, plan::analyse_retention, {document + "</r>"});
+  EXPECT_EQ(std::ranges::count(outcome.rules[0].violations, "[2]", &Violation::message), rows);
+}
+
 TEST(Tree, WalksDeepAndWideDocuments) {
   const std::string deep = repeat("<a>", 9000) + "<b/>" + repeat("</a>", 9000);
   const std::string wide = "<r>" + repeat("<a/>", 100'000) + "<b/></r>";
