@@ -4,6 +4,7 @@
 #include <fstream>
 #include <sstream>
 #include <stdexcept>
+#include <utility>
 
 namespace xcsl::tests {
 namespace {
@@ -122,7 +123,6 @@ Phrase Grammar::generate(const std::string& symbol, const Flags& flags, int dept
 
 std::vector<Phrase> Grammar::smaller_forms(const Phrase& phrase) const {
   std::vector<Phrase> forms;
-  if (phrase.is_optional) forms.emplace_back();
   if (phrase.symbol.empty()) return forms;
   const std::vector<Item>& simplest = productions_.at(phrase.symbol).front().items;
   if (simplest.size() == 1) forms.push_back({.literal = simplest[0].literal});
@@ -131,6 +131,12 @@ std::vector<Phrase> Grammar::smaller_forms(const Phrase& phrase) const {
 }
 
 void Grammar::shrink(Phrase& phrase, const std::function<bool()>& still_fails) const {
+  // Whole parts go first, which makes each later try quicker.
+  for (Phrase& part : phrase.parts) {
+    if (!part.is_optional) continue;
+    Phrase removed = std::exchange(part, {});
+    if (!still_fails()) part = std::move(removed);
+  }
   const std::size_t size = phrase.text().size();
   for (Phrase& form : smaller_forms(phrase)) {
     if (form.text().size() >= size) continue;

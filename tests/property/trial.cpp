@@ -70,7 +70,7 @@ class Trial {
         return false;
       }
     };
-    for (int round = 0; round < 3; ++round) {
+    for (int round = 0; round < 2; ++round) {
       grammar(true).shrink(rules_, still_fails);
       for (Phrase& document : documents_) grammar(false).shrink(document, still_fails);
     }

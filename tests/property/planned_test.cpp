@@ -1,0 +1,158 @@
+// The streaming engine must find what the evaluator finds on the whole document, however it is run, and must
+// never turn a fault into a wrong verdict.
+
+#include <gtest/gtest.h>
+
+#include <random>
+
+#include "plan/plan.hpp"
+#include "property/trial.hpp"
+#include "stream/pass.hpp"
+
+namespace xcsl::tests {
+namespace {
+
+using stream::Pass;
+using stream::PassOptions;
+using Inputs = std::vector<std::string>;
+using Reading = std::function<void(Pass&)>;
+
+Outcome run_pass(const Case& tried, const plan::Plan& plan, PassOptions options, const Reading& read) {
+  Outcome outcome{std::vector<RuleOutcome>(plan.rules.rules.size())};
+  options.temp_dir = tried.folder.path();
+  options.warn = [](std::string_view /*warning*/) {};
+  stream::PassMonitor monitor;
+  try {
+    Pass pass(plan, options, monitor, outcome.collector());
+    read(pass);
+    pass.finish();
+    const std::vector<stream::RuleTally> tallies = pass.tallies();
+    for (std::size_t rule = 0; rule < outcome.rules.size(); ++rule) {
+      outcome.rules[rule].matched = tallies[rule].matched;
+      if (tallies[rule].violations != outcome.rules[rule].violations.size()) {
+        outcome.error = fmt::format("rule {} counts {} violations", rule + 1, tallies[rule].violations);
+      }
+    }
+  } catch (const stream::RunError& error) {
+    outcome.error = error.what();
+  }
+  return outcome;
+}
+
+/// In pieces of 1 to `longest` bytes.
+Reading fed(const Inputs& inputs, std::size_t longest = std::size_t{1} << 30) {
+  return [inputs, longest](Pass& pass) {
+    std::mt19937 random(1);
+    for (std::string_view rest : inputs) {
+      pass.begin_input("input.xml");
+      while (!rest.empty()) {
+        const std::string_view piece = rest.substr(0, 1 + random() % longest);
+        pass.feed(piece);
+        rest.remove_prefix(piece.size());
+      }
+      pass.end_input();
+    }
+  };
+}
+
+Reading from_files(const Case& tried) {
+  return [&tried](Pass& pass) {
+    for (const std::string& input : tried.inputs) pass.read_file(tried.folder.write("input.xml", input));
+  };
+}
+
+/// A run without a verdict may leave violations out, but must not make any up.
+std::string invented(const Outcome& expected, const Outcome& found, std::string_view label) {
+  for (std::size_t rule = 0; rule < expected.rules.size(); ++rule) {
+    const auto& real = expected.rules[rule].violations;
+    for (const Violation& violation : found.rules[rule].violations) {
+      if (std::ranges::find(real, violation) != real.end()) continue;
+      return fmt::format("{}: rule {} reports {} {} \"{}\", which the whole tree does not", label, rule + 1,
+                         violation.place, violation.path, violation.message);
+    }
+  }
+  return "";
+}
+
+class PlannedRun : public testing::TestWithParam<Language> {};
+
+TEST_P(PlannedRun, AgreesWithTheWholeTree) {
+  check_property(GetParam(), 50, [](const Case& tried) {
+    const plan::Plan plan = plan::make_plan(tried.rules);
+    const std::tuple<std::string_view, PassOptions, Reading> ways[] = {
+        {"the planned run", {}, fed(tried.inputs)},
+        {"in pieces", {}, fed(tried.inputs, 5)},
+        {"with Expat alone", {.use_scanner = false}, fed(tried.inputs)},
+        {"spilling always", {.spill_always = true}, fed(tried.inputs)},
+        {"on two threads", {.threads = 2}, from_files(tried)},
+        {"spilling on two threads", {.threads = 2, .spill_always = true}, from_files(tried)},
+    };
+    for (const auto& [label, options, reading] : ways) {
+      std::string fault = difference(tried.expected, run_pass(tried, plan, options, reading), label);
+      if (!fault.empty()) return fault;
+    }
+    return std::string();
+  });
+}
+
+TEST_P(PlannedRun, AgreesWhenForcedOntoTrees) {
+  check_property(GetParam(), 5, [](const Case& tried) {
+    const auto fault = [&](plan::Strategy strategy, std::string_view label) {
+      const plan::Plan plan = plan::make_plan(tried.rules, strategy);
+      return difference(tried.expected, run_pass(tried, plan, {.threads = 2}, from_files(tried)), label);
+    };
+    return fault(plan::Strategy::projected_tree, "projected") +
+           fault(plan::Strategy::whole_tree, "unprojected");
+  });
+}
+
+TEST_P(PlannedRun, InventsNoViolationWhenTheInputBreaksOff) {
+  check_property(GetParam(), 15, [](const Case& tried) {
+    const plan::Plan plan = plan::make_plan(tried.rules);
+    const std::size_t last_byte = tried.inputs.back().rfind("</r>") + 3;
+    std::mt19937_64 random(tried.seed);
+    for (int round = 0; round < 6; ++round) {
+      Inputs cut = tried.inputs;
+      cut.back().resize(round == 0 ? last_byte : random() % last_byte);
+      const std::string label = fmt::format("cut after {} bytes", cut.back().size());
+      const Outcome outcome = run_pass(tried, plan, {.spill_always = round % 2 == 1}, fed(cut));
+      std::string fault =
+          outcome.error.empty() ? label + ": a verdict" : invented(tried.expected, outcome, label);
+      if (!fault.empty()) return fault;
+    }
+    return std::string();
+  });
+}
+
+/// Lets the fault come later and later, until the run no longer meets it.
+void check_faults(Language language, void (*inject)(PassOptions&, std::size_t)) {
+  std::size_t failed_runs = 0;
+  check_property(language, 2, [&](const Case& tried) {
+    const plan::Plan plan = plan::make_plan(tried.rules);
+    for (std::size_t after = 0, round = 0;; after += 1 + after / 8 + tried.seed % 3, ++round) {
+      PassOptions options{.threads = round % 2 == 0 ? 1U : 2U, .spill_always = true};
+      inject(options, after);
+      const std::string label = fmt::format("failing after {} on {} threads", after, options.threads);
+      const Outcome outcome = run_pass(tried, plan, options, from_files(tried));
+      if (outcome.error.empty() || after > 100'000'000) return difference(tried.expected, outcome, label);
+      ++failed_runs;
+      std::string fault = invented(tried.expected, outcome, label);
+      if (!fault.empty()) return fault;
+    }
+  });
+  EXPECT_GT(failed_runs, 0);
+}
+
+TEST_P(PlannedRun, GivesNoWrongVerdictWhenAllocationsFail) {
+  check_faults(GetParam(),
+               [](PassOptions& options, std::size_t after) { options.fail_allocation_after = after; });
+}
+
+TEST_P(PlannedRun, GivesNoWrongVerdictWhenWritesFail) {
+  check_faults(GetParam(), [](PassOptions& options, std::size_t after) { options.fail_write_after = after; });
+}
+
+INSTANTIATE_TEST_SUITE_P(, PlannedRun, testing::ValuesIn(languages), testing::PrintToStringParamName());
+
+}  // namespace
+}  // namespace xcsl::tests
