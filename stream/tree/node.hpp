@@ -22,7 +22,7 @@ struct Node {
   const Name* name = &no_name;
   std::string_view text;      // of a leaf, if a rule reads it
   std::uint64_t ordinal = 0;  // among its like siblings in the document, for its path
-  std::uint64_t serial = 0;   // unlike its NodeId, never used again
+  std::uint64_t serial = 0;   // grows in document order, and is the same in all trees
 
   bool passes(const plan::NodeTest& test) const { return test.accepts(kind, name->uri, name->local); }
   /// Attributes and namespace nodes have a parent, but are not its children.

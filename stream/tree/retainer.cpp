@@ -29,7 +29,8 @@ class Retainer::Parts {
   void open_root(std::size_t root) {
     if (!open_elements.is_empty()) close();
     open_elements.open();
-    for (ScopeTree& tree : trees) tree.open_root(root);
+    ++serial_;
+    for (ScopeTree& tree : trees) tree.open_root(root, serial_);
   }
 
   void open_input_root() {
@@ -37,8 +38,10 @@ class Retainer::Parts {
   }
 
   void open_element(const Name& name, std::span<const Attribute> attributes) {
-    const tree::Node element{
-        .kind = NodeKind::element, .name = &name, .ordinal = open_elements.count_element(name)};
+    const tree::Node element{.kind = NodeKind::element,
+                             .name = &name,
+                             .ordinal = open_elements.count_element(name),
+                             .serial = ++serial_};
     open_elements.open();
     for (ScopeTree& tree : trees) {
       tree.open_element(element, place);
@@ -47,6 +50,7 @@ class Retainer::Parts {
       if ((interests & Projector::in_attributes) != 0) add_attributes(tree, attributes);
       tree.end_tag();
     }
+    serial_ += attributes.size();
   }
 
   void close() {
@@ -55,7 +59,8 @@ class Retainer::Parts {
   }
 
   void open_leaf(NodeKind kind, const Name& name) {
-    const tree::Node leaf{.kind = kind, .name = &name, .ordinal = open_elements.count_leaf(kind)};
+    const tree::Node leaf{
+        .kind = kind, .name = &name, .ordinal = open_elements.count_leaf(kind), .serial = ++serial_};
     for (ScopeTree& tree : trees) tree.open_leaf(leaf, place);
     is_in_leaf = true;
   }
@@ -105,17 +110,21 @@ class Retainer::Parts {
   void add_namespaces(ScopeTree& tree) {
     for (const auto& [prefix, uri] : open_elements.namespaces()) {
       const Name name{.qualified = prefix, .local = prefix};
-      tree.add_to_tag({.kind = NodeKind::namespace_, .name = &name, .text = uri}, place);
+      tree.add_to_tag({.kind = NodeKind::namespace_, .name = &name, .text = uri, .serial = serial_}, place);
     }
   }
 
   void add_attributes(ScopeTree& tree, std::span<const Attribute> attributes) const {
+    std::uint64_t serial = serial_;
     for (const auto& [name, value, is_id] : attributes) {
-      tree.add_to_tag({.kind = NodeKind::attribute, .is_id = is_id, .name = name, .text = value}, place);
+      tree.add_to_tag(
+          {.kind = NodeKind::attribute, .is_id = is_id, .name = name, .text = value, .serial = ++serial},
+          place);
     }
   }
 
   bool is_in_input_ = false;
+  std::uint64_t serial_ = 0;
 };
 
 template <class Event>

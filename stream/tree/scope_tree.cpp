@@ -25,16 +25,17 @@ bool ScopeTree::try_add(std::size_t rule, const plan::Retention& retention) {
   return true;
 }
 
-void ScopeTree::open_root(std::size_t root) {
+void ScopeTree::open_root(std::size_t root, std::uint64_t serial) {
   (root == 0 ? roots_.input : roots_.documents[root - 1]) = tree_.size();
-  open({}, projector_.enter_root(root), {0, {1, 1}});
+  open({.serial = serial}, projector_.enter_root(root), {0, {1, 1}});
 }
 
-void ScopeTree::open_element(Node element, Place place) { open(element, projector_.enter(element), place); }
+void ScopeTree::open_element(const Node& element, Place place) {
+  open(element, projector_.enter(element), place);
+}
 
-void ScopeTree::open(Node node, const Projector::Demand& demand, Place place) {
+void ScopeTree::open(const Node& node, const Projector::Demand& demand, Place place) {
   const Tree::Mark before = tree_.mark();
-  node.serial = ++serial_;
   const NodeId id = tree_.open(frames_.empty() ? no_node : frames_.back().node, node);
   frames_.push_back({id, before, before, waiting_.size(), demand.until});
   enlist(id, demand, place);
@@ -110,7 +111,6 @@ void ScopeTree::close_leaf() {
 void ScopeTree::add_leaf(Node leaf, const Projector::Demand& demand, Place place) {
   leaf.text = demand.content ? tree_.texts().copy(leaf.text) : "";
   leaf.is_id = leaf.is_id && demand.content;
-  leaf.serial = ++serial_;
   enlist(tree_.add_leaf(frames_.back().node, leaf), demand, place);
 }
 

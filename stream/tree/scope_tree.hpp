@@ -19,8 +19,8 @@ class ScopeTree {
   bool try_add(std::size_t rule, const plan::Retention& retention);
 
   /// `root` is 0 for the input, and n + 1 for document n.
-  void open_root(std::size_t root);
-  void open_element(Node element, Place place);
+  void open_root(std::size_t root, std::uint64_t serial);
+  void open_element(const Node& element, Place place);
   /// Adds an attribute or a namespace node to the element just opened.
   void add_to_tag(const Node& node, Place place);
   void end_tag();
@@ -53,7 +53,7 @@ class ScopeTree {
   };
 
   Depth child_depth() const { return static_cast<Depth>(frames_.size()); }
-  void open(Node node, const Projector::Demand& demand, Place place);
+  void open(const Node& node, const Projector::Demand& demand, Place place);
   void add_leaf(Node leaf, const Projector::Demand& demand, Place place);
   void enlist(NodeId node, const Projector::Demand& demand, Place place);
   void check_waiting(std::size_t first, Depth scope);
@@ -66,7 +66,6 @@ class ScopeTree {
   Checker checker_;
   buffer::Vector<Frame> frames_;
   buffer::Vector<Waiting> waiting_;
-  std::uint64_t serial_ = 0;
 
   // The open leaf; no demand if it is not needed.
   Node leaf_;

@@ -19,6 +19,7 @@ using Reading = std::function<void(Pass&)>;
 
 Outcome run_pass(const Case& tried, const plan::Plan& plan, PassOptions options, const Reading& read) {
   Outcome outcome{std::vector<RuleOutcome>(plan.rules.rules.size())};
+  options.memory = std::size_t{48} << 20;  // a small share keeps the buffers quick to set up
   options.temp_dir = tried.folder.path();
   options.warn = [](std::string_view /*warning*/) {};
   stream::PassMonitor monitor;

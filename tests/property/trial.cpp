@@ -2,6 +2,8 @@
 
 #include <gtest/gtest.h>
 
+#include <iostream>
+
 #include "property/grammar.hpp"
 
 namespace xcsl::tests {
@@ -98,7 +100,9 @@ void check_property(Language language, unsigned cases, const Property& property)
   const std::uint64_t end = first + setting("XCSL_CASES", cases);
   for (std::uint64_t seed = first; seed < end; ++seed) {
     Trial trial(language, seed, folder, property);
-    ASSERT_TRUE(trial.fault().empty()) << trial.shrunk_report();
+    if (trial.fault().empty()) continue;
+    std::cerr << "Shrinking the case of seed " << seed << "\n";
+    FAIL() << trial.shrunk_report();
   }
 }
 
