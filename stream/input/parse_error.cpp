@@ -57,7 +57,7 @@ class Explainer {
       case XML_ERROR_PARTIAL_CHAR:
       case XML_ERROR_UNCLOSED_CDATA_SECTION: return at_entity() ? in_entity(code) : early_end(code);
       case XML_ERROR_INVALID_TOKEN:
-      case XML_ERROR_SYNTAX: return at_entity() && !within_markup() ? in_entity(code) : invalid_token();
+      case XML_ERROR_SYNTAX: return invalid_token();
       case XML_ERROR_TAG_MISMATCH: return at_entity() ? in_entity(code) : mismatch();
       case XML_ERROR_JUNK_AFTER_DOC_ELEMENT: return after_root();
       case XML_ERROR_UNDEFINED_ENTITY: return undeclared_entity();
@@ -181,6 +181,9 @@ class Explainer {
     if (before_.substr(0, before_.size() - name_size).ends_with('&')) {
       return here(R"(this "&" starts no reference such as &amp; or &#233;; write a plain "&" as &amp;)",
                   name_size + 1);
+    }
+    if (after_.starts_with('&') && !within_markup()) {
+      return here("an entity used here is out of place or its text is malformed; check its declaration");
     }
     if (before_.ends_with("]]") && after_.starts_with('>')) {
       return here(R"("]]>" may only end a CDATA section; write its ">" as &gt;)", 2);
