@@ -83,14 +83,13 @@ void expand(std::string_view rest, const Search& search, bool is_xpath, buffer::
   while (!rest.empty()) {
     const char byte = rest[0];
     rest.remove_prefix(1);
-    if ((byte != '$' && byte != '\\') || rest.empty()) {
-      out.put(byte);
-    } else if (is_digit(rest[0])) {
+    const bool escapes = (byte == '$' || byte == '\\') && !rest.empty();
+    if (escapes && is_digit(rest[0])) {
       out.append(search.group(take_group_number(rest, search)));
-    } else if (is_xpath || rest[0] == byte) {
+    } else if (escapes && (is_xpath || rest[0] == byte)) {
       out.put(rest[0]);
       rest.remove_prefix(1);
-    } else if (byte == '$' && rest[0] == '&') {
+    } else if (byte == '$' && rest.starts_with('&')) {
       out.append(search.group(0));
       rest.remove_prefix(1);
     } else {

@@ -78,8 +78,12 @@ std::string invented(const Outcome& expected, const Outcome& found, std::string_
 class PlannedRun : public testing::TestWithParam<Language> {};
 
 TEST_P(PlannedRun, AgreesWithTheWholeTree) {
-  check_property(GetParam(), 50, [](const Case& tried) {
+  std::size_t rules = 0;
+  std::size_t on_trees = 0;
+  check_property(GetParam(), 50, [&](const Case& tried) {
     const plan::Plan plan = plan::make_plan(tried.rules);
+    rules += plan.rule_plans.size();
+    on_trees += plan.retentions.size();
     const std::tuple<std::string_view, PassOptions, Reading> ways[] = {
         {"the planned run", {}, fed(tried.inputs)},
         {"in pieces", {}, fed(tried.inputs, 5)},
@@ -94,6 +98,8 @@ TEST_P(PlannedRun, AgreesWithTheWholeTree) {
     }
     return std::string();
   });
+  EXPECT_LT(on_trees, rules) << "only trees were compared with trees";
+  RecordProperty("streamed_rules", fmt::format("{} of {}", rules - on_trees, rules));
 }
 
 TEST_P(PlannedRun, AgreesWhenForcedOntoTrees) {
