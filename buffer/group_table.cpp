@@ -1,10 +1,5 @@
 #include "buffer/group_table.hpp"
 
-#include <sys/random.h>
-
-#define XXH_INLINE_ALL
-#include <xxhash.h>
-
 #include <bit>
 #include <cstddef>
 
@@ -13,20 +8,16 @@ namespace {
 
 constexpr std::size_t fewest_slots = 8;
 
-std::uint64_t random_seed() {
-  std::uint64_t seed = 0;
-  // Without randomness from the kernel, the address of the stack still varies.
-  return getrandom(&seed, sizeof seed, GRND_NONBLOCK) == sizeof seed
-             ? seed
-             : reinterpret_cast<std::uintptr_t>(&seed);
+constexpr std::size_t largest_inline_data = 255;
+
+bool same_bytes(const char* stored, std::string_view key) {
+  const std::size_t size = key.size();
+  if (size < 8 || size > 16) return std::string_view(stored, size) == key;
+  return std::memcmp(stored, key.data(), 8) == 0 &&
+         std::memcmp(stored + size - 8, key.data() + size - 8, 8) == 0;
 }
 
 }  // namespace
-
-std::uint64_t hash_key(std::string_view key, std::uint64_t salt) {
-  static const std::uint64_t seed = random_seed();
-  return XXH3_64bits_withSeed(key.data(), key.size(), seed + salt * 0x9E3779B97F4A7C15);
-}
 
 GroupTable::GroupTable(Budget& budget, const Merging& merging)
     : budget_(budget),
@@ -37,8 +28,9 @@ GroupTable::GroupTable(Budget& budget, const Merging& merging)
       entries_(budget),
       blobs_(budget) {}
 
-std::size_t GroupTable::entry_size(std::size_t key_size, std::size_t origin_size) const {
-  return (sizeof(Header) + cell_size_ + key_size + origin_size + 7) & ~std::size_t{7};
+std::size_t GroupTable::entry_size(Header header) const {
+  return (sizeof(Header) + cell_size_ + header.key_size + header.origin_size + header.data_size + 7) &
+         ~std::size_t{7};
 }
 
 inline GroupTable::Slot& GroupTable::probe(std::string_view key, std::uint64_t hash) const {
@@ -49,16 +41,19 @@ inline GroupTable::Slot& GroupTable::probe(std::string_view key, std::uint64_t h
     if (slot.hash != tag) continue;
     const char* entry = entry_of(slot);
     const Header header = ByteReader({entry, sizeof(Header)}).get<Header>();
-    if (std::string_view(entry + sizeof(Header) + cell_size_, header.key_size) == key) return slot;
+    if (header.key_size == key.size() && same_bytes(entry + sizeof(Header) + cell_size_, key)) return slot;
   }
 }
 
-inline std::string_view GroupTable::load(const char* entry, Group& group) const {
+inline std::string_view GroupTable::load(char* entry, Group& group) const {
   ByteReader in({entry, sizeof(Header) + cell_size_});
   const auto header = in.get<Header>();
   group.count = in.get<std::uint64_t>();
   if (!in.done()) group.number = in.get<double>();
-  if (!in.done()) group.data = in.get<Blob>().view();
+  if (!in.done()) {
+    const auto data = in.get<Blob>();
+    group.data = {data.bytes != nullptr ? data.bytes : inline_data(entry, header), data.size};
+  }
   const char* key = entry + sizeof(Header) + cell_size_;
   group.origin = {key + header.key_size, header.origin_size};
   return {key, header.key_size};
@@ -68,13 +63,15 @@ void GroupTable::add(std::string_view key, std::uint64_t hash, const Group& grou
   if (4 * (size_ + 1) > 3 * slot_count()) resize(std::max(fewest_slots, 2 * slot_count()));
   Slot& slot = probe(key, hash);
   if (slot.entry == 0) {
-    const std::size_t size = entry_size(key.size(), group.origin.size());
+    const Header header{key.size(), group.data.size() <= largest_inline_data ? group.data.size() : 0,
+                        group.origin.size()};
+    const std::size_t size = entry_size(header);
     if (size > entries_.spare()) {
       entries_.reserve(entries_.size() +
                        std::max({size, std::size_t{256}, std::min(entries_.size(), budget_.limit() / 16)}));
     }
     char* entry = entries_.prepare(size);
-    const Header header{key.size(), group.origin.size()};
+
     std::memcpy(entry, &header, sizeof header);
     std::memset(entry + sizeof header, 0, sizeof(Cell::count));
     copy_bytes(copy_bytes(entry + sizeof header + cell_size_, key), group.origin);
@@ -90,9 +87,13 @@ void GroupTable::add(std::string_view key, std::uint64_t hash, const Group& grou
     std::memcpy(stored, &cell.count, sizeof cell.count);
     return;
   }
+  const auto header = ByteReader({entry_of(slot), sizeof(Header)}).get<Header>();
+  char* const inside = inline_data(entry_of(slot), header);
   if (cell.count > 0) std::memcpy(static_cast<void*>(&cell), stored, cell_size_);
+  if (cell.data.bytes == nullptr) cell.data = {inside, cell.data.size, header.data_size};
   const std::size_t capacity_before = cell.data.capacity;
   merging_.add(cell, group, blobs_);
+  if (cell.data.bytes == inside) cell.data.bytes = nullptr;
   std::memcpy(stored, &cell, cell_size_);
   blob_bytes_ += cell.data.capacity - capacity_before;
   largest_blob_ = std::max(largest_blob_, cell.data.capacity);
@@ -120,7 +121,7 @@ void GroupTable::for_each(const GroupVisitor& visit) const {
     Group group;
     const std::string_view key = load(entries_.data() + offset, group);
     visit(key, group);
-    offset += entry_size(key.size(), group.origin.size());
+    offset += entry_size(ByteReader(entries_.view(offset)).get<Header>());
   }
 }
 

@@ -3,11 +3,9 @@
 #include <functional>
 
 #include "buffer/group.hpp"
+#include "buffer/hash.hpp"
 
 namespace xcsl::buffer {
-
-/// Seeded anew in each process, so that no document can be made to collide. Each salt gives another function.
-std::uint64_t hash_key(std::string_view key, std::uint64_t salt = 0);
 
 using GroupVisitor = std::function<void(std::string_view key, const Group& group)>;
 
@@ -50,8 +48,10 @@ class GroupTable {
     std::uint32_t hash;   // the upper half, whose top bits are the slot's home
     std::uint32_t entry;  // its offset in eighths, plus one; 0 is free
   };
+  /// Then come the cell, the key, the origin, and room for data that is short, when the cell points to none.
   struct Header {
-    std::uint64_t key_size : 56;
+    std::uint64_t key_size : 48;
+    std::uint64_t data_size : 8;
     std::uint64_t origin_size : 8;
   };
 
@@ -59,8 +59,11 @@ class GroupTable {
   std::size_t home(std::uint64_t hash) const { return (hash >> shift_) & mask_; }
   char* entry_of(const Slot& slot) const { return entries_.data() + std::size_t{slot.entry - 1} * 8; }
   Slot& probe(std::string_view key, std::uint64_t hash) const;
-  std::string_view load(const char* entry, Group& group) const;
-  std::size_t entry_size(std::size_t key_size, std::size_t origin_size) const;
+  std::string_view load(char* entry, Group& group) const;
+  std::size_t entry_size(Header header) const;
+  char* inline_data(char* entry, Header header) const {
+    return entry + sizeof(Header) + cell_size_ + header.key_size + header.origin_size;
+  }
   void resize(std::size_t slots);
 
   Budget& budget_;

@@ -75,6 +75,15 @@ struct JobBody {
   }
 };
 
+/// A value that will be a key of a tap, so that its place in the index can be fetched ahead of time.
+struct KeyHint {
+  TapId tap;
+  TermRef
+      value;  // the text of the job's node or of one of its attributes; for a parked context, a slot of rows
+
+  bool operator==(const KeyHint&) const = default;
+};
+
 struct Job {
   Routes routes;
   std::size_t rule = 0;      // that it checks, or else the first that it serves
@@ -90,6 +99,8 @@ struct Job {
   JobBody parked;
   std::vector<TapId> held;  // that a parked context may read or feed
 
+  std::vector<KeyHint> hints;
+  std::vector<KeyHint> parked_hints;
   std::vector<TermRef> watched;  // conversions to a number on which a rule's test depends
 };
 

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "plan/lower/capture.hpp"
+#include "plan/lower/key_hints.hpp"
 #include "plan/lower/routes.hpp"
 
 namespace xcsl::plan {
@@ -50,6 +51,7 @@ class Assembler {
                               program_.jobs[tap.feeder].at_end &&
                               (is_ordered(tap.fold) || read_early_.contains(id));
     }
+    add_key_hints(program_);
     return std::move(program_);
   }
 

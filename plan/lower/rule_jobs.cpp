@@ -18,69 +18,85 @@ void collect_branches(Terms& terms, TermRef pattern, std::vector<std::vector<Ste
   branches.push_back(std::move(steps));
 }
 
-NodeTest last_test(const std::vector<Step>& steps) {
-  return steps.empty() ? NodeTest{NodeKind::root} : steps.back().test;
+/// False if the last steps show that no node is on both.
+bool may_meet(std::span<const Hop> hops, std::span<const Step> steps) {
+  for (; !hops.empty() && !steps.empty();
+       hops = hops.first(hops.size() - 1), steps = steps.first(steps.size() - 1)) {
+    if (!intersect(hops.back().test, steps.back().test)) return false;
+    if (goes_deep(hops.back().axis) || goes_deep(steps.back().axis)) break;
+  }
+  return true;
 }
 
 }  // namespace
 
-const std::vector<std::vector<Step>>& RuleJobs::branches_of(const Expr& pattern) {
-  if (const auto known = branches_.find(&pattern); known != branches_.end()) return known->second;
-  std::vector<std::vector<Step>> branches;
-  collect_branches(terms_, translator_.pattern(pattern), branches);
-  return branches_[&pattern] = std::move(branches);
+const RuleJobs::Pattern& RuleJobs::pattern_of(const Expr& selector) {
+  if (const auto known = patterns_.find(&selector); known != patterns_.end()) return known->second;
+  Pattern pattern;
+  collect_branches(terms_, translator_.pattern(selector), pattern.branches);
+  for (const std::vector<Step>& steps : pattern.branches)
+    add_route(pattern.routes, {0, hops_of(terms_, steps)});
+  return patterns_[&selector] = std::move(pattern);
 }
 
-std::unique_ptr<RuleJobs::Contexts> RuleJobs::contexts_of(const Rule& rule) {
+RuleJobs::Contexts& RuleJobs::contexts_on(const Routes& routes) {
+  const auto known =
+      std::find_if(contexts_.begin(), contexts_.end(), [&](const Contexts& c) { return c.routes == routes; });
+  if (known != contexts_.end()) return *known;
   const Var var = terms_.fresh();
-  const TermRef node = terms_.node(var);
-  const TermRef root = terms_.root(0);
-  const std::vector<std::vector<Step>>& branches = branches_of(*rule.selector);
+  shop_.routes[var] = routes;
+  return contexts_.emplace_back(Contexts{routes, terms_.node(var), Lowering(shop_, var)});
+}
 
-  std::vector<TermRef> matches;
-  Routes& routes = shop_.routes[var];
-  for (const std::vector<Step>& steps : branches) {
-    add_route(routes, {0, hops_of(terms_, steps)});
-    matches.push_back(is_reached(terms_, node, root, steps, true));
-  }
-  // The automaton does not say which of several routes led here.
-  if (routes.size() > 1 && !terms_.all(matches)->is_constant(true)) {
-    for (std::size_t i = 0; i < branches.size(); ++i)
-      matches[i] = is_reached(terms_, node, root, branches[i], false);
-  }
-
-  std::vector<TermRef> conditions{terms_.any(matches)};
-  for (const ExprPtr& excluded : rule.excluded) {
-    for (const std::vector<Step>& steps : branches_of(*excluded)) {
-      const auto overlaps = [&](const std::vector<Step>& own) {
-        return intersect(last_test(own), last_test(steps)).has_value();
-      };
-      if (std::none_of(branches.begin(), branches.end(), overlaps)) continue;
-      conditions.push_back(terms_.negation(is_reached(terms_, node, root, steps, false)));
+TermRef RuleJobs::exclusion(const Expr& excluded, Contexts& contexts) {
+  if (const auto known = contexts.exclusions.find(&excluded); known != contexts.exclusions.end())
+    return known->second;
+  std::vector<TermRef> taken;
+  for (const std::vector<Step>& steps : pattern_of(excluded).branches) {
+    if (std::any_of(contexts.routes.begin(), contexts.routes.end(),
+                    [&](const Route& r) { return may_meet(r.hops, steps); })) {
+      const bool routed = contexts.routes == Routes{{0, hops_of(terms_, steps)}};
+      taken.push_back(is_reached(terms_, contexts.node, terms_.root(0), steps, routed));
     }
   }
-  auto contexts = std::make_unique<Contexts>(Contexts{&rule, node, Lowering(shop_, var)});
-  contexts->select = contexts->lowering.for_job(terms_.all(conditions));
-  return contexts;
+  const TermRef lowered = contexts.lowering.for_job(terms_.negation(terms_.any(taken)));
+  return contexts.exclusions[&excluded] = lowered;
 }
 
-TermRef RuleJobs::text_of(const Message& message) {
-  std::vector<TermRef> parts;
-  for (const ExprPtr& part : message) parts.push_back(translator_.translate(*part));
-  return contexts_->lowering.for_job(terms_.concat(std::move(parts)));
+TermRef RuleJobs::selection(const Rule& rule, Contexts& contexts) {
+  const auto matches = [&](bool routed) {
+    std::vector<TermRef> each;
+    for (const std::vector<Step>& steps : pattern_of(*rule.selector).branches) {
+      each.push_back(is_reached(terms_, contexts.node, terms_.root(0), steps, routed));
+    }
+    return each;
+  };
+  // The automaton does not say which of several routes led here.
+  const bool routed = contexts.routes.size() == 1 || terms_.all(matches(true))->is_constant(true);
+  std::vector<TermRef> conditions{contexts.lowering.for_job(terms_.any(matches(routed)))};
+  for (const ExprPtr& excluded : rule.excluded) conditions.push_back(exclusion(*excluded, contexts));
+  return terms_.all(conditions);
 }
 
 Job RuleJobs::job_of(const Rule& rule) {
   terms_.limit();
-  if (!contexts_ || contexts_->rule->selector != rule.selector ||
-      contexts_->rule->excluded != rule.excluded) {
-    contexts_ = contexts_of(rule);
+  if (previous_ == nullptr || previous_->selector != rule.selector || previous_->excluded != rule.excluded) {
+    Contexts& contexts = contexts_on(pattern_of(*rule.selector).routes);
+    previous_selection_ = selection(rule, contexts);
+    previous_contexts_ = &contexts;
+    previous_ = &rule;
   }
-  translator_.enter(rule, contexts_->node);
-  Job job{.routes = shop_.routes.at(contexts_->node->var)};
-  job.live.select = contexts_->select;
-  job.live.test = contexts_->lowering.for_job(translator_.translate(*rule.test));
-  job.seeks_duplicates = contexts_->lowering.looks_for_duplicates(job.live.test);
+  Lowering& lowering = previous_contexts_->lowering;
+  translator_.enter(rule, previous_contexts_->node);
+  const auto text_of = [&](const Message& message) {
+    std::vector<TermRef> parts;
+    for (const ExprPtr& part : message) parts.push_back(translator_.translate(*part));
+    return lowering.for_job(terms_.concat(std::move(parts)));
+  };
+  Job job{.routes = previous_contexts_->routes};
+  job.live.select = previous_selection_;
+  job.live.test = lowering.for_job(translator_.translate(*rule.test));
+  job.seeks_duplicates = lowering.looks_for_duplicates(job.live.test);
   job.live.texts.push_back(text_of(rule.message));
   for (const Detail& detail : rule.details) job.live.texts.push_back(text_of(detail.text));
   return job;

@@ -1,13 +1,13 @@
 #pragma once
 
-#include <memory>
+#include <deque>
 
 #include "plan/lower/lowering.hpp"
 #include "plan/term/translate.hpp"
 
 namespace xcsl::plan {
 
-/// Makes the job of each rule. Consecutive rules with one selector share the work on it.
+/// Makes the job of each rule. Rules on the same routes share the work on what they have in common.
 class RuleJobs {
  public:
   RuleJobs(Workshop& shop, const RuleSet& rules)
@@ -17,22 +17,33 @@ class RuleJobs {
   Job job_of(const Rule& rule);
 
  private:
+  /// The paths down from the root that a pattern is the union of.
+  struct Pattern {
+    std::vector<std::vector<Step>> branches;
+    Routes routes;
+  };
   struct Contexts {
-    const Rule* rule;
+    Routes routes;
     TermRef node;
     Lowering lowering;
-    TermRef select = nullptr;
+    std::unordered_map<const Expr*, TermRef> exclusions;  // lowered
   };
 
-  std::unique_ptr<Contexts> contexts_of(const Rule& rule);
-  const std::vector<std::vector<Step>>& branches_of(const Expr& pattern);
-  TermRef text_of(const Message& message);
+  const Pattern& pattern_of(const Expr& selector);
+  Contexts& contexts_on(const Routes& routes);
+  TermRef selection(const Rule& rule, Contexts& contexts);
+  TermRef exclusion(const Expr& excluded, Contexts& contexts);
 
   Workshop& shop_;
   Terms& terms_;
   Translator translator_;
-  std::unique_ptr<Contexts> contexts_;
-  std::unordered_map<const Expr*, std::vector<std::vector<Step>>> branches_;
+  std::unordered_map<const Expr*, Pattern> patterns_;
+  std::deque<Contexts> contexts_;
+
+  // Consecutive assertions mostly have one selector.
+  const Rule* previous_ = nullptr;
+  Contexts* previous_contexts_ = nullptr;
+  TermRef previous_selection_ = nullptr;
 };
 
 }  // namespace xcsl::plan

@@ -3,6 +3,7 @@
 #include <bit>
 #include <limits>
 #include <unordered_map>
+#include <utility>
 
 namespace xcsl::plan {
 namespace {
@@ -65,6 +66,15 @@ TermRef Terms::make(Term term) {
       term.size > largest_term || term.depth > deepest_term || term.loop_height > deepest_loops;
   if (oversized && fuel_ != unlimited) throw too_large();
   return &*pool_.insert(std::move(term)).first;
+}
+
+TermRef Terms::make_closed(const std::function<TermRef()>& build) {
+  struct Restore {
+    Var& counter;
+    Var value;
+    ~Restore() { counter = value; }
+  } const restore{next_var_, std::exchange(next_var_, unused_var + 1)};
+  return build();
 }
 
 TermRef Terms::map_args(TermRef term, const Rewrite& rewrite) {

@@ -16,6 +16,9 @@ class Terms {
   /// Throws Unstreamable for a term too large to evaluate, which inlining lets can produce.
   TermRef make(Term term);
   Var fresh() { return next_var_++; }
+  /// Makes a term whose fresh variables all end up bound. They are numbered from the start each time, so that
+  /// equal expressions give the same term and are lowered once.
+  TermRef make_closed(const std::function<TermRef()>& build);
   /// Bounds the work spent on the next rule, and the size of its terms.
   void limit();
   void unlimit() { fuel_ = unlimited; }
@@ -71,7 +74,8 @@ class Terms {
   TermRef junction(Op op, const std::vector<TermRef>& operands);
 
   std::unordered_set<Term, Hash, Same> pool_;
-  Var next_var_ = unused_var + 1;
+  static constexpr Var first_lasting_var = 1U << 24;
+  Var next_var_ = first_lasting_var;
   static constexpr std::size_t unlimited = ~std::size_t{0};
   std::size_t fuel_ = unlimited;
 };

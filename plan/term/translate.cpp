@@ -21,7 +21,9 @@ Translator::Translator(Terms& terms, const RuleSet& rules) : terms_(terms) {
 
 TermRef Translator::pattern(const Expr& selector) {
   depth_ = 0;
-  return translate(selector, {.node = terms_.root(0), .current = terms_.root(0), .in_pattern = true});
+  const TermRef root = terms_.root(0);
+  return terms_.make_closed(
+      [&] { return translate(selector, {.node = root, .current = root, .in_pattern = true}); });
 }
 
 void Translator::enter(const Rule& rule, TermRef current) {

@@ -18,7 +18,9 @@ class Translator {
   TermRef pattern(const Expr& selector);
   /// Starts a rule whose context is the node `current`.
   void enter(const Rule& rule, TermRef current);
-  TermRef translate(const Expr& expr) { return translate(expr, {current_, current_}); }
+  TermRef translate(const Expr& expr) {
+    return terms_.make_closed([&] { return translate(expr, {current_, current_}); });
+  }
 
  private:
   struct Context {

@@ -15,7 +15,8 @@ std::uint32_t at(std::uint32_t waypoint) { return 2 * waypoint; }
 std::uint32_t above(std::uint32_t waypoint) { return 2 * waypoint + 1; }
 bool is_at(std::uint32_t place) { return place % 2 == 0; }
 
-void sort_unique(std::vector<std::uint32_t>& list) {
+template <class T>
+void sort_unique(std::vector<T>& list) {
   std::sort(list.begin(), list.end());
   list.erase(std::unique(list.begin(), list.end()), list.end());
 }
@@ -84,6 +85,11 @@ Automaton::Automaton(const plan::Program& program, const AttributeIds& attribute
       (job.at_end ? actions.at_end : actions.at_start).push_back(id);
       actions.collects_text = actions.collects_text || job.reads_text;
       if (job.tap && program.taps[*job.tap].counts_open_items) actions.opening.push_back(id);
+      for (const plan::KeyHint& hint : job.hints) {
+        const plan::TermRef node = hint.value->args[0];
+        actions.keys.push_back(
+            {node->op == plan::Op::attribute ? attribute_ids.of(node->test) : KeySource::own_text, hint.tap});
+      }
     }
   }
   for (plan::TapId id = 0; id < program.taps.size(); ++id) {
@@ -189,10 +195,13 @@ Automaton::State& Automaton::state_of(std::vector<std::uint32_t> places) {
       const std::vector<std::uint32_t>& more = waypoint.actions.*list;
       (state.actions.*list).insert((state.actions.*list).end(), more.begin(), more.end());
     }
+    state.actions.keys.insert(state.actions.keys.end(), waypoint.actions.keys.begin(),
+                              waypoint.actions.keys.end());
     state.actions.collects_text = state.actions.collects_text || waypoint.actions.collects_text;
   }
   state.actions.any = has_work(state.actions);
-  std::size_t numbers = places.capacity();
+  sort_unique(state.actions.keys);
+  std::size_t numbers = places.capacity() + 2 * state.actions.keys.capacity();
   for (const auto list : action_lists) {
     sort_unique(state.actions.*list);
     numbers += (state.actions.*list).capacity();

@@ -23,7 +23,21 @@ class Compiler::TapReader {
         peeks_(peeks || timing_ == Timing::early),
         scope_(read->args[0]->op == Op::order ? read->args[0]->args[0] : read->args[0]),
         parked_scope_(read->args[0]->op == Op::order ? nullptr : compiler.compile(read->args[0])),
-        keys_(read->args.size() > 1 ? compiler.compile(read->args[1]) : nullptr) {}
+        keys_(read->args.size() > 1 ? compiler.compile(read->args[1]) : nullptr),
+        is_plain_(keys_ == nullptr && parked_scope_ == nullptr && !tap_.tap.at_root) {}
+
+  /// One field of the answer. Most reads are of a cell of the node that is ending, or of a snapshot.
+  template <class OfGroup>
+  auto field(Evaluation& e, const OfGroup& of) const {
+    if (is_plain_) {
+      const Depth depth = scope_.in(e);
+      const Store* store = tap_.at(depth);
+      if (timing_ == Timing::now || (depth == e.closing && (store == nullptr || store->pending == 0))) {
+        return store != nullptr && store->cell.count > 0 ? of(store->cell.group()) : of(tap_.empty);
+      }
+    }
+    return of((*this)(e));
+  }
 
   Group operator()(Evaluation& e) const {
     if (parked_scope_ == nullptr) return from_open_scope(e, scope_.in(e));
@@ -82,6 +96,18 @@ class Compiler::TapReader {
     const std::string_view keys = keys_ != nullptr ? keys_->text(e) : one_empty_key;
     if (watch.blocked()) return false;
 
+    if (buffer::ByteReader in(keys); archived == 0 && !index.spilled() && !in.done()) {
+      if (const std::string_view only = in.sized(); in.done()) {
+        if (index.find(only, result) && !result.origin.empty()) e.origin = result.origin;
+        return true;
+      }
+    }
+    merge_groups(e, index, home, archived, keys, result);
+    return !watch.blocked();
+  }
+
+  void merge_groups(Evaluation& e, buffer::Index& index, Depth home, std::uint64_t archived,
+                    std::string_view keys, Group& result) const {
     buffer::Cell merged;
     std::size_t found = 0;
     for_each_key(keys, e.scratch, [&](std::string_view key) {
@@ -98,7 +124,6 @@ class Compiler::TapReader {
       if (found >= 2) tap_.merging.add(merged, group, e.scratch);
       result = found == 1 ? group : merged.group();
     });
-    return !watch.blocked();
   }
 
   const TapState& tap_;
@@ -107,19 +132,28 @@ class Compiler::TapReader {
   NodeAddress scope_;
   const Code* parked_scope_;
   const Code* keys_;
+  bool is_plain_;
 };
 
 const Code* Compiler::read(TermRef term, bool peeks) {
   const TapReader reader(*this, term, peeks);
-  if (term->as<Field>() == Field::count)
-    return make([=](Evaluation& e) { return static_cast<double>(reader(e).count); });
-  if (term->as<Field>() == Field::number) return make([=](Evaluation& e) { return reader(e).number; });
+  if (term->as<Field>() == Field::count) {
+    return make([=](Evaluation& e) {
+      return reader.field(
+          e, [](const Group& group) { return static_cast<double>(static_cast<std::int64_t>(group.count)); });
+    });
+  }
+  if (term->as<Field>() == Field::number) {
+    return make(
+        [=](Evaluation& e) { return reader.field(e, [](const Group& group) { return group.number; }); });
+  }
   return make([=, &merging = taps_[term->index].merging](Evaluation& e) {
-    const Group group = reader(e);
-    if (group.overflow == nullptr) return group.data;
-    buffer::Cell whole;
-    merging.add(whole, group, e.scratch);
-    return whole.data.view();
+    return reader.field(e, [&](const Group& group) {
+      if (group.overflow == nullptr) return group.data;
+      buffer::Cell whole;
+      merging.add(whole, group, e.scratch);
+      return whole.data.view();
+    });
   });
 }
 

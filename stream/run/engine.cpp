@@ -24,7 +24,8 @@ Engine::Engine(const plan::Plan& plan, const AttributeIds& attribute_ids, const 
       inquiry_(file_),
       relief_(budget, taps_, parking_, inquiry_, options.spill_always),
       evaluation_(nodes_, taps_, parking_, inquiry_, budget),
-      runner_(plan.program, attribute_ids, evaluation_, relief_, file_, monitor, tallies_, sink_) {
+      runner_(plan.program, attribute_ids, evaluation_, relief_, lookahead_, file_, monitor, tallies_,
+              sink_) {
   file_.fail_after(options.fail_write_after);
 }
 
@@ -98,32 +99,31 @@ inline void Engine::end(std::uint64_t clock) {
 }
 
 void Engine::consume_events(std::string_view batch) {
+  lookahead_.begin_batch(batch);
   for (const char *at = batch.data(), *const stop = at + batch.size(); at != stop;) {
     const EventWord word = *reinterpret_cast<const EventWord*>(at);
-    if (word.type() == EventType::start || word.type() == EventType::leaf) {
+    const auto bytes = [&] { return std::string_view(at + sizeof word, word.size()); };
+    if (word.is_node()) {
+      // The batch was written by another core.
+      __builtin_prefetch(at + 4096);
+      __builtin_prefetch(at + 4096 + 64);
+      lookahead_.advance(at);
       const auto& event = *reinterpret_cast<const NodeEvent*>(at);
       start(event);
       if (word.type() == EventType::leaf) end(event.order);
-      at += word.size();
-      continue;
-    }
-    at += sizeof word;
-    if (word.type() == EventType::end) {
+    } else if (word.type() == EventType::end) {
       end(word.size());
+    } else if (word.type() == EventType::text) {
+      nodes_.add_text(bytes());
+      relief_.check();
     } else if (word.type() == EventType::input) {
       runner_.set_input(word.size());
-    } else {
-      const std::string_view bytes(at, word.size());
-      at += padded(bytes.size());
-      if (word.type() == EventType::text) {
-        nodes_.add_text(bytes);
-        relief_.check();
-      } else if (word.type() == EventType::finding) {
-        deliver(bytes);
-      } else if (options_.warn) {
-        options_.warn(bytes);
-      }
+    } else if (word.type() == EventType::finding) {
+      deliver(bytes());
+    } else if (options_.warn) {
+      options_.warn(bytes());
     }
+    at += word.extent();
   }
 }
 

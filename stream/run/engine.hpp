@@ -42,6 +42,7 @@ class Engine {
   Taps taps_;
   Inquiry inquiry_;
   Relief relief_;
+  Lookahead lookahead_{taps_};
   Evaluation evaluation_;
   JobRunner runner_;
 };

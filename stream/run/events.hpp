@@ -28,12 +28,20 @@ enum class EventType : std::uint8_t {
   warning,  // the message
 };
 
+constexpr std::size_t padded(std::size_t size) { return (size + 7) & ~std::size_t{7}; }
+
 class EventWord {
  public:
   EventWord(EventType type, std::uint64_t size) : word_(size << 8 | static_cast<std::uint8_t>(type)) {}
 
   EventType type() const { return static_cast<EventType>(word_ & 0xFF); }
   std::uint64_t size() const { return word_ >> 8; }
+  bool is_node() const { return type() <= EventType::leaf; }
+  /// The distance to the next event.
+  std::size_t extent() const {
+    if (is_node()) return size();
+    return sizeof word_ + (type() == EventType::end || type() == EventType::input ? 0 : padded(size()));
+  }
 
  private:
   std::uint64_t word_;
@@ -42,12 +50,21 @@ class EventWord {
 /// Roots have orders known beforehand, below all others, because a job in any document may mention any root.
 constexpr std::uint64_t root_order(std::uint32_t document) { return std::uint64_t{document} + 1; }
 
-constexpr std::size_t padded(std::size_t size) { return (size + 7) & ~std::size_t{7}; }
+/// See plan::KeyHint.
+struct KeySource {
+  static constexpr std::uint32_t own_text = ~std::uint32_t{0};
+
+  std::uint32_t attribute;  // see AttributeIds
+  plan::TapId tap;
+
+  auto operator<=>(const KeySource&) const = default;
+};
 
 /// What the engine does at a node. All lists are ascending.
 struct Actions {
   bool any = false;  // apart from being a scope
   bool collects_text = false;
+  std::vector<KeySource> keys;
   std::vector<plan::TapId> snapshots;
   std::vector<plan::JobId> opening;  // feeders that count their open items
   std::vector<plan::JobId> at_start;

@@ -7,11 +7,12 @@
 namespace xcsl::stream {
 
 JobRunner::JobRunner(const plan::Program& program, const AttributeIds& attribute_ids, Evaluation& evaluation,
-                     Relief& relief, buffer::SpillFile& file, PassMonitor& monitor,
+                     Relief& relief, Lookahead& lookahead, buffer::SpillFile& file, PassMonitor& monitor,
                      std::vector<RuleTally>& tallies, const FindingSink& sink)
     : program_(program),
       evaluation_(evaluation),
       relief_(relief),
+      lookahead_(lookahead),
       file_(file),
       monitor_(monitor),
       tallies_(tallies),
@@ -36,7 +37,7 @@ JobRunner::Compiled& JobRunner::compile(plan::JobId id) {
   };
   Compiled made{job, id, job.tap ? &evaluation_.taps[*job.tap] : nullptr, body_of(job.live),
                 body_of(job.parked)};
-  for (const plan::TermRef slot : job.slots) made.slots.push_back(compiler_.compile(slot));
+  for (const plan::TermRef slot : job.slots) made.slots.emplace_back(slot->type, compiler_.compile(slot));
   evaluation_.slots.resize(std::max(evaluation_.slots.size(), job.slots.size()));
   return *(jobs_[id] = std::make_unique<Compiled>(std::move(made)));
 }
@@ -67,7 +68,6 @@ void JobRunner::run(plan::JobId id) {
 }
 
 Place JobRunner::current_place() const {
-  if (evaluation_.resolving != no_node) return unpacked_.place;
   const Depth top = evaluation_.nodes.top();
   return {top > root_depth ? input_ : 0, evaluation_.nodes.event(top).position};
 }

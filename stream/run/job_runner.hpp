@@ -2,6 +2,7 @@
 
 #include "stream/pass.hpp"
 #include "stream/run/compiler.hpp"
+#include "stream/run/lookahead.hpp"
 #include "stream/run/relief.hpp"
 
 namespace xcsl::stream {
@@ -11,8 +12,8 @@ namespace xcsl::stream {
 class JobRunner {
  public:
   JobRunner(const plan::Program& program, const AttributeIds& attribute_ids, Evaluation& evaluation,
-            Relief& relief, buffer::SpillFile& file, PassMonitor& monitor, std::vector<RuleTally>& tallies,
-            const FindingSink& sink);
+            Relief& relief, Lookahead& lookahead, buffer::SpillFile& file, PassMonitor& monitor,
+            std::vector<RuleTally>& tallies, const FindingSink& sink);
 
   /// On the current node.
   void run(plan::JobId id);
@@ -41,7 +42,7 @@ class JobRunner {
     TapState* tap;
     Body live;
     Body parked;
-    std::vector<const Code*> slots;
+    std::vector<std::pair<plan::Type, const Code*>> slots;
   };
   /// What a context is, apart from its values.
   struct Context {
@@ -68,14 +69,17 @@ class JobRunner {
   // parked_contexts.cpp
   void park_current(const Compiled& job, const Context& context);
   /// Returns the answers that follow the context.
-  std::string_view unpack(const Compiled& job, std::string_view record, Context& context);
-  void run_parked(Compiled& job, Context& context);
+  std::string_view unpack(const Compiled& job, std::string_view record);
+  Context parked_context() const;
+  void expect_keys(const Compiled& job, std::string_view record);
+  void run_parked(Compiled& job);
   void run_round(Compiled& job, Depth depth, buffer::Spool& contexts, buffer::Spool& asking);
   void heartbeat() const;
 
   const plan::Program& program_;
   Evaluation& evaluation_;
   Relief& relief_;
+  Lookahead& lookahead_;
   buffer::SpillFile& file_;
   PassMonitor& monitor_;
   std::vector<RuleTally>& tallies_;
@@ -84,7 +88,8 @@ class JobRunner {
   std::vector<std::unique_ptr<Compiled>> jobs_;
   std::size_t input_ = 0;
   const Compiled* current_ = nullptr;
-  Context unpacked_;
+  bool parked_is_selected_ = false;
+  std::string_view parked_context_;  // encoded; most are never needed
 
   std::vector<std::string_view> texts_;
   std::array<char, 3 * buffer::longest_varint> origin_{};

@@ -10,6 +10,7 @@ constexpr std::size_t before_join = 40;
 constexpr std::size_t retry_step = 2;
 
 constexpr std::size_t smallest_worth_spilling = 1024;
+constexpr std::size_t spool_weight = 32;
 
 // With `spill_always`: let a few items gather, so that what spills is not always empty, and make joins split.
 constexpr std::size_t checks_between_forced_spills = 5;
@@ -45,9 +46,11 @@ std::size_t Relief::make_room() {
 
 void Relief::spill_down_to(std::size_t target) {
   std::vector<std::pair<std::size_t, std::function<void()>>> candidates;
-  const auto consider = [&](auto& holder) {
+  const auto consider = [&]<class Holder>(Holder& holder) {
     if (holder.footprint() < (spill_always_ ? 1 : smallest_worth_spilling)) return;
-    candidates.emplace_back(holder.footprint(), [&holder] { holder.spill(); });
+    // A spool on disk costs next to nothing, and an index there makes all its readers wait.
+    candidates.emplace_back(holder.footprint() * (std::is_same_v<Holder, buffer::Index> ? 1 : spool_weight),
+                            [&holder] { holder.spill(); });
   };
   for (Store& store : taps_.stores()) {
     const bool in_use = store.depth != no_node || &store == store.tap.archive;
