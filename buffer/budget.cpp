@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cassert>
+#include <cstdint>
 #include <cstdlib>
 #include <cstring>
 
@@ -21,14 +22,29 @@ std::size_t footprint(std::size_t bytes) {
   return is_mapped(bytes) ? (bytes + page_size - 1) & ~(page_size - 1) : bytes + malloc_overhead;
 }
 
-void* advised(void* block, std::size_t bytes) {
-  if (bytes >= huge_page_size) madvise(block, bytes, MADV_HUGEPAGE);
+/// A large mapping starts on a huge page, so that it keeps its huge pages when it moves.
+void* map_pages(std::size_t bytes) {
+  const std::size_t slack = bytes >= huge_page_size ? huge_page_size : 0;
+  void* mapped = mmap(nullptr, bytes + slack, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  if (mapped == MAP_FAILED) return nullptr;  // NOLINT(performance-no-int-to-ptr)
+  if (slack == 0) return mapped;
+  const std::size_t lead = -reinterpret_cast<std::uintptr_t>(mapped) % huge_page_size;
+  char* const block = static_cast<char*>(mapped) + lead;
+  if (lead > 0) munmap(mapped, lead);
+  munmap(block + footprint(bytes), slack - lead);
+  madvise(block, bytes, MADV_HUGEPAGE);
   return block;
 }
 
-void* map_pages(std::size_t bytes) {
-  void* block = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-  return block == MAP_FAILED ? nullptr : advised(block, bytes);  // NOLINT(performance-no-int-to-ptr)
+void* move_pages(void* block, std::size_t old_bytes, std::size_t new_bytes) {
+  void* const target = map_pages(new_bytes);
+  if (target == nullptr) return nullptr;
+  if (mremap(block, old_bytes, new_bytes, MREMAP_MAYMOVE | MREMAP_FIXED, target) != target) {
+    munmap(target, new_bytes);
+    return nullptr;
+  }
+  if (new_bytes >= huge_page_size) madvise(target, new_bytes, MADV_HUGEPAGE);
+  return target;
 }
 
 }  // namespace
@@ -69,8 +85,7 @@ void* Budget::reallocate(void* block, std::size_t old_bytes, std::size_t new_byt
   if (block != nullptr && is_mapped(old_bytes) && new_bytes > old_bytes) {
     const std::size_t growth = footprint(new_bytes) - footprint(old_bytes);
     charge(growth);
-    void* moved = mremap(block, old_bytes, new_bytes, MREMAP_MAYMOVE);
-    if (moved != MAP_FAILED) return advised(moved, new_bytes);  // NOLINT(performance-no-int-to-ptr)
+    if (void* moved = move_pages(block, old_bytes, new_bytes)) return moved;
     release(growth);
     throw OutOfBudget(*this);
   }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <bit>
 #include <cstdint>
 #include <cstring>
 #include <string_view>
@@ -30,6 +31,28 @@ inline char* copy_bytes(char* to, std::string_view from) {
     to[size - 1] = source[size - 1];
   }
   return to + size;
+}
+
+/// Equality, without a call for short values.
+inline bool same_bytes(std::string_view a, std::string_view b) {
+  const std::size_t size = a.size();
+  if (size != b.size()) return false;
+  const auto ends_agree = [&](auto word) {
+    return std::memcmp(a.data(), b.data(), sizeof word) == 0 &&
+           std::memcmp(a.data() + size - sizeof word, b.data() + size - sizeof word, sizeof word) == 0;
+  };
+  if (size - 4 > 12) return a == b;
+  return size >= 8 ? ends_agree(std::uint64_t{}) : ends_agree(std::uint32_t{});
+}
+
+/// For numbers that are written often and seldom read: no loop, and nearly as short as a varint. Needs room
+/// for `longest_varint` bytes.
+inline char* write_packed(char* to, std::uint64_t value) {
+  static_assert(std::endian::native == std::endian::little);
+  const auto size = static_cast<std::size_t>(std::bit_width(value | 1) + 7) / 8;
+  *to = static_cast<char>(size);
+  std::memcpy(to + 1, &value, sizeof value);
+  return to + 1 + size;
 }
 
 inline char* write_varint(char* to, std::uint64_t value) {
@@ -123,13 +146,20 @@ class ByteReader {
   }
   std::uint64_t varint() {
     std::uint64_t value = static_cast<unsigned char>(*at_++);
-    if (value < 0x80) return value;
+    if (value < 0x80) [[likely]] {
+      return value;
+    }
     value &= 0x7F;
     for (unsigned shift = 7;; shift += 7) {
       const std::uint64_t byte = static_cast<unsigned char>(*at_++);
       value |= (byte & 0x7F) << shift;
       if (byte < 0x80) return value;
     }
+  }
+  std::uint64_t packed() {
+    std::uint64_t value = 0;
+    copy_bytes(reinterpret_cast<char*>(&value), sized());
+    return value;
   }
   std::string_view take(std::size_t size) { return {std::exchange(at_, at_ + size), size}; }
   std::string_view sized() { return take(varint()); }

@@ -2,126 +2,86 @@
 
 #include <bit>
 #include <cstddef>
+#include <limits>
 
 namespace xcsl::buffer {
 namespace {
 
 constexpr std::size_t fewest_slots = 8;
+constexpr std::size_t largest_inline_data = 1024;
 
-constexpr std::size_t largest_inline_data = 255;
-
-bool same_bytes(const char* stored, std::string_view key) {
-  const std::size_t size = key.size();
-  if (size < 8 || size > 16) return std::string_view(stored, size) == key;
-  return std::memcmp(stored, key.data(), 8) == 0 &&
-         std::memcmp(stored + size - 8, key.data() + size - 8, 8) == 0;
+std::size_t cell_size(const Merging& merging) {
+  return merging.has_data ? sizeof(Cell) : merging.has_number ? offsetof(Cell, data) : offsetof(Cell, number);
 }
 
 }  // namespace
 
 GroupTable::GroupTable(Budget& budget, const Merging& merging)
-    : budget_(budget),
-      merging_(merging),
-      cell_size_(merging.has_data     ? sizeof(Cell)
-                 : merging.has_number ? offsetof(Cell, data)
-                                      : offsetof(Cell, number)),
+    : key_offset_(sizeof(Entry::Header) + cell_size(merging)),
       entries_(budget),
+      budget_(budget),
+      merging_(merging),
       blobs_(budget) {}
 
-std::size_t GroupTable::entry_size(Header header) const {
-  return (sizeof(Header) + cell_size_ + header.key_size + header.origin_size + header.data_size + 7) &
-         ~std::size_t{7};
+inline std::size_t GroupTable::size_of(Entry::Header header) const {
+  return (key_offset_ + header.key_size + header.origin_size + header.data_size + 7) & ~std::size_t{7};
 }
 
-inline GroupTable::Slot& GroupTable::probe(std::string_view key, std::uint64_t hash) const {
-  const auto tag = static_cast<std::uint32_t>(hash >> 32);
-  for (std::size_t at = home(hash);; at = (at + 1) & mask_) {
-    Slot& slot = slots_[at];
-    if (slot.entry == 0) return slot;
-    if (slot.hash != tag) continue;
-    const char* entry = entry_of(slot);
-    const Header header = ByteReader({entry, sizeof(Header)}).get<Header>();
-    if (header.key_size == key.size() && same_bytes(entry + sizeof(Header) + cell_size_, key)) return slot;
+void GroupTable::add(std::string_view key, const Group& group) {
+  if (size_ == most_keys_) [[unlikely]] {
+    resize(std::max(fewest_slots, 2 * slot_count()));
   }
+  const std::uint64_t key_hash = hash(key);
+  Slot& slot = probe(key, key_hash);
+  if (slot.entry != 0) return merge_into({*this, bytes_of(slot)}, group);
+
+  if (key.size() > std::numeric_limits<std::uint32_t>::max()) throw OutOfBudget();
+  const Entry::Header header{
+      static_cast<std::uint32_t>(key.size()), static_cast<std::uint16_t>(group.origin.size()),
+      static_cast<std::uint16_t>(group.data.size() <= largest_inline_data ? group.data.size() : 0)};
+  const std::size_t size = size_of(header);
+  if (size > entries_.spare()) [[unlikely]] {
+    entries_.reserve(entries_.size() +
+                     std::max({size, std::size_t{256}, std::min(entries_.size(), budget_.limit() / 16)}));
+  }
+  char* const bytes = entries_.data() + entries_.size();
+  slot = {static_cast<std::uint32_t>(key_hash >> 32), static_cast<std::uint32_t>(entries_.size() / 8 + 1)};
+  entries_.commit(bytes + size);
+  ++size_;
+  const bool only_counts = merging_.merge == nullptr;
+  const std::uint64_t count = only_counts ? group.count : 0;
+  copy_bytes(copy_bytes(bytes + key_offset_, key), group.origin);
+  std::memcpy(bytes, &header, sizeof header);
+  std::memcpy(bytes + sizeof header, &count, sizeof count);
+  if (!only_counts) merge_into({*this, bytes}, group);
 }
 
-inline std::string_view GroupTable::load(char* entry, Group& group) const {
-  ByteReader in({entry, sizeof(Header) + cell_size_});
-  const auto header = in.get<Header>();
-  group.count = in.get<std::uint64_t>();
-  if (!in.done()) group.number = in.get<double>();
-  if (!in.done()) {
-    const auto data = in.get<Blob>();
-    group.data = {data.bytes != nullptr ? data.bytes : inline_data(entry, header), data.size};
-  }
-  const char* key = entry + sizeof(Header) + cell_size_;
-  group.origin = {key + header.key_size, header.origin_size};
-  return {key, header.key_size};
-}
-
-void GroupTable::add(std::string_view key, std::uint64_t hash, const Group& group) {
-  if (4 * (size_ + 1) > 3 * slot_count()) resize(std::max(fewest_slots, 2 * slot_count()));
-  Slot& slot = probe(key, hash);
-  if (slot.entry == 0) {
-    const Header header{key.size(), group.data.size() <= largest_inline_data ? group.data.size() : 0,
-                        group.origin.size()};
-    const std::size_t size = entry_size(header);
-    if (size > entries_.spare()) {
-      entries_.reserve(entries_.size() +
-                       std::max({size, std::size_t{256}, std::min(entries_.size(), budget_.limit() / 16)}));
-    }
-    char* entry = entries_.prepare(size);
-
-    std::memcpy(entry, &header, sizeof header);
-    std::memset(entry + sizeof header, 0, sizeof(Cell::count));
-    copy_bytes(copy_bytes(entry + sizeof header + cell_size_, key), group.origin);
-    slot = {static_cast<std::uint32_t>(hash >> 32), static_cast<std::uint32_t>(entries_.size() / 8 + 1)};
-    entries_.commit(entry + size);
-    ++size_;
-  }
-  char* stored = entry_of(slot) + sizeof(Header);
-  Cell cell;
-  std::memcpy(&cell.count, stored, sizeof cell.count);
-  if (merging_.merge == nullptr) {
-    cell.count += group.count;
+void GroupTable::merge_into(Entry entry, const Group& group) {
+  char* const stored = entry.bytes_ + sizeof(Entry::Header);
+  Cell cell{entry.count()};
+  if (!merging_.has_data) {
+    if (merging_.has_number && cell.count > 0)
+      cell.number = entry.part<double>(sizeof(Entry::Header) + sizeof cell.count);
+    merging_.add(cell, group, blobs_);
     std::memcpy(stored, &cell.count, sizeof cell.count);
+    if (merging_.has_number) std::memcpy(stored + sizeof cell.count, &cell.number, sizeof cell.number);
     return;
   }
-  const auto header = ByteReader({entry_of(slot), sizeof(Header)}).get<Header>();
-  char* const inside = inline_data(entry_of(slot), header);
-  if (cell.count > 0) std::memcpy(static_cast<void*>(&cell), stored, cell_size_);
-  if (cell.data.bytes == nullptr) cell.data = {inside, cell.data.size, header.data_size};
+  if (cell.count > 0) cell = entry.part<Cell>(sizeof(Entry::Header));
+  if (cell.data.bytes == nullptr) cell.data = {entry.inside(), cell.data.size, entry.header().data_size};
   const std::size_t capacity_before = cell.data.capacity;
   merging_.add(cell, group, blobs_);
-  if (cell.data.bytes == inside) cell.data.bytes = nullptr;
-  std::memcpy(stored, &cell, cell_size_);
+  if (cell.data.bytes == entry.inside()) cell.data.bytes = nullptr;
+  std::memcpy(stored, &cell, sizeof cell);
   blob_bytes_ += cell.data.capacity - capacity_before;
   largest_blob_ = std::max(largest_blob_, cell.data.capacity);
 }
 
-bool GroupTable::find(std::string_view key, std::uint64_t hash, Group& group) const {
-  if (size_ == 0) return false;
-  const Slot& slot = probe(key, hash);
-  if (slot.entry != 0) load(entry_of(slot), group);
-  return slot.entry != 0;
-}
-
-void GroupTable::prefetch_entry(std::uint64_t hash) const {
-  if (size_ == 0) return;
-  for (std::size_t at = home(hash); slots_[at].entry != 0; at = (at + 1) & mask_) {
-    if (slots_[at].hash != hash >> 32) continue;
-    __builtin_prefetch(entry_of(slots_[at]));
-    __builtin_prefetch(entry_of(slots_[at]) + cell_size_ + 24);
-    return;
-  }
-}
-
 void GroupTable::for_each(const GroupVisitor& visit) const {
   for (std::size_t offset = 0; offset < entries_.size();) {
-    Group group;
-    const std::string_view key = load(entries_.data() + offset, group);
-    visit(key, group);
-    offset += entry_size(ByteReader(entries_.view(offset)).get<Header>());
+    const Entry entry(*this, entries_.data() + offset);
+    visit(entry.key(), entry.group());
+    offset += size_of(entry.header());
   }
 }
 
@@ -134,6 +94,7 @@ void GroupTable::resize(std::size_t slots) {
   const std::size_t old_count = slot_count();
   Slot* const old = std::exchange(slots_, static_cast<Slot*>(budget_.allocate_zeroed(slots * sizeof(Slot))));
   mask_ = slots - 1;
+  most_keys_ = slots / 4 * 3;
   shift_ = 64 - static_cast<unsigned>(std::countr_zero(slots));
   // Homes are in the order of the hashes, so this writes from front to back.
   for (std::size_t i = 0; i < old_count; ++i) {
@@ -143,11 +104,6 @@ void GroupTable::resize(std::size_t slots) {
     slots_[at] = old[i];
   }
   budget_.deallocate(old, old_count * sizeof(Slot));
-}
-
-std::size_t GroupTable::next_growth() const {
-  const std::size_t slots = 4 * (size_ + 1) > 3 * slot_count() ? 2 * slot_count() * sizeof(Slot) : 0;
-  return std::max(slots, 2 * largest_blob_);
 }
 
 void GroupTable::clear() {
@@ -160,7 +116,7 @@ void GroupTable::clear() {
 void GroupTable::release() {
   budget_.deallocate(slots_, slot_count() * sizeof(Slot));
   slots_ = nullptr;
-  size_ = mask_ = 0;
+  size_ = mask_ = most_keys_ = 0;
   clear();
   entries_.release();
   blobs_.release();

@@ -13,19 +13,68 @@ using GroupVisitor = std::function<void(std::string_view key, const Group& group
 /// use.
 class GroupTable {
  public:
+  /// A view of one entry, valid until the table changes.
+  class Entry {
+   public:
+    Entry(const GroupTable& table, char* bytes) : table_(table), bytes_(bytes) {}
+
+    explicit operator bool() const { return bytes_ != nullptr; }
+    std::string_view key() const { return {bytes_ + table_.key_offset_, header().key_size}; }
+    std::uint64_t count() const { return part<std::uint64_t>(sizeof(Header)); }
+    std::string_view origin() const { return {key().data() + key().size(), header().origin_size}; }
+    Group group() const {
+      Group group{.count = count(), .origin = origin()};
+      if (table_.merging_.has_number) group.number = part<double>(sizeof(Header) + sizeof group.count);
+      if (!table_.merging_.has_data) return group;
+      const auto data = part<Blob>(sizeof(Header) + sizeof group.count + sizeof group.number);
+      group.data = {data.bytes != nullptr ? data.bytes : inside(), data.size};
+      return group;
+    }
+
+   private:
+    friend class GroupTable;
+    /// Then come the cell, the key, the origin, and room for short data, which is used if the cell points to
+    /// none.
+    struct Header {
+      std::uint32_t key_size;
+      std::uint16_t origin_size;
+      std::uint16_t data_size;
+    };
+
+    template <class T>
+    T part(std::size_t offset) const {
+      return ByteReader({bytes_ + offset, sizeof(T)}).get<T>();
+    }
+    Header header() const { return part<Header>(0); }
+    char* inside() const { return bytes_ + table_.key_offset_ + header().key_size + header().origin_size; }
+
+    const GroupTable& table_;
+    char* bytes_;
+  };
+
   GroupTable(Budget& budget, const Merging& merging);
   GroupTable(const GroupTable&) = delete;
   GroupTable& operator=(const GroupTable&) = delete;
   ~GroupTable() { release(); }
 
-  /// `hash` is `hash_key(key)`. A group that was found is valid until the table changes.
-  void add(std::string_view key, std::uint64_t hash, const Group& group);
-  bool find(std::string_view key, std::uint64_t hash, Group& group) const;
+  void add(std::string_view key, const Group& group);
+  Entry find(std::string_view key) const {
+    if (size_ == 0) return {*this, nullptr};
+    const Slot& slot = probe(key, hash(key));
+    return {*this, slot.entry != 0 ? bytes_of(slot) : nullptr};
+  }
   void for_each(const GroupVisitor& visit) const;
 
   /// Fetch into the cache what a lookup reads first, and what it reads once that has arrived.
-  void prefetch_slot(std::uint64_t hash) const { __builtin_prefetch(slots_ + home(hash)); }
-  void prefetch_entry(std::uint64_t hash) const;
+  void prefetch_slot(std::uint64_t key_hash) const { __builtin_prefetch(slots_ + home(key_hash)); }
+  void prefetch_entry(std::uint64_t key_hash) const {
+    if (size_ == 0) return;
+    std::size_t at = home(key_hash);
+    while (slots_[at].entry != 0 && slots_[at].hash != key_hash >> 32) at = (at + 1) & mask_;
+    if (slots_[at].entry == 0) return;
+    __builtin_prefetch(bytes_of(slots_[at]));
+    __builtin_prefetch(bytes_of(slots_[at]) + key_offset_ + 15);
+  }
 
   void reserve(std::size_t keys);
   /// Keeps the memory for the next use.
@@ -39,41 +88,44 @@ class GroupTable {
   /// The bytes that the groups take, however much is reserved.
   std::size_t weight() const { return entries_.size() + 2 * (size_ * sizeof(Slot) + blob_bytes_); }
   /// The most that the next `add` of small values can allocate in one piece.
-  std::size_t next_growth() const;
+  std::size_t next_growth() const {
+    return std::max(size_ == most_keys_ ? 2 * slot_count() * sizeof(Slot) : 0, 2 * largest_blob_);
+  }
   /// The entries cannot be addressed beyond this.
   bool is_full() const { return entries_.size() > (std::size_t{31} << 30); }
+
+  /// The same for all tables.
+  const KeyHasher hash;
 
  private:
   struct Slot {
     std::uint32_t hash;   // the upper half, whose top bits are the slot's home
     std::uint32_t entry;  // its offset in eighths, plus one; 0 is free
   };
-  /// Then come the cell, the key, the origin, and room for data that is short, when the cell points to none.
-  struct Header {
-    std::uint64_t key_size : 48;
-    std::uint64_t data_size : 8;
-    std::uint64_t origin_size : 8;
-  };
 
   std::size_t slot_count() const { return slots_ != nullptr ? mask_ + 1 : 0; }
-  std::size_t home(std::uint64_t hash) const { return (hash >> shift_) & mask_; }
-  char* entry_of(const Slot& slot) const { return entries_.data() + std::size_t{slot.entry - 1} * 8; }
-  Slot& probe(std::string_view key, std::uint64_t hash) const;
-  std::string_view load(char* entry, Group& group) const;
-  std::size_t entry_size(Header header) const;
-  char* inline_data(char* entry, Header header) const {
-    return entry + sizeof(Header) + cell_size_ + header.key_size + header.origin_size;
+  std::size_t home(std::uint64_t key_hash) const { return (key_hash >> shift_) & mask_; }
+  char* bytes_of(const Slot& slot) const { return entries_.data() + std::size_t{slot.entry - 1} * 8; }
+  Slot& probe(std::string_view key, std::uint64_t key_hash) const {
+    for (std::size_t at = home(key_hash);; at = (at + 1) & mask_) {
+      Slot& slot = slots_[at];
+      if (slot.entry == 0) return slot;
+      if (slot.hash == key_hash >> 32 && same_bytes(Entry(*this, bytes_of(slot)).key(), key)) return slot;
+    }
   }
+  std::size_t size_of(Entry::Header header) const;
+  void merge_into(Entry entry, const Group& group);
   void resize(std::size_t slots);
 
-  Budget& budget_;
-  const Merging& merging_;
-  std::size_t cell_size_;
   Slot* slots_ = nullptr;
   std::size_t mask_ = 0;
   unsigned shift_ = 0;
   std::size_t size_ = 0;
+  std::size_t most_keys_ = 0;  // before the slots are doubled
+  std::size_t key_offset_;
   Bytes entries_;
+  Budget& budget_;
+  const Merging& merging_;
   Arena blobs_;
   std::size_t blob_bytes_ = 0;
   std::size_t largest_blob_ = 0;

@@ -1,14 +1,48 @@
 #pragma once
 
+// Hashes of keys. They are seeded anew in each process, so that no document can be made to collide.
+
+#include <array>
 #include <cstdint>
+#include <cstring>
 #include <string_view>
 
 namespace xcsl::buffer {
 
-/// Seeded anew in each process, so that no document can be made to collide. Each salt gives another function.
-std::uint64_t hash_key(std::string_view key, std::uint64_t salt = 0);
+class KeyHasher {
+ public:
+  /// Each salt gives another function.
+  explicit KeyHasher(std::uint64_t salt = 0);
 
-/// `hash_key` of the key that is `value` after its length, for a value of under 128 bytes.
-std::uint64_t hash_sized(std::string_view value);
+  std::uint64_t operator()(std::string_view key) const {
+    return key.empty() ? after(0, key)
+                       : after(static_cast<unsigned char>(key[0]), {key.data() + 1, key.size() - 1});
+  }
+  /// The hash of the key that is the byte `first` and then `rest`, which so can be hashed where it lies.
+  std::uint64_t after(std::uint64_t first, std::string_view rest) const {
+    const std::size_t size = rest.size();
+    if (size - 4 > 12) return of_any_size(first, rest);
+    const char* const end = rest.data() + size;
+    const std::uint64_t head =
+        size >= 8 ? load<std::uint64_t>(rest.data()) : load<std::uint32_t>(rest.data());
+    const std::uint64_t tail = size >= 8 ? load<std::uint64_t>(end - 8) : load<std::uint32_t>(end - 4);
+    return mix(mix(head ^ secret_[0], tail ^ secret_[1]) ^ secret_[2], (first << 8 | size) ^ secret_[3]);
+  }
+
+ private:
+  template <class Word>
+  static Word load(const char* from) {
+    Word word;
+    std::memcpy(&word, from, sizeof word);
+    return word;
+  }
+  static std::uint64_t mix(std::uint64_t a, std::uint64_t b) {
+    const auto product = static_cast<__uint128_t>(a) * b;
+    return static_cast<std::uint64_t>(product) ^ static_cast<std::uint64_t>(product >> 64);
+  }
+  std::uint64_t of_any_size(std::uint64_t first, std::string_view rest) const;
+
+  std::array<std::uint64_t, 4> secret_;
+};
 
 }  // namespace xcsl::buffer

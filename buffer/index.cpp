@@ -1,11 +1,6 @@
 #include "buffer/index.hpp"
 
 namespace xcsl::buffer {
-namespace {
-
-constexpr std::size_t largest_kept_table = 2048;
-
-}  // namespace
 
 Index::Index(SpillFile& file, const Merging& merging)
     : file_(file),
@@ -16,12 +11,9 @@ Index::Index(SpillFile& file, const Merging& merging)
       overflows_(file.budget()),
       record_(file.budget()) {}
 
-void Index::add(std::string_view key, const Group& group) {
+void Index::spill_unless_it_can_grow() {
   const Budget& budget = file_.budget();
-  if (const std::size_t growth = table_.next_growth(); growth > largest_kept_table || table_.is_full()) {
-    if (growth + budget.limit() / 8 > budget.available() || table_.is_full()) spill();
-  }
-  spilled_ ? log(key, group) : table_.add(key, hash_key(key), group);
+  if (table_.next_growth() + budget.limit() / 8 > budget.available() || table_.is_full()) spill();
 }
 
 void Index::log(std::string_view key, const Group& group) {

@@ -20,9 +20,13 @@ class Index {
 
   Index(SpillFile& file, const Merging& merging);
 
-  void add(std::string_view key, const Group& group);
-  /// Only while not spilled.
-  bool find(std::string_view key, Group& group) const { return table_.find(key, hash_key(key), group); }
+  void add(std::string_view key, const Group& group) {
+    if (table_.next_growth() > largest_kept_table || table_.is_full()) [[unlikely]] {
+      spill_unless_it_can_grow();
+    }
+    spilled_ ? log(key, group) : table_.add(key, group);
+  }
+  /// Empty once the index has spilled.
   const GroupTable& table() const { return table_; }
 
   bool spilled() const { return spilled_; }
@@ -42,6 +46,9 @@ class Index {
  private:
   class Join;
 
+  static constexpr std::size_t largest_kept_table = 2048;
+
+  void spill_unless_it_can_grow();
   void log(std::string_view key, const Group& group);
 
   SpillFile& file_;

@@ -3,8 +3,6 @@
 // them. All I/O is sequential within blocks, and memory is one table plus a block for each partition.
 
 #include <deque>
-#include <optional>
-#include <queue>
 
 #include "buffer/index.hpp"
 
@@ -14,6 +12,7 @@ namespace {
 constexpr std::size_t most_partitions = 256;
 constexpr std::size_t cached_table = std::size_t{2} << 20;
 constexpr std::size_t entry_overhead = 32;
+constexpr std::size_t ticket_window = 2048;
 constexpr std::uint64_t records_per_heartbeat = 1 << 14;
 
 using Mode = Spool::Reader::Mode;
@@ -53,7 +52,9 @@ class Index::Join {
   using Router = std::function<std::size_t(std::string_view record)>;
 
   static Router by_hash(std::string_view (*key_of)(std::string_view), unsigned salt, std::size_t count) {
-    return [=](std::string_view record) { return (hash_key(key_of(record), salt) >> 32) * count >> 32; };
+    return [=, hash = KeyHasher(salt)](std::string_view record) {
+      return (hash(key_of(record)) >> 32) * count >> 32;
+    };
   }
 
   std::size_t partitions_for(const Spool& items) const {
@@ -121,7 +122,7 @@ class Index::Join {
       ByteReader in(record);
       Group group;
       const std::string_view key = index_.merging_.read(in, group);
-      table_.add(key, hash_key(key), group);
+      table_.add(key, group);
       if (table_.weight() > table_limit_ && (table_.size() > 1 || index_.merging_.appends)) return false;
     }
     return true;
@@ -139,10 +140,8 @@ class Index::Join {
     Spool answers = spool();
     Spool::Reader reader(questions, Mode::consume);
     for (std::string_view question; reader.next(question); beat()) {
-      const std::string_view key = key_of_question(question);
-      Group group;
-      table_.find(key, hash_key(key), group);
-      reply(answers, question, group);
+      const GroupTable::Entry entry = table_.find(key_of_question(question));
+      reply(answers, question, entry ? entry.group() : Group{});
     }
     answers.spill();
     return answers;
@@ -178,25 +177,46 @@ class Index::Join {
     return merge(answers);
   }
 
+  /// Tickets are dense, so a part goes into the bucket of its next ticket, which is far cheaper than a heap.
   Spool merge(Vector<Spool>& parts) {
     table_.release();
-    using Head = std::pair<std::uint64_t, std::size_t>;
-    std::priority_queue<Head, std::vector<Head>, std::greater<>> heads;
-    std::deque<Spool::Reader> readers;
-    std::vector<std::string_view> records(parts.size());
-    const auto advance = [&](std::size_t part) {
-      if (readers[part].next(records[part])) heads.emplace(ByteReader(records[part]).varint(), part);
+    struct Head {
+      explicit Head(Spool& part) : reader(part, Mode::consume) {}
+      Spool::Reader reader;
+      std::string_view record;
+      std::uint64_t ticket = 0;
+      Head* next = nullptr;  // in its bucket
     };
-    for (Spool& part : parts) {
-      readers.emplace_back(part, Mode::consume);
-      advance(readers.size() - 1);
-    }
+    std::deque<Head> heads;
+    std::vector<Head*> buckets(ticket_window);
+    std::vector<Head*> beyond;
+    std::uint64_t window_end = 0;
+    const auto place = [&](Head* head) {
+      if (head->ticket >= window_end) return beyond.push_back(head);
+      head->next = std::exchange(buckets[head->ticket % ticket_window], head);
+    };
+    const auto advance = [&](Head* head) {
+      if (!head->reader.next(head->record)) return;
+      head->ticket = ByteReader(head->record).varint();
+      place(head);
+    };
+    for (Spool& part : parts) advance(&heads.emplace_back(part));
+
     Spool merged = spool();
-    for (; !heads.empty(); beat()) {
-      const std::size_t part = heads.top().second;
-      heads.pop();
-      merged.add(records[part]);
-      advance(part);
+    while (!beyond.empty()) {
+      const std::vector<Head*> waiting = std::exchange(beyond, {});
+      std::uint64_t ticket = (*std::min_element(waiting.begin(), waiting.end(), [](Head* a, Head* b) {
+                               return a->ticket < b->ticket;
+                             }))->ticket;
+      window_end = ticket + ticket_window;
+      std::for_each(waiting.begin(), waiting.end(), place);
+      for (; ticket < window_end; ++ticket) {
+        for (Head*& first = buckets[ticket % ticket_window]; first != nullptr; beat()) {
+          Head* const head = std::exchange(first, first->next);
+          merged.add(head->record);
+          advance(head);
+        }
+      }
     }
     merged.spill();
     return merged;

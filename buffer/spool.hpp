@@ -80,6 +80,11 @@ class Spool::Reader {
 
   /// The records that follow in the current block, for looking ahead with `take_whole`.
   std::string_view window() const { return window_; }
+  /// Passes over `records` that were taken off the window, of which `rest` is left.
+  void skip(std::uint64_t records, std::string_view rest) {
+    left_ -= records;
+    window_ = rest;
+  }
   /// Takes the first record off `window`, if all of it is there.
   static bool take_whole(std::string_view& window, std::string_view& record) {
     if (window.size() < 2) return false;

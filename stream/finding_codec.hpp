@@ -9,14 +9,14 @@
 
 namespace xcsl::stream {
 
-/// Takes three varints at most.
+/// Needs the room of three varints.
 inline char* write_place(char* to, const Place& place) {
-  using buffer::write_varint;
-  return write_varint(write_varint(write_varint(to, place.input), place.position.line),
+  using buffer::write_packed;
+  return write_packed(write_packed(buffer::write_varint(to, place.input), place.position.line),
                       place.position.column);
 }
 
-inline Place read_place(buffer::ByteReader& in) { return Place{in.varint(), {in.varint(), in.varint()}}; }
+inline Place read_place(buffer::ByteReader& in) { return Place{in.varint(), {in.packed(), in.packed()}}; }
 
 void encode_finding(buffer::Bytes& out, const Finding& finding);
 /// The result views `encoded` and `details`.

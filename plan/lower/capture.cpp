@@ -50,6 +50,12 @@ class Capturer {
   }
 
   TermRef slot(TermRef value) {
+    // A message that quotes the key takes it from there.
+    for (const TermRef parked : slots_) {
+      const TermRef key = optional_attribute_key(parked) != nullptr ? parked->args[1] : parked;
+      if (key->op == Op::row && key->args == std::vector{value})
+        return terms_.column(slot(parked), 0, value->type);
+    }
     const auto index =
         static_cast<std::uint32_t>(std::find(slots_.begin(), slots_.end(), value) - slots_.begin());
     if (index == slots_.size()) slots_.push_back(value);

@@ -53,6 +53,15 @@ TermRef Lowering::lower_parts(TermRef term) {
     case Op::logical_or: return terms_.any(args);
     case Op::conditional: return terms_.conditional(args[0], args[1], args[2]);
     case Op::compare: return lower_comparison(term);
+    case Op::read: {
+      const TapDraft& draft = shop_.taps[term->index];
+      if (term->timing == Timing::now || draft.tap.keyed || draft.overshoot > 0 ||
+          args[0] != terms_.order(terms_.node(node_)))
+        return term;
+      Term own = *term;
+      own.timing = Timing::own;
+      return terms_.make(std::move(own));
+    }
     case Op::text:
     case Op::end_order: {
       const OfNode value = [&](TermRef node) {

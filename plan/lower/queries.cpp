@@ -13,6 +13,18 @@ namespace {
 
 TermRef several(Terms& terms, TermRef rows) { return terms.make({Op::several, Type::boolean, {rows}}); }
 
+/// Where the key is an attribute, having no key says as much as the test that it exists, and takes one lookup
+/// less.
+void absorb_existence(Terms& terms, TermRef& keys, std::vector<TermRef>& conditions) {
+  for (const TermRef condition : conditions) {
+    const TermRef optional = terms.conditional(condition, keys, terms.string(""));
+    if (optional_attribute_key(optional) == nullptr) continue;
+    keys = optional;
+    std::erase(conditions, condition);
+    return;
+  }
+}
+
 /// Elements are in the same order as their attributes of one name.
 TermRef simplest_order(Terms& terms, TermRef by) {
   if (by->op == Op::negate) return terms.negate(simplest_order(terms, by->args[0]));
@@ -58,6 +70,10 @@ Lowering::Query Lowering::open_query(TermRef scope, std::span<const Step> steps,
     } else {
       query.residual.push_back(part);
     }
+  }
+  if (query.keys) {
+    absorb_existence(terms_, query.keys->item, filter);
+    absorb_existence(terms_, query.keys->reader, guard);
   }
   query.filter = terms_.all(filter);
   query.guard = terms_.all(guard);

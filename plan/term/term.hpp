@@ -53,6 +53,7 @@ enum class Timing : std::uint8_t {
   closed,  // once the scope has closed
   past,    // at once: what is still to come cannot matter
   early,   // as soon as there is any item, because it is the first
+  own,     // at once: the scope is the job's node, which is ending, and its cell waits for nothing
   now,     // the read asks for the state at this moment
 };
 

@@ -240,6 +240,17 @@ std::vector<TermRef> conjuncts(TermRef term) {
   return term->op == Op::logical_and ? term->args : std::vector{term};
 }
 
+TermRef optional_attribute_key(TermRef rows) {
+  if (rows->op != Op::conditional || rows->args[0]->op != Op::is || rows->args[1]->op != Op::row)
+    return nullptr;
+  const TermRef attribute = rows->args[0]->args[0];
+  const std::vector<TermRef>& columns = rows->args[1]->args;
+  const bool is_its_value =
+      columns.size() == 1 && columns[0]->op == Op::text && columns[0]->args[0] == attribute;
+  const bool is_none_otherwise = rows->args[2]->op == Op::constant && rows->args[2]->text.empty();
+  return attribute->op == Op::attribute && is_its_value && is_none_otherwise ? attribute : nullptr;
+}
+
 Comparison mirrored(Comparison comparison) {
   switch (comparison) {
     case Comparison::less: return Comparison::greater;

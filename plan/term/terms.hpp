@@ -82,6 +82,8 @@ class Terms {
 
 /// The operands of an `and`, or else the term alone; none for true.
 std::vector<TermRef> conjuncts(TermRef term);
+/// The attribute, if the rows are just its value as one row, or none where it is absent. Otherwise null.
+TermRef optional_attribute_key(TermRef rows);
 /// The comparison that holds with the operands swapped.
 Comparison mirrored(Comparison comparison);
 constexpr bool is_ordering(Comparison comparison) { return comparison >= Comparison::less; }

@@ -24,22 +24,44 @@ class Compiler::TapReader {
         scope_(read->args[0]->op == Op::order ? read->args[0]->args[0] : read->args[0]),
         parked_scope_(read->args[0]->op == Op::order ? nullptr : compiler.compile(read->args[0])),
         keys_(read->args.size() > 1 ? compiler.compile(read->args[1]) : nullptr),
-        is_plain_(keys_ == nullptr && parked_scope_ == nullptr && !tap_.tap.at_root) {}
+        keys_may_block_(keys_ != nullptr && compiler.may_block(read->args[1])),
+        keys_may_be_none_(keys_ != nullptr && plan::optional_attribute_key(read->args[1]) != nullptr) {}
 
-  /// One field of the answer. Most reads are of a cell of the node that is ending, or of a snapshot.
-  template <class OfGroup>
-  auto field(Evaluation& e, const OfGroup& of) const {
-    if (is_plain_) {
-      const Depth depth = scope_.in(e);
-      const Store* store = tap_.at(depth);
-      if (timing_ == Timing::now || (depth == e.closing && (store == nullptr || store->pending == 0))) {
-        return store != nullptr && store->cell.count > 0 ? of(store->cell.group()) : of(tap_.empty);
-      }
+  /// One field of the answer. This is the short way for the two commonest reads: of a cell whose node is
+  /// ending or that is a snapshot, and of one key in the memory of an open scope.
+  template <bool at_root, class OfGroup>
+  [[gnu::always_inline]] auto field(Evaluation& e, const OfGroup& of) const {
+    const Depth depth = at_root ? root_depth : open_scope(e);
+    const Store* store = at_root ? tap_.root : tap_.at(depth);
+    const bool settled = store == nullptr || store->pending == 0;
+    const bool ended = at_root ? has_ended(e, depth) : depth == e.closing;
+    if (depth == no_node || (!settled && timing_ != Timing::now)) return of((*this)(e));
+    const bool is_final = ended || timing_ == Timing::past || timing_ == Timing::now;
+    if (!is_final && !peeks_) {
+      if (!keys_may_be_none_ || !keys_->text(e).empty()) e.block(depth);
+      return of(tap_.empty);
     }
-    return of((*this)(e));
+    const auto finish = [&](const Group& group) {
+      if (!is_final && !(timing_ == Timing::early && group.count > 0)) e.block(depth);
+      return of(group);
+    };
+    if (store == nullptr)
+      return keys_may_be_none_ && keys_->text(e).empty() ? of(tap_.empty) : finish(tap_.empty);
+    if (keys_ == nullptr) return store->cell.count > 0 ? finish(store->cell.group()) : finish(tap_.empty);
+    if (keys_may_block_ || e.blocked != no_node || store->index->spilled()) return of((*this)(e));
+
+    const std::string_view keys = keys_->text(e);
+    if (keys.empty()) return of(tap_.empty);  // no item can ever match
+    buffer::ByteReader in(keys);
+    const std::string_view key = in.sized();
+    if (!in.done()) return of((*this)(e));
+    const buffer::GroupTable::Entry entry = store->index->table().find(key);
+    if (!entry) return finish(tap_.empty);
+    if (tap_.tap.remembers_origin) e.origin = entry.origin();
+    return finish(entry.group());
   }
 
-  Group operator()(Evaluation& e) const {
+  [[gnu::noinline]] Group operator()(Evaluation& e) const {
     if (parked_scope_ == nullptr) return from_open_scope(e, scope_.in(e));
     const auto order = static_cast<std::uint64_t>(parked_scope_->number(e));
     const Depth depth = e.nodes.depth_of(order);
@@ -47,6 +69,11 @@ class Compiler::TapReader {
   }
 
  private:
+  Depth open_scope(Evaluation& e) const {
+    return parked_scope_ == nullptr ? scope_.in(e)
+                                    : e.nodes.depth_of(static_cast<std::uint64_t>(parked_scope_->number(e)));
+  }
+
   bool has_ended(const Evaluation& e, Depth depth) const {
     if (!tap_.tap.at_root || tap_.tap.document == e.document) return depth == e.closing;
     // The other documents come in order, and before the input.
@@ -96,25 +123,13 @@ class Compiler::TapReader {
     const std::string_view keys = keys_ != nullptr ? keys_->text(e) : one_empty_key;
     if (watch.blocked()) return false;
 
-    if (buffer::ByteReader in(keys); archived == 0 && !index.spilled() && !in.done()) {
-      if (const std::string_view only = in.sized(); in.done()) {
-        if (index.find(only, result) && !result.origin.empty()) e.origin = result.origin;
-        return true;
-      }
-    }
-    merge_groups(e, index, home, archived, keys, result);
-    return !watch.blocked();
-  }
-
-  void merge_groups(Evaluation& e, buffer::Index& index, Depth home, std::uint64_t archived,
-                    std::string_view keys, Group& result) const {
     buffer::Cell merged;
     std::size_t found = 0;
     for_each_key(keys, e.scratch, [&](std::string_view key) {
-      if (archived != 0) key = e.taps.archived_key(archived, key);
+      if (archived != 0) key = Taps::archived_key(archived, key, e.scratch);
       Group group;
       if (!index.spilled()) {
-        index.find(key, group);
+        if (const auto entry = index.table().find(key)) group = entry.group();
       } else if (!e.inquiry.find(index, key, group)) {
         e.block(home);
       }
@@ -124,6 +139,7 @@ class Compiler::TapReader {
       if (found >= 2) tap_.merging.add(merged, group, e.scratch);
       result = found == 1 ? group : merged.group();
     });
+    return !watch.blocked();
   }
 
   const TapState& tap_;
@@ -132,29 +148,36 @@ class Compiler::TapReader {
   NodeAddress scope_;
   const Code* parked_scope_;
   const Code* keys_;
-  bool is_plain_;
+  bool keys_may_block_;
+  bool keys_may_be_none_;  // and that is quickly seen
 };
 
 const Code* Compiler::read(TermRef term, bool peeks) {
   const TapReader reader(*this, term, peeks);
-  if (term->as<Field>() == Field::count) {
+  const auto reading = [&](auto of) {
+    if (taps_[term->index].tap.at_root) {
+      return make([=](Evaluation& e) {
+        return reader.field<true>(e, [&](const Group& group) { return of(group, e); });
+      });
+    }
     return make([=](Evaluation& e) {
-      return reader.field(
-          e, [](const Group& group) { return static_cast<double>(static_cast<std::int64_t>(group.count)); });
+      return reader.field<false>(e, [&](const Group& group) { return of(group, e); });
     });
+  };
+  switch (term->as<Field>()) {
+    case Field::count:
+      return reading([](const Group& group, Evaluation&) {
+        return static_cast<double>(static_cast<std::int64_t>(group.count));
+      });
+    case Field::number: return reading([](const Group& group, Evaluation&) { return group.number; });
+    default:
+      return reading([&merging = taps_[term->index].merging](const Group& group, Evaluation& e) {
+        if (group.overflow == nullptr) return group.data;
+        buffer::Cell whole;
+        merging.add(whole, group, e.scratch);
+        return whole.data.view();
+      });
   }
-  if (term->as<Field>() == Field::number) {
-    return make(
-        [=](Evaluation& e) { return reader.field(e, [](const Group& group) { return group.number; }); });
-  }
-  return make([=, &merging = taps_[term->index].merging](Evaluation& e) {
-    return reader.field(e, [&](const Group& group) {
-      if (group.overflow == nullptr) return group.data;
-      buffer::Cell whole;
-      merging.add(whole, group, e.scratch);
-      return whole.data.view();
-    });
-  });
 }
 
 Compiler::RowSource Compiler::stored_rows(TermRef term) {

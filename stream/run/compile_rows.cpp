@@ -24,6 +24,11 @@ std::size_t sized(std::size_t size) {
   return prefix + size;
 }
 
+[[gnu::noinline]] Text row_of(Text value, buffer::Arena& arena) {
+  char* const begin = arena.allocate(2 * longest_varint + value.size());
+  return {begin, copy_bytes(write_varint(write_varint(begin, sized(value.size())), value.size()), value)};
+}
+
 /// A boolean is a column of one byte or none.
 Text column_bytes(const Scalar& value) {
   if (value.type == Type::boolean) return value.number != 0 ? "1" : "";
@@ -127,14 +132,21 @@ class Accumulator {
 
 }  // namespace
 
+const Code* Compiler::attribute_key(TermRef attribute) {
+  return make(
+      [element = NodeAddress(attribute->args[0]), id = attribute_ids_.of(attribute->test)](Evaluation& e) {
+        const NodeEvent& event = e.nodes.event(element.in(e));
+        const ValueRecord* found = event.find(id);
+        if (found == nullptr) return Text();
+        const Text value = event.text_of(*found);
+        return value.size() <= longest_ready_row ? Text(value.data() - row_prefix, value.size() + row_prefix)
+                                                 : row_of(value, e.scratch);
+      });
+}
+
 const Code* Compiler::row(TermRef term) {
   if (term->args.size() == 1 && term->args[0]->type == Type::string) {
-    return make([only = compile(term->args[0])](Evaluation& e) {
-      const Text value = only->text(e);
-      char* const begin = e.scratch.allocate(sized(sized(value.size())));
-      return Text(begin,
-                  copy_bytes(write_varint(write_varint(begin, sized(value.size())), value.size()), value));
-    });
+    return make([only = compile(term->args[0])](Evaluation& e) { return row_of(only->text(e), e.scratch); });
   }
   return make([term, columns = compile_all(term->args)](Evaluation& e) {
     boost::container::small_vector<Scalar, 6> values;

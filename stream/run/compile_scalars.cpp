@@ -1,5 +1,6 @@
 #include <boost/container/small_vector.hpp>
 
+#include "plan/term/terms.hpp"
 #include "stream/run/compiler.hpp"
 #include "stream/value/decimal.hpp"
 #include "stream/value/number.hpp"
@@ -47,7 +48,7 @@ std::vector<const Code*> Compiler::compile_all(const std::vector<TermRef>& terms
 bool Compiler::may_block(TermRef term) {
   if (const auto known = may_block_.find(term); known != may_block_.end()) return known->second;
   const bool may =
-      (term->op == Op::read && term->timing != plan::Timing::now) ||
+      (term->op == Op::read && term->timing != plan::Timing::now && term->timing != plan::Timing::own) ||
       std::any_of(term->args.begin(), term->args.end(), [this](TermRef arg) { return may_block(arg); });
   return may_block_[term] = may;
 }
@@ -128,7 +129,8 @@ const Code* Compiler::comparison(TermRef term) {
     case Type::boolean:
       return make([=](Evaluation& e) { return (left->test(e) == right->test(e)) == wants_equal; });
     case Type::string:
-      return make([=](Evaluation& e) { return (left->text(e) == right->text(e)) == wants_equal; });
+      return make(
+          [=](Evaluation& e) { return buffer::same_bytes(left->text(e), right->text(e)) == wants_equal; });
     case Type::decimal:
       return make([=](Evaluation& e) {
         const Text a = left->text(e);
@@ -165,6 +167,7 @@ const Code* Compiler::arithmetic(TermRef term) {
 }
 
 const Code* Compiler::conditional(TermRef term) {
+  if (const TermRef attribute = plan::optional_attribute_key(term)) return attribute_key(attribute);
   const Code* condition = compile(term->args[0]);
   const Code* then = compile(term->args[1]);
   const Code* otherwise = compile(term->args[2]);

@@ -24,7 +24,7 @@ Engine::Engine(const plan::Plan& plan, const AttributeIds& attribute_ids, const 
       inquiry_(file_),
       relief_(budget, taps_, parking_, inquiry_, options.spill_always),
       evaluation_(nodes_, taps_, parking_, inquiry_, budget),
-      runner_(plan.program, attribute_ids, evaluation_, relief_, lookahead_, file_, monitor, tallies_,
+      runner_(plan.program, attribute_ids, evaluation_, relief_, options.threads, file_, monitor, tallies_,
               sink_) {
   file_.fail_after(options.fail_write_after);
 }

@@ -2,6 +2,7 @@
 
 #include "plan/plan.hpp"
 #include "stream/run/job_runner.hpp"
+#include "stream/run/lookahead.hpp"
 
 namespace xcsl::stream {
 

@@ -72,6 +72,11 @@ struct Actions {
   std::vector<plan::TapId> scope_of;  // taps whose items are at no fixed distance
 };
 
+/// A short attribute value comes after the two lengths that make it a row of one column, which is how it is a
+/// key.
+constexpr std::size_t row_prefix = 2;
+constexpr std::size_t longest_ready_row = 126;
+
 /// An attribute, or a leaf's text.
 struct ValueRecord {
   const Name* name;

@@ -7,12 +7,13 @@
 namespace xcsl::stream {
 
 JobRunner::JobRunner(const plan::Program& program, const AttributeIds& attribute_ids, Evaluation& evaluation,
-                     Relief& relief, Lookahead& lookahead, buffer::SpillFile& file, PassMonitor& monitor,
+                     Relief& relief, unsigned threads, buffer::SpillFile& file, PassMonitor& monitor,
                      std::vector<RuleTally>& tallies, const FindingSink& sink)
     : program_(program),
+      attribute_ids_(attribute_ids),
       evaluation_(evaluation),
       relief_(relief),
-      lookahead_(lookahead),
+      threads_(threads),
       file_(file),
       monitor_(monitor),
       tallies_(tallies),
@@ -23,7 +24,7 @@ JobRunner::JobRunner(const plan::Program& program, const AttributeIds& attribute
       path_(file.budget()) {}
 
 /// A job is compiled when it first runs, because most rules of a large set match nothing in a given document.
-JobRunner::Compiled& JobRunner::compile(plan::JobId id) {
+[[gnu::noinline]] JobRunner::Compiled& JobRunner::compile(plan::JobId id) {
   const plan::Job& job = program_.jobs[id];
   const auto body_of = [this](const plan::JobBody& terms) {
     const bool selects = terms.select != nullptr && !terms.select->is_constant(true);
@@ -35,8 +36,12 @@ JobRunner::Compiled& JobRunner::compile(plan::JobId id) {
     for (const plan::TermRef text : terms.texts) body.texts.push_back(compiler_.compile(text));
     return body;
   };
-  Compiled made{job, id, job.tap ? &evaluation_.taps[*job.tap] : nullptr, body_of(job.live),
-                body_of(job.parked)};
+  Compiled made{job,
+                id,
+                job.tap ? &evaluation_.taps[*job.tap] : nullptr,
+                body_of(job.live),
+                body_of(job.parked),
+                {job, evaluation_.taps}};
   for (const plan::TermRef slot : job.slots) made.slots.emplace_back(slot->type, compiler_.compile(slot));
   evaluation_.slots.resize(std::max(evaluation_.slots.size(), job.slots.size()));
   return *(jobs_[id] = std::make_unique<Compiled>(std::move(made)));
@@ -58,7 +63,7 @@ void JobRunner::announce(plan::JobId id) {
   for_each_scope(feeder, [&](Depth scope) { ++evaluation_.taps.store(*feeder.tap, scope).pending; });
 }
 
-void JobRunner::run(plan::JobId id) {
+[[gnu::flatten]] void JobRunner::run(plan::JobId id) {
   Compiled& job = compiled(id);
   current_ = &job;
   const buffer::Arena::Scope scratch(evaluation_.scratch);
@@ -133,7 +138,7 @@ bool JobRunner::make_item(const Compiled& feeder, const Body& body, const Place&
   return e.blocked == no_node && !(tap.fold == plan::Fold::first && std::isnan(item.group.number));
 }
 
-void JobRunner::report(const Compiled& rule, const Context& context) {
+[[gnu::noinline]] void JobRunner::report(const Compiled& rule, const Context& context) {
   RuleTally& tally = tallies_[rule.job.rule];
   ++tally.violations;
   for (const plan::TermRef conversion : rule.job.watched) {

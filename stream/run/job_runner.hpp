@@ -2,8 +2,8 @@
 
 #include "stream/pass.hpp"
 #include "stream/run/compiler.hpp"
-#include "stream/run/lookahead.hpp"
 #include "stream/run/relief.hpp"
+#include "stream/run/slots.hpp"
 
 namespace xcsl::stream {
 
@@ -12,7 +12,7 @@ namespace xcsl::stream {
 class JobRunner {
  public:
   JobRunner(const plan::Program& program, const AttributeIds& attribute_ids, Evaluation& evaluation,
-            Relief& relief, Lookahead& lookahead, buffer::SpillFile& file, PassMonitor& monitor,
+            Relief& relief, unsigned threads, buffer::SpillFile& file, PassMonitor& monitor,
             std::vector<RuleTally>& tallies, const FindingSink& sink);
 
   /// On the current node.
@@ -42,6 +42,7 @@ class JobRunner {
     TapState* tap;
     Body live;
     Body parked;
+    SlotReader slot_reader;
     std::vector<std::pair<plan::Type, const Code*>> slots;
   };
   /// What a context is, apart from its values.
@@ -68,18 +69,18 @@ class JobRunner {
 
   // parked_contexts.cpp
   void park_current(const Compiled& job, const Context& context);
-  /// Returns the answers that follow the context.
-  std::string_view unpack(const Compiled& job, std::string_view record);
   Context parked_context() const;
-  void expect_keys(const Compiled& job, std::string_view record);
   void run_parked(Compiled& job);
-  void run_round(Compiled& job, Depth depth, buffer::Spool& contexts, buffer::Spool& asking);
+  void resume(Compiled& job, std::string_view record, std::uint64_t ticket, buffer::Spool& asking);
+  bool is_worth_sifting(const Compiled& job, const buffer::Spool& contexts) const;
+  void run_round(Compiled& job, buffer::Spool& contexts, buffer::Spool& asking);
   void heartbeat() const;
 
   const plan::Program& program_;
+  const AttributeIds& attribute_ids_;
   Evaluation& evaluation_;
   Relief& relief_;
-  Lookahead& lookahead_;
+  unsigned threads_;
   buffer::SpillFile& file_;
   PassMonitor& monitor_;
   std::vector<RuleTally>& tallies_;
@@ -88,6 +89,7 @@ class JobRunner {
   std::vector<std::unique_ptr<Compiled>> jobs_;
   std::size_t input_ = 0;
   const Compiled* current_ = nullptr;
+  Prefetcher prefetcher_;
   bool parked_is_selected_ = false;
   std::string_view parked_context_;  // encoded; most are never needed
 

@@ -45,10 +45,10 @@ inline void Lookahead::expect_keys(const NodeEvent& event) {
     if (hashed == nullptr || hashed->attribute != source.attribute) {
       const std::string_view value = value_of(source.attribute);
       if (value.empty() || value.size() > longest_fetched_key) continue;
-      hash = buffer::hash_sized(value);
+      hash = table->hash.after(value.size(), value);
       hashed = &source;
     }
-    expect(*table, hash);
+    prefetcher_.expect(*table, hash);
   }
 }
 

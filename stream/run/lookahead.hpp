@@ -10,6 +10,28 @@
 
 namespace xcsl::stream {
 
+class Prefetcher {
+ public:
+  /// Says that a key will soon be looked up in a table.
+  void expect(const buffer::GroupTable& table, std::uint64_t hash) {
+    table.prefetch_slot(hash);
+    // By now the slot of an earlier key has arrived, and says where its entry is.
+    Expected& earlier = expected_[next_++ % expected_.size()];
+    if (earlier.table != nullptr) earlier.table->prefetch_entry(earlier.hash);
+    earlier = {&table, hash};
+  }
+
+ private:
+  struct Expected {
+    const buffer::GroupTable* table = nullptr;  // stores, and so their tables, last as long as the taps
+    std::uint64_t hash = 0;
+  };
+
+  std::array<Expected, 16> expected_;
+  std::size_t next_ = 0;
+};
+
+/// Looks ahead in a batch of events.
 class Lookahead {
  public:
   explicit Lookahead(Taps& taps) : taps_(taps) {}
@@ -25,23 +47,10 @@ class Lookahead {
     const Store* store = tap.open.empty() ? tap.root : tap.open.back();
     return store != nullptr && store->index->table().size() > cached_keys ? &store->index->table() : nullptr;
   }
-  /// Says that a key will soon be looked up in a table.
-  void expect(const buffer::GroupTable& table, std::uint64_t hash) {
-    table.prefetch_slot(hash);
-    // By now the slot of an earlier key has arrived, and says where its entry is.
-    Expected& earlier = expected_[next_++ % expected_.size()];
-    if (earlier.table != nullptr) earlier.table->prefetch_entry(earlier.hash);
-    earlier = {&table, hash};
-  }
 
  private:
   static constexpr std::size_t cached_keys = 4096;
-  static constexpr std::size_t distance = 2048;  // in bytes of events
-
-  struct Expected {
-    const buffer::GroupTable* table = nullptr;  // stores, and so their tables, last as long as the taps
-    std::uint64_t hash = 0;
-  };
+  static constexpr std::size_t distance = 3072;  // in bytes of events
 
   void scan_to(const char* limit);
   void expect_keys(const NodeEvent& event);
@@ -49,8 +58,7 @@ class Lookahead {
   Taps& taps_;
   const char* cursor_ = nullptr;
   const char* end_ = nullptr;
-  std::array<Expected, 8> expected_;
-  std::size_t next_ = 0;
+  Prefetcher prefetcher_;
 };
 
 }  // namespace xcsl::stream

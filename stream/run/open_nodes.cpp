@@ -54,7 +54,7 @@ void OpenNodes::drop_long_texts() {
   text_dropped_ = keep_from;
 }
 
-std::string_view OpenNodes::encoded_path() {
+void OpenNodes::encode_path() {
   encoded_ = std::max(encoded_, root_depth);
   path_.truncate(frames_[encoded_].path_end);
   for (; encoded_ < top_; frames_[++encoded_].path_end = path_.size()) {
@@ -65,17 +65,17 @@ std::string_view OpenNodes::encoded_path() {
       if (name >= names_.size()) names_.resize(name + 1);
       names_[name] = event.name;
     }
-    path_.put_varint(name << kind_bits | static_cast<std::uint64_t>(event.kind));
-    path_.put_varint(event.sibling);
+    char* const at = buffer::write_varint(path_.prepare(2 * buffer::longest_varint),
+                                          name << kind_bits | static_cast<std::uint64_t>(event.kind));
+    path_.commit(buffer::write_packed(at, event.sibling));
   }
-  return path_.view();
 }
 
 void OpenNodes::spell_path(std::string_view encoded, buffer::Bytes& out) const {
   out.assign(encoded.empty() ? "/" : "");
   for (buffer::ByteReader in(encoded); !in.done();) {
     const std::uint64_t step = in.varint();
-    const std::uint64_t sibling = in.varint();
+    const std::uint64_t sibling = in.packed();
     const auto kind = static_cast<NodeKind>(step & ((1U << kind_bits) - 1));
     out.append(kind == NodeKind::attribute ? "/@" : "/");
     out.append(kind == NodeKind::text          ? "text()"

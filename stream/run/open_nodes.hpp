@@ -67,7 +67,10 @@ class OpenNodes {
   }
 
   /// The current node's path in a few bytes, which `spell_path` can read for as long as this object lives.
-  std::string_view encoded_path();
+  std::string_view encoded_path() {
+    if (encoded_ != top_) encode_path();
+    return {path_.data(), frames_[top_].path_end};
+  }
   void spell_path(std::string_view encoded, buffer::Bytes& out) const;
 
  private:
@@ -75,6 +78,7 @@ class OpenNodes {
 
   void reset_text() { text_.capacity() > largest_kept_text ? text_.release() : text_.clear(); }
   void drop_long_texts();
+  void encode_path();
 
   buffer::Vector<Frame> frames_;
   Depth top_ = no_node;

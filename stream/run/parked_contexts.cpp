@@ -3,6 +3,7 @@
 
 #include "stream/finding_codec.hpp"
 #include "stream/run/job_runner.hpp"
+#include "stream/run/sieve.hpp"
 
 namespace xcsl::stream {
 namespace {
@@ -11,7 +12,7 @@ using buffer::Spool;
 using plan::Type;
 
 constexpr std::uint64_t contexts_per_heartbeat = 4096;
-constexpr std::size_t contexts_ahead = 16;
+constexpr std::uint64_t fewest_sifted = 8192;
 
 }  // namespace
 
@@ -29,52 +30,21 @@ void JobRunner::park_current(const Compiled& job, const Context& context) {
   }
   if (e.blocked != no_node) throw std::logic_error("a value to be parked was not final");
   char* const size = record_.prepare(1 + 6 * buffer::longest_varint + context.path.size());
-  char* const end = buffer::write_varint(
-      write_place(buffer::write_varint(size + 1, context.order), context.place), context.scope);
+  char* const end = buffer::write_packed(
+      write_place(buffer::write_packed(size + 1, context.order), context.place), context.scope);
   *size = static_cast<char>(end - size - 1);
   record_.commit(buffer::copy_bytes(buffer::write_varint(end, context.path.size()), context.path));
   e.parking.park(job.id, until, context.order, record_.view());
   relief_.check();
 }
 
-inline std::string_view JobRunner::unpack(const Compiled& job, std::string_view record) {
-  buffer::ByteReader in(record);
-  parked_is_selected_ = in.get<bool>();
-  Scalar* value = evaluation_.slots.data();
-  for (const auto& [type, slot] : job.slots) {
-    switch (type) {
-      case Type::boolean: value->number = in.get<bool>() ? 1 : 0; break;
-      case Type::number: value->number = in.get<double>(); break;
-      default: value->text = in.sized();
-    }
-    ++value;
-  }
-  parked_context_ = in.rest();
-  in.sized();
-  in.sized();
-  return in.rest();
-}
-
 JobRunner::Context JobRunner::parked_context() const {
   buffer::ByteReader in(parked_context_.substr(1));
-  Context context{.selected = parked_is_selected_, .order = in.varint()};
+  Context context{.selected = parked_is_selected_, .order = in.packed()};
   context.place = read_place(in);
-  context.scope = in.varint();
+  context.scope = in.packed();
   context.path = in.sized();
   return context;
-}
-
-inline void JobRunner::expect_keys(const Compiled& job, std::string_view record) {
-  for (const plan::KeyHint& hint : job.job.parked_hints) {
-    const buffer::GroupTable* table = Lookahead::large_table(evaluation_.taps[hint.tap]);
-    if (table == nullptr) continue;
-    buffer::ByteReader in(record.substr(1));
-    for (const auto& [type, slot] : std::span(job.slots).first(hint.value->index)) {
-      in.take(type == Type::boolean ? sizeof(bool) : type == Type::number ? sizeof(double) : in.varint());
-    }
-    for (buffer::ByteReader keys(in.sized()); !keys.done();)
-      lookahead_.expect(*table, buffer::hash_key(keys.sized()));
-  }
 }
 
 inline void JobRunner::run_parked(Compiled& job) {
@@ -95,38 +65,63 @@ inline void JobRunner::run_parked(Compiled& job) {
   Taps::settle(store);
 }
 
-void JobRunner::run_round(Compiled& job, Depth depth, Spool& contexts, Spool& asking) {
+inline void JobRunner::resume(Compiled& job, std::string_view record, std::uint64_t ticket, Spool& asking) {
   Evaluation& e = evaluation_;
-  const bool looks_ahead = contexts.count() > contexts_ahead && !job.job.parked_hints.empty();
+  parked_is_selected_ = SlotReader::is_selected(record);
+  parked_context_ = job.slot_reader.read(record, e.slots.data());
+  buffer::ByteReader answers(parked_context_);
+  answers.sized();
+  answers.sized();
+  e.inquiry.begin_context(ticket, answers.rest());
+  run_parked(job);
+  if (e.blocked != no_node) {
+    record_.assign(record.substr(0, record.size() - answers.rest().size()));
+    record_.data()[0] = parked_is_selected_ ? 1 : 0;
+    if (e.blocked == e.resolving && e.inquiry.has_questions()) {
+      e.inquiry.submit_questions(asking.count());
+      e.inquiry.write_answers(record_);
+      asking.add(record_.view());
+    } else {
+      e.parking.park(job.id, e.blocked, parked_context().order, record_.view());
+    }
+  }
+  relief_.check();
+}
+
+bool JobRunner::is_worth_sifting(const Compiled& job, const Spool& contexts) const {
+  if (threads_ < 2 || job.tap != nullptr || contexts.count() < fewest_sifted) return false;
+  const auto has_spilled = [&](const Store& store) {
+    const auto is_its_tap = [&](plan::TapId tap) { return &evaluation_.taps[tap] == &store.tap; };
+    return store.index != nullptr && store.index->spilled() &&
+           std::any_of(job.job.held.begin(), job.job.held.end(), is_its_tap);
+  };
+  return std::none_of(evaluation_.taps.stores().begin(), evaluation_.taps.stores().end(), has_spilled);
+}
+
+void JobRunner::run_round(Compiled& job, Spool& contexts, Spool& asking) {
+  // Tickets matter only once an index has spilled, and then nothing is sifted.
+  std::optional<Sieve> sieve;
+  if (is_worth_sifting(job, contexts)) sieve.emplace(job.job, attribute_ids_, evaluation_, threads_);
+  const bool looks_ahead = !sieve && job.slot_reader.begin();
+  std::vector<std::string_view> doubtful;
+
   Spool::Reader reader(contexts, Spool::Reader::Mode::consume);
-  std::string_view record;
-  std::string_view ahead;
-  std::size_t lead = 0;  // how many records lie between the current one and `ahead`
-  for (std::uint64_t ticket = 0; reader.next(record); ++ticket) {
-    if (looks_ahead) {
-      if (lead == 0) ahead = reader.window();
-      lead -= lead > 0 ? 1 : 0;
-      for (std::string_view later; lead < contexts_ahead && Spool::Reader::take_whole(ahead, later); ++lead)
-        expect_keys(job, later);
+  std::uint64_t done = 0;
+  std::uint64_t announced = 0;
+  for (std::string_view record; reader.next(record);) {
+    if (looks_ahead) job.slot_reader.look_ahead(reader.window(), prefetcher_);
+    resume(job, record, done++, asking);
+    if (sieve) {
+      std::string_view window = reader.window();
+      const std::size_t sifted = sieve->sift(window, doubtful);
+      for (const std::string_view context : doubtful) resume(job, context, done, asking);
+      reader.skip(sifted, window);
+      done += sifted;
     }
-    const std::string_view answers = unpack(job, record);
-    e.inquiry.begin_context(ticket, answers);
-    run_parked(job);
-    if (e.blocked != no_node) {
-      record_.assign(record.substr(0, record.size() - answers.size()));
-      record_.data()[0] = parked_is_selected_ ? 1 : 0;
-      if (e.blocked == depth && e.inquiry.has_questions()) {
-        e.inquiry.submit_questions(asking.count());
-        e.inquiry.write_answers(record_);
-        asking.add(record_.view());
-      } else {
-        e.parking.park(job.id, e.blocked, parked_context().order, record_.view());
-      }
-    }
-    relief_.check();
-    if ((ticket + 1) % contexts_per_heartbeat == 0) {
+    if (done - announced >= contexts_per_heartbeat) {
       heartbeat();
-      if (e.ends_input) monitor_.resolved += contexts_per_heartbeat;
+      if (evaluation_.ends_input) monitor_.resolved += done - announced;
+      announced = done;
     }
   }
 }
@@ -141,12 +136,12 @@ void JobRunner::resolve(Queue& queue) {
   Spool contexts(std::move(queue.contexts));
   Spool asking(file_);
   relief_.watch(&asking);
-  run_round(job, queue.depth, contexts, asking);
+  run_round(job, contexts, asking);
   while (!asking.empty()) {
     if (e.ends_input) monitor_.to_resolve += asking.count();
     e.inquiry.answer_all({relief_.make_room(), [this] { heartbeat(); }});
     contexts.swap(asking);
-    run_round(job, queue.depth, contexts, asking);
+    run_round(job, contexts, asking);
   }
   relief_.watch(nullptr);
   e.inquiry.finish();

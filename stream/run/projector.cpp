@@ -133,12 +133,14 @@ void Projector::start_element(const Name& name, std::span<const Attribute> attri
   }
   end_text_node();
   std::size_t bytes = 0;
-  for (const Attribute& attribute : attributes) bytes += attribute.value.size();
+  for (const Attribute& attribute : attributes) bytes += row_prefix + attribute.value.size();
   NodeEvent& event = draft(EventType::start, NodeKind::element, &name, position, attributes.size(), bytes);
   char* const base = reinterpret_cast<char*>(&event);
   char* record = base + sizeof(NodeEvent);
   char* text = record + attributes.size() * sizeof(ValueRecord);
-  for (const Attribute& attribute : attributes) {
+  for (const Attribute attribute : attributes) {
+    *text++ = static_cast<char>(attribute.value.size() + 1);
+    *text++ = static_cast<char>(attribute.value.size());
     new (record) ValueRecord{attribute.name, attribute_id(*attribute.name), checked_size(attribute.value),
                              static_cast<std::uint64_t>(text - base)};
     record += sizeof(ValueRecord);

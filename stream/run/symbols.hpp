@@ -4,7 +4,7 @@
 #include <string_view>
 #include <unordered_map>
 
-#include "buffer/budget.hpp"
+#include "buffer/bytes.hpp"
 #include "plan/program.hpp"
 #include "stream/input/document_sink.hpp"
 
@@ -28,7 +28,7 @@ class AttributeIds {
       return found != values.hashed.end() ? found->second : 0;
     }
     for (std::uint32_t i = 0; i < values.listed.size(); ++i) {
-      if (values.listed[i] == value) return i + 1;
+      if (buffer::same_bytes(values.listed[i], value)) return i + 1;
     }
     return 0;
   }

@@ -45,7 +45,7 @@ Taps::Taps(const plan::Program& program, OpenNodes& nodes, Parking& parking, buf
       parking_(parking),
       file_(file),
       stores_(file.budget()),
-      key_(file.budget()),
+      keys_(file.budget()),
       record_(file.budget()) {
   taps_.reserve(program.taps.size());
   for (const plan::Tap& tap : program.taps) taps_.emplace_back(tap, file.budget());
@@ -72,17 +72,15 @@ Store& Taps::archive(TapState& tap) {
   return *tap.archive;
 }
 
-std::string_view Taps::archived_key(std::uint64_t scope, std::string_view key) {
-  key_.clear();
-  key_.put_varint(scope);
-  key_.append(key);
-  return key_.view();
+std::string_view Taps::archived_key(std::uint64_t scope, std::string_view key, buffer::Arena& arena) {
+  char* const begin = arena.allocate(buffer::longest_varint + key.size());
+  return {begin, buffer::copy_bytes(buffer::write_varint(begin, scope), key)};
 }
 
 void Taps::feed_each_key(Store& store, std::uint64_t scope, const Item& item, buffer::Arena& scratch) {
   const bool holds = must_hold(store);
   const auto feed_key = [&](std::string_view key) {
-    if (&store == store.tap.archive) key = archived_key(scope, key);
+    if (&store == store.tap.archive) key = archived_key(scope, key, scratch);
     holds ? hold(store, item.order, key, item.group) : add(store, key, item.group);
   };
   store.tap.tap.keyed ? for_each_key(item.keys, scratch, feed_key) : feed_key({});
@@ -140,14 +138,16 @@ void Taps::close_scope() {
 
 void Taps::move_to_archive(Store& store, std::uint64_t scope) {
   Store& archived = archive(store.tap);
-  const auto move = [&](std::string_view key, const Group& group) {
-    add(archived, archived_key(scope, key), group);
+  const auto archived_as = [&](std::string_view key) {
+    keys_.clear();
+    return archived_key(scope, key, keys_);
   };
+  const auto move = [&](std::string_view key, const Group& group) { add(archived, archived_as(key), group); };
   if (store.index != nullptr) store.index->drain(move);
   if (store.cell.count > 0) move({}, store.cell.group());
   if (holds_items(store)) {
     drain(*store.held, store.tap.merging, [&](std::uint64_t order, std::string_view key, const Group& group) {
-      hold(archived, order, archived_key(scope, key), group);
+      hold(archived, order, archived_as(key), group);
     });
   }
   archived.pending += std::exchange(store.pending, 0);

@@ -75,10 +75,13 @@ class Taps {
   }
   Store& archive(TapState& tap);
 
-  /// `scope` is the scope's order, and counts for an archive only.
+  /// `scope` is the scope's order, which only an archive needs; otherwise it may be 0.
   void feed(Store& store, std::uint64_t scope, const Item& item, buffer::Arena& scratch) {
     if (store.index == nullptr && !must_hold(store))
       return store.tap.merging.add(store.cell, item.group, store.arena);
+    if (buffer::ByteReader in(item.keys); scope == 0 && !in.done() && !must_hold(store)) {
+      if (const std::string_view key = in.sized(); in.done()) return store.index->add(key, item.group);
+    }
     feed_each_key(store, scope, item, scratch);
   }
   /// Once no item is pending, adds those that were held back.
@@ -94,8 +97,8 @@ class Taps {
   /// The outermost node whose end a context that may need the archive waits for.
   Depth archive_home(const TapState& tap) const;
 
-  /// The key of a group in an archive. Valid until the next call.
-  std::string_view archived_key(std::uint64_t scope, std::string_view key);
+  /// The key of a group in an archive.
+  static std::string_view archived_key(std::uint64_t scope, std::string_view key, buffer::Arena& arena);
 
  private:
   static bool holds_items(const Store& store) { return store.held != nullptr && !store.held->empty(); }
@@ -114,7 +117,7 @@ class Taps {
   buffer::SpillFile& file_;
   std::vector<TapState> taps_;
   std::deque<Store, buffer::Allocator<Store>> stores_;
-  buffer::Bytes key_;
+  buffer::Arena keys_;
   buffer::Bytes record_;
 };
 

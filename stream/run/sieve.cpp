@@ -1,0 +1,98 @@
+#include "stream/run/sieve.hpp"
+
+#include <thread>
+
+namespace xcsl::stream {
+namespace {
+
+using SpoolReader = buffer::Spool::Reader;
+
+constexpr unsigned most_workers = 4;
+constexpr std::size_t contexts_per_share = 16384;
+constexpr std::size_t least_share = std::size_t{8} << 10;  // in bytes; less is not worth a thread
+
+}  // namespace
+
+class Sieve::Worker {
+ public:
+  Worker(const plan::Job& rule, const AttributeIds& attribute_ids, const Evaluation& shared)
+      : evaluation_(shared.nodes, shared.taps, shared.parking, shared.inquiry, shared.scratch.budget()),
+        compiler_(attribute_ids, shared.taps),
+        test_(compiler_.compile(rule.parked.test)),
+        slots_(rule, shared.taps) {
+    evaluation_.closing = shared.closing;
+    evaluation_.document = shared.document;
+    evaluation_.slots.resize(rule.slots.size());
+    rest.reserve(contexts_per_share);
+  }
+
+  void sift(std::string_view records) noexcept {
+    rest.clear();
+    slots_.begin();
+    for (std::string_view context; SpoolReader::take_whole(records, context);) {
+      slots_.look_ahead(records, prefetcher_);
+      if (!SlotReader::is_selected(context) || !passes(context)) rest.push_back(context);
+    }
+  }
+
+  std::vector<std::string_view> rest;
+
+ private:
+  bool passes(std::string_view context) {
+    const buffer::Arena::Scope scratch(evaluation_.scratch);
+    slots_.read(context, evaluation_.slots.data());
+    evaluation_.blocked = no_node;
+    try {
+      return test_->test(evaluation_) && evaluation_.blocked == no_node;
+    } catch (const std::exception&) {
+      return false;  // It fails again when it runs by itself, and is explained then.
+    }
+  }
+
+  Evaluation evaluation_;
+  Compiler compiler_;
+  const Code* test_;
+  SlotReader slots_;
+  Prefetcher prefetcher_;
+};
+
+Sieve::Sieve(const plan::Job& rule, const AttributeIds& attribute_ids, const Evaluation& shared,
+             unsigned threads) {
+  while (workers_.size() < std::min(threads, most_workers))
+    workers_.push_back(std::make_unique<Worker>(rule, attribute_ids, shared));
+}
+
+Sieve::~Sieve() = default;
+
+std::size_t Sieve::sift(std::string_view& records, std::vector<std::string_view>& rest) {
+  const std::size_t share = std::max(records.size() / workers_.size(), least_share);
+  std::size_t taken = 0;
+  std::size_t busy = 0;
+  {
+    std::vector<std::jthread> threads;
+    for (bool is_last = false; !is_last;) {
+      const std::string_view before = records;
+      const std::size_t most = taken + contexts_per_share;
+      std::string_view context;
+      while (taken < most && before.size() - records.size() <= share &&
+             SpoolReader::take_whole(records, context))
+        ++taken;
+      Worker& worker = *workers_[busy++];
+      const auto work = [&worker, part = before.substr(0, before.size() - records.size())] {
+        worker.sift(part);
+      };
+      is_last = busy == workers_.size() || records.size() < least_share || records.size() == before.size();
+      if (is_last) {
+        work();
+      } else {
+        threads.emplace_back(work);
+      }
+    }
+  }
+  rest.clear();
+  for (const auto& worker : std::span(workers_).first(busy))
+    rest.insert(rest.end(), worker->rest.begin(), worker->rest.end());
+  return taken;
+}
+
+}  // namespace xcsl::stream
