@@ -7,6 +7,12 @@
 
 namespace xcsl::buffer {
 
+/// GCC drops a function that does nothing but prefetch, unless it holds something volatile.
+inline void prefetch(const void* address) {
+  __builtin_prefetch(address);
+  asm volatile("");
+}
+
 using GroupVisitor = std::function<void(std::string_view key, const Group& group)>;
 
 /// A hash table from keys, compared in full, to groups. Entries lie end to end, and have only the parts in
@@ -66,14 +72,14 @@ class GroupTable {
   void for_each(const GroupVisitor& visit) const;
 
   /// Fetch into the cache what a lookup reads first, and what it reads once that has arrived.
-  void prefetch_slot(std::uint64_t key_hash) const { __builtin_prefetch(slots_ + home(key_hash)); }
+  void prefetch_slot(std::uint64_t key_hash) const { prefetch(slots_ + home(key_hash)); }
   void prefetch_entry(std::uint64_t key_hash) const {
     if (size_ == 0) return;
     std::size_t at = home(key_hash);
     while (slots_[at].entry != 0 && slots_[at].hash != key_hash >> 32) at = (at + 1) & mask_;
     if (slots_[at].entry == 0) return;
-    __builtin_prefetch(bytes_of(slots_[at]));
-    __builtin_prefetch(bytes_of(slots_[at]) + key_offset_ + 15);
+    prefetch(bytes_of(slots_[at]));
+    prefetch(bytes_of(slots_[at]) + key_offset_ + 15);
   }
 
   void reserve(std::size_t keys);

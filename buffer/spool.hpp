@@ -29,6 +29,28 @@ class Spool {
       add_across_blocks(record);
     }
   }
+  /// Adds the record that `write` puts at the address that it is given, returning its end. It may use `room`
+  /// bytes.
+  template <class Write>
+  void add(std::size_t room, Bytes& spare, const Write& write) {
+    constexpr std::size_t short_record = 0x80;
+    if (room < tail_.spare()) [[likely]] {
+      char* const record = tail_.data() + tail_.size() + 1;
+      const auto size = static_cast<std::size_t>(write(record) - record);
+      if (size < short_record) [[likely]] {
+        record[-1] = static_cast<char>(size);
+        tail_.commit(record + size);
+        ++count_;
+        size_ += size;
+        return;
+      }
+      spare.assign({record, size});
+    } else {
+      spare.clear();
+      spare.commit(write(spare.prepare(room)));
+    }
+    add(spare.view());
+  }
   /// Moves all to disk, and gives all memory back. Not while a Reader is open.
   void spill();
   void clear();

@@ -45,6 +45,13 @@ TermRef Translator::comparison(Comparison comparison, TermRef left, TermRef righ
     return terms_.compare(comparison, extreme(left, below ? Fold::min : Fold::max),
                           extreme(right, below ? Fold::max : Fold::min));
   }
+  // With one node of the context on the left, the far set is the outer one, so that all is one join.
+  if (const Path path = decompose(left);
+      right_is_set && !is_single(right) && path.origin->op == Op::node && is_single(left)) {
+    return exists(terms_, filter(terms_, right, [&](TermRef node) {
+                    return this->comparison(comparison, left, terms_.text(node));
+                  }));
+  }
   return exists(terms_, filter(terms_, left, [&](TermRef node) {
                   if (right_is_set) return this->comparison(comparison, right, terms_.text(node));
                   return terms_.compare(comparison, terms_.convert(terms_.text(node), right->type, true),

@@ -132,19 +132,24 @@ class Accumulator {
 
 }  // namespace
 
-const Code* Compiler::attribute_key(TermRef attribute) {
-  return make(
-      [element = NodeAddress(attribute->args[0]), id = attribute_ids_.of(attribute->test)](Evaluation& e) {
-        const NodeEvent& event = e.nodes.event(element.in(e));
-        const ValueRecord* found = event.find(id);
-        if (found == nullptr) return Text();
-        const Text value = event.text_of(*found);
-        return value.size() <= longest_ready_row ? Text(value.data() - row_prefix, value.size() + row_prefix)
-                                                 : row_of(value, e.scratch);
-      });
+const Code* Compiler::attribute_key(TermRef attribute, std::string_view if_absent) {
+  return make([element = NodeAddress(attribute->args[0]), id = attribute_ids_.of(attribute->test),
+               if_absent](Evaluation& e) {
+    const NodeEvent& event = e.nodes.event(element.in(e));
+    const ValueRecord* found = event.find(id);
+    if (found == nullptr) return if_absent;
+    const Text value = event.text_of(*found);
+    return value.size() <= longest_ready_row ? Text(value.data() - row_prefix, value.size() + row_prefix)
+                                             : row_of(value, e.scratch);
+  });
 }
 
 const Code* Compiler::row(TermRef term) {
+  if (term->args.size() == 1 && term->args[0]->op == Op::text &&
+      term->args[0]->args[0]->op == Op::attribute) {
+    constexpr Text row_of_empty_text("\1\0", row_prefix);
+    return attribute_key(term->args[0]->args[0], row_of_empty_text);
+  }
   if (term->args.size() == 1 && term->args[0]->type == Type::string) {
     return make([only = compile(term->args[0])](Evaluation& e) { return row_of(only->text(e), e.scratch); });
   }

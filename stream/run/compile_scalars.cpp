@@ -167,7 +167,7 @@ const Code* Compiler::arithmetic(TermRef term) {
 }
 
 const Code* Compiler::conditional(TermRef term) {
-  if (const TermRef attribute = plan::optional_attribute_key(term)) return attribute_key(attribute);
+  if (const TermRef attribute = plan::optional_attribute_key(term)) return attribute_key(attribute, {});
   const Code* condition = compile(term->args[0]);
   const Code* then = compile(term->args[1]);
   const Code* otherwise = compile(term->args[2]);

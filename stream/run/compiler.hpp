@@ -50,7 +50,7 @@ class Compiler {
   const Code* of_attribute(TermRef term);
 
   // compile_rows.cpp
-  const Code* attribute_key(TermRef attribute);
+  const Code* attribute_key(TermRef attribute, std::string_view if_absent);
   const Code* row(TermRef term);
   const Code* of_rows(TermRef term);
   const Code* column(TermRef term);

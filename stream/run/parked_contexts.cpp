@@ -9,7 +9,6 @@ namespace xcsl::stream {
 namespace {
 
 using buffer::Spool;
-using plan::Type;
 
 constexpr std::uint64_t contexts_per_heartbeat = 4096;
 constexpr std::uint64_t fewest_sifted = 8192;
@@ -19,22 +18,23 @@ constexpr std::uint64_t fewest_sifted = 8192;
 void JobRunner::park_current(const Compiled& job, const Context& context) {
   Evaluation& e = evaluation_;
   const Depth until = std::exchange(e.blocked, no_node);
-  record_.clear();
-  record_.put(context.selected);
-  for (const auto& [type, slot] : job.slots) {
-    switch (type) {
-      case Type::boolean: record_.put(slot->test(e)); break;
-      case Type::number: record_.put(slot->number(e)); break;
-      default: record_.put_sized(slot->text(e));
-    }
+  const std::span<Scalar> values(e.slots.data(), job.slots.size());
+  std::size_t room = (values.size() + 7) * buffer::longest_varint + context.path.size();
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    values[i] = job.slots[i].second->scalar(job.slots[i].first, e);
+    room += values[i].text.size();
   }
   if (e.blocked != no_node) throw std::logic_error("a value to be parked was not final");
-  char* const size = record_.prepare(1 + 6 * buffer::longest_varint + context.path.size());
-  char* const end = buffer::write_packed(
-      write_place(buffer::write_packed(size + 1, context.order), context.place), context.scope);
-  *size = static_cast<char>(end - size - 1);
-  record_.commit(buffer::copy_bytes(buffer::write_varint(end, context.path.size()), context.path));
-  e.parking.park(job.id, until, context.order, record_.view());
+
+  e.parking.spool_for(job.id, until, context.order).add(room, record_, [&](char* at) {
+    using buffer::write_packed;
+    *at++ = context.selected ? 1 : 0;
+    for (const Scalar& value : values) at = write_slot(at, value);
+    char* const end =
+        write_packed(write_place(write_packed(at + 1, context.order), context.place), context.scope);
+    *at = static_cast<char>(end - at - 1);
+    return buffer::copy_bytes(buffer::write_varint(end, context.path.size()), context.path);
+  });
   relief_.check();
 }
 
@@ -82,7 +82,7 @@ inline void JobRunner::resume(Compiled& job, std::string_view record, std::uint6
       e.inquiry.write_answers(record_);
       asking.add(record_.view());
     } else {
-      e.parking.park(job.id, e.blocked, parked_context().order, record_.view());
+      e.parking.spool_for(job.id, e.blocked, parked_context().order).add(record_.view());
     }
   }
   relief_.check();

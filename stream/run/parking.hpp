@@ -23,12 +23,13 @@ class Parking {
  public:
   Parking(std::size_t jobs, OpenNodes& nodes, buffer::SpillFile& file);
 
-  void park(plan::JobId job, Depth depth, std::uint64_t order, std::string_view context) {
+  /// Where to add the context of that order.
+  buffer::Spool& spool_for(plan::JobId job, Depth depth, std::uint64_t order) {
     const buffer::Vector<Queue*>& queues = by_job_[job];
     Queue& queue =
         !queues.empty() && queues.back()->depth == depth ? *queues.back() : find_or_open(job, depth);
-    queue.contexts.add(context);
     queue.latest = std::max(queue.latest, order);
+    return queue.contexts;
   }
   /// The job's innermost queue.
   void close(Queue& queue);

@@ -8,6 +8,17 @@
 
 namespace xcsl::stream {
 
+/// Needs the room of a varint, and that of the text.
+inline char* write_slot(char* to, const Scalar& value) {
+  switch (value.type) {
+    case plan::Type::boolean: *to = value.number != 0 ? 1 : 0; return to + 1;
+    case plan::Type::number:
+      std::memcpy(to, &value.number, sizeof value.number);
+      return to + sizeof value.number;
+    default: return buffer::copy_bytes(buffer::write_varint(to, value.text.size()), value.text);
+  }
+}
+
 class SlotReader {
  public:
   SlotReader(const plan::Job& job, Taps& taps) : job_(job), taps_(taps) {
