@@ -16,6 +16,12 @@ constexpr std::size_t smallest_mapping = std::size_t{16} << 10;
 constexpr std::size_t huge_page_size = std::size_t{2} << 20;
 constexpr std::size_t malloc_overhead = 16;
 
+#ifdef __SANITIZE_THREAD__
+constexpr bool can_move_pages = false;  // ThreadSanitizer does not follow mremap
+#else
+constexpr bool can_move_pages = true;
+#endif
+
 bool is_mapped(std::size_t bytes) { return bytes >= smallest_mapping; }
 
 std::size_t footprint(std::size_t bytes) {
@@ -82,7 +88,7 @@ void* Budget::allocate_zeroed(std::size_t bytes) {
 }
 
 void* Budget::reallocate(void* block, std::size_t old_bytes, std::size_t new_bytes) {
-  if (block != nullptr && is_mapped(old_bytes) && new_bytes > old_bytes) {
+  if (can_move_pages && block != nullptr && is_mapped(old_bytes) && new_bytes > old_bytes) {
     const std::size_t growth = footprint(new_bytes) - footprint(old_bytes);
     charge(growth);
     if (void* moved = move_pages(block, old_bytes, new_bytes)) return moved;

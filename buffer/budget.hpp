@@ -22,8 +22,11 @@ class OutOfBudget : public std::runtime_error {
   const Budget* budget_ = nullptr;
 };
 
+/// What different threads write must be this far apart.
+constexpr std::size_t cache_line = 64;
+
 /// A share of the memory cap. Everything that grows with the input is charged to one. Thread-safe.
-class Budget {
+class alignas(cache_line) Budget {
  public:
   explicit Budget(std::size_t limit) : limit_(limit) {}
   Budget(const Budget&) = delete;

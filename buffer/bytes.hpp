@@ -12,6 +12,8 @@
 namespace xcsl::buffer {
 
 constexpr std::size_t longest_varint = 10;
+/// How far ahead of its end a long run is fetched for writing.
+constexpr std::size_t write_ahead = 1024;
 
 /// memcpy, without a call for the short values that dumps mostly hold. Returns the end of the copy.
 inline char* copy_bytes(char* to, std::string_view from) {

@@ -45,6 +45,7 @@ void GroupTable::add(std::string_view key, const Group& group) {
                      std::max({size, std::size_t{256}, std::min(entries_.size(), budget_.limit() / 16)}));
   }
   char* const bytes = entries_.data() + entries_.size();
+  __builtin_prefetch(bytes + write_ahead, 1);
   slot = {static_cast<std::uint32_t>(key_hash >> 32), static_cast<std::uint32_t>(entries_.size() / 8 + 1)};
   entries_.commit(bytes + size);
   ++size_;
@@ -86,7 +87,7 @@ void GroupTable::for_each(const GroupVisitor& visit) const {
 }
 
 void GroupTable::reserve(std::size_t keys) {
-  const std::size_t slots = std::bit_ceil(std::max(fewest_slots, keys + keys / 2));
+  const std::size_t slots = std::bit_ceil(std::max(fewest_slots, keys + keys / 8 * 5 + 8));
   if (slots > slot_count()) resize(slots);
 }
 
@@ -94,7 +95,7 @@ void GroupTable::resize(std::size_t slots) {
   const std::size_t old_count = slot_count();
   Slot* const old = std::exchange(slots_, static_cast<Slot*>(budget_.allocate_zeroed(slots * sizeof(Slot))));
   mask_ = slots - 1;
-  most_keys_ = slots / 4 * 3;
+  most_keys_ = slots / 8 * 5;
   shift_ = 64 - static_cast<unsigned>(std::countr_zero(slots));
   // Homes are in the order of the hashes, so this writes from front to back.
   for (std::size_t i = 0; i < old_count; ++i) {

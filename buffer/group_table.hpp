@@ -72,14 +72,20 @@ class GroupTable {
   void for_each(const GroupVisitor& visit) const;
 
   /// Fetch into the cache what a lookup reads first, and what it reads once that has arrived.
-  void prefetch_slot(std::uint64_t key_hash) const { prefetch(slots_ + home(key_hash)); }
+  void prefetch_slot(std::uint64_t key_hash) const {
+    prefetch(slots_ + home(key_hash));
+    prefetch(slots_ + ((home(key_hash) + nearby - 1) & mask_));
+  }
   void prefetch_entry(std::uint64_t key_hash) const {
     if (size_ == 0) return;
-    std::size_t at = home(key_hash);
-    while (slots_[at].entry != 0 && slots_[at].hash != key_hash >> 32) at = (at + 1) & mask_;
-    if (slots_[at].entry == 0) return;
-    prefetch(bytes_of(slots_[at]));
-    prefetch(bytes_of(slots_[at]) + key_offset_ + 15);
+    // Without a branch, which could not be predicted. A key that is absent or far from home fetches the first
+    // entry.
+    const Slot* const near = slots_ + std::min(home(key_hash), mask_ + 1 - nearby);
+    std::uint32_t entry = 1;
+    for (std::size_t i = 0; i < nearby; ++i)
+      entry = std::max(entry, near[i].entry & (0U - (near[i].hash == key_hash >> 32 ? 1U : 0U)));
+    prefetch(bytes_of({0, entry}));
+    prefetch(bytes_of({0, entry}) + key_offset_ + 15);
   }
 
   void reserve(std::size_t keys);
@@ -104,6 +110,8 @@ class GroupTable {
   const KeyHasher hash;
 
  private:
+  static constexpr std::size_t nearby = 4;  // slots, in which nearly all keys are found
+
   struct Slot {
     std::uint32_t hash;   // the upper half, whose top bits are the slot's home
     std::uint32_t entry;  // its offset in eighths, plus one; 0 is free

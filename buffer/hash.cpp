@@ -5,15 +5,15 @@
 #define XXH_INLINE_ALL
 #include <xxhash.h>
 
+#include <chrono>
+
 namespace xcsl::buffer {
 namespace {
 
 std::uint64_t random_seed() {
   std::uint64_t seed = 0;
-  // Without randomness from the kernel, the address of the stack still varies.
-  return getrandom(&seed, sizeof seed, GRND_NONBLOCK) == sizeof seed
-             ? seed
-             : reinterpret_cast<std::uintptr_t>(&seed);
+  if (getrandom(&seed, sizeof seed, GRND_NONBLOCK) == sizeof seed) return seed;
+  return static_cast<std::uint64_t>(std::chrono::steady_clock::now().time_since_epoch().count());
 }
 
 }  // namespace

@@ -36,6 +36,7 @@ class Spool {
     constexpr std::size_t short_record = 0x80;
     if (room < tail_.spare()) [[likely]] {
       char* const record = tail_.data() + tail_.size() + 1;
+      __builtin_prefetch(record + write_ahead, 1);
       const auto size = static_cast<std::size_t>(write(record) - record);
       if (size < short_record) [[likely]] {
         record[-1] = static_cast<char>(size);

@@ -100,7 +100,7 @@ std::string describe_tap(const TapDraft& draft, const JobBody& feeder, const std
     case Fold::first:
       what = fmt::format("{} of the {}", value, feeder.number->op == Op::negate ? "last" : "first");
       break;
-    default: what = fmt::format("{} of every", value);
+    default: what = fmt::format("{} of every", value == "the place of ." ? "the place" : value);
   }
   std::string text = draft.hops.empty() ? value + " of an ancestor" : what + " " + items_of(draft);
   if (draft.feeding != Feeding::soonest) text += " so far";

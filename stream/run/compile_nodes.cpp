@@ -1,3 +1,4 @@
+#include "plan/term/terms.hpp"
 #include "stream/run/compiler.hpp"
 
 namespace xcsl::stream {
@@ -34,6 +35,20 @@ class NameCheck {
 };
 
 }  // namespace
+
+QuickText Compiler::compile_quick(TermRef term) {
+  using Source = QuickText::Source;
+  const Code* code = compile(term);
+  if (term == nullptr) return {};
+  if (term->op == Op::slot) return {code, Source::slot, term->index};
+  if (plan::optional_attribute_key(term) != nullptr) term = term->args[1];
+  const bool is_row = term->op == Op::row && term->args.size() == 1;
+  const TermRef value = is_row ? term->args[0] : term;
+  if (value->op != Op::text || value->args[0]->op != Op::attribute) return {code, Source::code, 0};
+  const TermRef element = value->args[0]->args[0];
+  if (element->var != plan::job_node || element->index != 0) return {code, Source::code, 0};
+  return {code, is_row ? Source::attribute_row : Source::attribute, attribute_ids_.of(value->args[0]->test)};
+}
 
 const Code* Compiler::of_node(TermRef term) {
   const NodeAddress node(term->args[0]);

@@ -23,9 +23,10 @@ class Compiler::TapReader {
         peeks_(peeks || timing_ == Timing::early),
         scope_(read->args[0]->op == Op::order ? read->args[0]->args[0] : read->args[0]),
         parked_scope_(read->args[0]->op == Op::order ? nullptr : compiler.compile(read->args[0])),
-        keys_(read->args.size() > 1 ? compiler.compile(read->args[1]) : nullptr),
-        keys_may_block_(keys_ != nullptr && compiler.may_block(read->args[1])),
-        keys_may_be_none_(keys_ != nullptr && plan::optional_attribute_key(read->args[1]) != nullptr) {}
+        keys_(compiler.compile_quick(read->args.size() > 1 ? read->args[1] : nullptr)),
+        keys_may_block_(keys_.code() != nullptr && compiler.may_block(read->args[1])),
+        keys_may_be_none_(keys_.code() != nullptr && plan::optional_attribute_key(read->args[1]) != nullptr) {
+  }
 
   /// One field of the answer. This is the short way for the two commonest reads: of a cell whose node is
   /// ending or that is a snapshot, and of one key in the memory of an open scope.
@@ -38,19 +39,19 @@ class Compiler::TapReader {
     if (depth == no_node || (!settled && timing_ != Timing::now)) return of((*this)(e));
     const bool is_final = ended || timing_ == Timing::past || timing_ == Timing::now;
     if (!is_final && !peeks_) {
-      if (!keys_may_be_none_ || !keys_->text(e).empty()) e.block(depth);
+      if (!keys_may_be_none_ || !keys_(e).empty()) e.block(depth);
       return of(tap_.empty);
     }
     const auto finish = [&](const Group& group) {
       if (!is_final && !(timing_ == Timing::early && group.count > 0)) e.block(depth);
       return of(group);
     };
-    if (store == nullptr)
-      return keys_may_be_none_ && keys_->text(e).empty() ? of(tap_.empty) : finish(tap_.empty);
-    if (keys_ == nullptr) return store->cell.count > 0 ? finish(store->cell.group()) : finish(tap_.empty);
+    if (store == nullptr) return keys_may_be_none_ && keys_(e).empty() ? of(tap_.empty) : finish(tap_.empty);
+    if (keys_.code() == nullptr)
+      return store->cell.count > 0 ? finish(store->cell.group()) : finish(tap_.empty);
     if (keys_may_block_ || e.blocked != no_node || store->index->spilled()) return of((*this)(e));
 
-    const std::string_view keys = keys_->text(e);
+    const std::string_view keys = keys_(e);
     if (keys.empty()) return of(tap_.empty);  // no item can ever match
     buffer::ByteReader in(keys);
     const std::string_view key = in.sized();
@@ -88,7 +89,7 @@ class Compiler::TapReader {
     const bool is_final = timing_ == Timing::now || (settled && (ended || timing_ == Timing::past));
 
     Group group = tap_.empty;
-    if (store != nullptr && keys_ == nullptr) {
+    if (store != nullptr && keys_.code() == nullptr) {
       if (store->cell.count > 0) group = store->cell.group();
     } else if (store != nullptr && (is_final || (peeks_ && !store->index->spilled()))) {
       if (!look_up(e, *store->index, depth, 0, group)) return group;
@@ -120,7 +121,7 @@ class Compiler::TapReader {
     }
     const BlockWatch watch(e);
     constexpr std::string_view one_empty_key("\0", 1);
-    const std::string_view keys = keys_ != nullptr ? keys_->text(e) : one_empty_key;
+    const std::string_view keys = keys_.code() != nullptr ? keys_(e) : one_empty_key;
     if (watch.blocked()) return false;
 
     buffer::Cell merged;
@@ -147,7 +148,7 @@ class Compiler::TapReader {
   bool peeks_;
   NodeAddress scope_;
   const Code* parked_scope_;
-  const Code* keys_;
+  QuickText keys_;
   bool keys_may_block_;
   bool keys_may_be_none_;  // and that is quickly seen
 };
@@ -193,6 +194,34 @@ Compiler::RowSource Compiler::stored_rows(TermRef term) {
     buffer::Spool::Reader pieces(*group.overflow);
     for (std::string_view rows; pieces.next(rows);) visit(rows);
   };
+}
+
+/// The commonest test, a count against a number, in one step. It is decided early once the count is above the
+/// number.
+const Code* Compiler::count_comparison(TermRef term) {
+  const TermRef counted = term->args[0];
+  if (counted->op != Op::read || counted->as<Field>() != Field::count || term->args[1]->op != Op::constant)
+    return nullptr;
+  const auto comparison = term->as<plan::Comparison>();
+  const double number = term->args[1]->number;
+  constexpr double largest = 1e15;
+  if (!(number >= 0 && number < largest) || number != std::floor(number)) return nullptr;
+
+  const auto bound = static_cast<std::uint64_t>(number);
+  const std::array verdicts{compare_numbers(comparison, 0, 1), compare_numbers(comparison, 1, 1),
+                            compare_numbers(comparison, 2, 1)};
+  // Looking before the end is seldom of use to an equality, and costs a lookup.
+  const bool peeks = plan::is_ordering(comparison);
+  const std::uint64_t decisive = !peeks ? ~std::uint64_t{0} : bound + (verdicts[1] == verdicts[2] ? 0 : 1);
+  const auto comparing = [&, reader = TapReader(*this, counted, peeks)](auto at_root) {
+    return make([=](Evaluation& e) -> bool {
+      const Depth before = e.blocked;
+      const std::uint64_t count = reader.field<at_root()>(e, [](const Group& group) { return group.count; });
+      if (count >= decisive) e.blocked = before;
+      return verdicts[(count >= bound ? 1 : 0) + (count > bound ? 1 : 0)];
+    });
+  };
+  return taps_[counted->index].tap.at_root ? comparing(std::true_type()) : comparing(std::false_type());
 }
 
 /// A count and a maximum only grow, and a minimum only shrinks. Once one has passed a bound, it stays past

@@ -120,6 +120,7 @@ const Code* Compiler::junction(TermRef term) {
 }
 
 const Code* Compiler::comparison(TermRef term) {
+  if (const Code* counted = count_comparison(term)) return counted;
   if (const Code* early = early_comparison(term)) return early;
   const auto kind = term->as<Comparison>();
   const Code* left = compile(term->args[0]);
@@ -210,10 +211,10 @@ const Code* Compiler::call(TermRef term) {
 }
 
 const Code* Compiler::to_number(TermRef term) {
-  const Code* operand = compile(term->args[0]);
-  if (term->index == 0) return make([=](Evaluation& e) { return parse_number(operand->text(e)); });
+  const QuickText operand = compile_quick(term->args[0]);
+  if (term->index == 0) return make([=](Evaluation& e) { return parse_number(operand(e)); });
   return make([=, bad = &bad_numbers_[term]](Evaluation& e) {
-    const Text text = operand->text(e);
+    const Text text = operand(e);
     const double number = parse_number(text);
     if (std::isnan(number) && e.blocked == no_node && text.find_first_not_of(" \t\r\n") != Text::npos)
         [[unlikely]] {

@@ -13,6 +13,36 @@ struct BadNumber {
   std::string text;
 };
 
+/// Text that is mostly a slot or an attribute of the job's node, and then is had without an indirect call.
+class QuickText {
+ public:
+  enum class Source : std::uint8_t { code, slot, attribute, attribute_row };
+
+  QuickText() = default;
+  QuickText(const Code* code, Source source, std::uint32_t index)
+      : code_(code), source_(source), index_(index) {}
+
+  const Code* code() const { return code_; }
+
+  [[gnu::always_inline]] std::string_view operator()(Evaluation& evaluation) const {
+    if (source_ == Source::slot) return evaluation.slots[index_].text;
+    if (source_ != Source::code) {
+      const NodeEvent& event = *evaluation.event;
+      if (const ValueRecord* value = event.find(index_);
+          value != nullptr && value->size <= longest_ready_row) {
+        const std::size_t prefix = source_ == Source::attribute_row ? row_prefix : 0;
+        return {event.text_of(*value).data() - prefix, value->size + prefix};
+      }
+    }
+    return code_->text(evaluation);
+  }
+
+ private:
+  const Code* code_ = nullptr;
+  Source source_ = Source::code;
+  std::uint32_t index_ = 0;
+};
+
 /// Compiles the terms of a program, each once, and owns the code.
 class Compiler {
  public:
@@ -20,6 +50,7 @@ class Compiler {
 
   /// Null for null.
   const Code* compile(plan::TermRef term);
+  QuickText compile_quick(plan::TermRef term);
   const BadNumber& bad_number(plan::TermRef conversion) { return bad_numbers_[conversion]; }
 
  private:
@@ -59,6 +90,7 @@ class Compiler {
   // compile_reads.cpp
   class TapReader;
   const Code* read(TermRef term, bool peeks);
+  const Code* count_comparison(TermRef term);
   const Code* early_comparison(TermRef term);
   /// Calls its second argument with the rows, in pieces, unless they are blocked.
   using RowSource = std::function<void(Evaluation&, const std::function<void(std::string_view)>&)>;

@@ -105,8 +105,7 @@ void Engine::consume_events(std::string_view batch) {
     const auto bytes = [&] { return std::string_view(at + sizeof word, word.size()); };
     if (word.is_node()) {
       // The batch was written by another core.
-      __builtin_prefetch(at + 4096);
-      __builtin_prefetch(at + 4096 + 64);
+      for (std::size_t line = 0; line < 3; ++line) __builtin_prefetch(at + 6144 + 64 * line);
       lookahead_.advance(at);
       const auto& event = *reinterpret_cast<const NodeEvent*>(at);
       start(event);

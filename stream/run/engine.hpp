@@ -7,7 +7,7 @@
 namespace xcsl::stream {
 
 /// Works through batches of events: keeps the open nodes, and runs each node's jobs in the program's order.
-class Engine {
+class alignas(buffer::cache_line) Engine {
  public:
   Engine(const plan::Plan& plan, const AttributeIds& attribute_ids, const PassOptions& options,
          buffer::Budget& budget, buffer::Budget& batch_budget, PassMonitor& monitor, FindingSink sink);

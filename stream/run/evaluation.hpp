@@ -42,6 +42,7 @@ struct Evaluation {
   bool ends_input = false;
   std::string_view origin;  // of the key last found in a tap that remembers origins
 
+  const NodeEvent* event = nullptr;  // of the job's node
   std::array<Depth, plan::job_var_count> variables{};
   std::array<std::string_view, plan::job_var_count> rows;
   std::vector<Scalar> slots;

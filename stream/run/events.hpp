@@ -32,6 +32,7 @@ constexpr std::size_t padded(std::size_t size) { return (size + 7) & ~std::size_
 
 class EventWord {
  public:
+  EventWord() = default;
   EventWord(EventType type, std::uint64_t size) : word_(size << 8 | static_cast<std::uint8_t>(type)) {}
 
   EventType type() const { return static_cast<EventType>(word_ & 0xFF); }

@@ -2,8 +2,6 @@
 
 #include <cmath>
 
-#include "stream/finding_codec.hpp"
-
 namespace xcsl::stream {
 
 JobRunner::JobRunner(const plan::Program& program, const AttributeIds& attribute_ids, Evaluation& evaluation,
@@ -30,7 +28,7 @@ JobRunner::JobRunner(const plan::Program& program, const AttributeIds& attribute
     const bool selects = terms.select != nullptr && !terms.select->is_constant(true);
     Body body{.select = selects ? compiler_.compile(terms.select) : nullptr,
               .test = compiler_.compile(terms.test),
-              .keys = compiler_.compile(terms.keys),
+              .keys = compiler_.compile_quick(terms.keys),
               .number = compiler_.compile(terms.number),
               .data = compiler_.compile(terms.data)};
     for (const plan::TermRef text : terms.texts) body.texts.push_back(compiler_.compile(text));
@@ -42,7 +40,8 @@ JobRunner::JobRunner(const plan::Program& program, const AttributeIds& attribute
                 body_of(job.live),
                 body_of(job.parked),
                 {job, evaluation_.taps}};
-  for (const plan::TermRef slot : job.slots) made.slots.emplace_back(slot->type, compiler_.compile(slot));
+  for (const plan::TermRef slot : job.slots)
+    made.slots.emplace_back(slot->type, compiler_.compile_quick(slot));
   evaluation_.slots.resize(std::max(evaluation_.slots.size(), job.slots.size()));
   return *(jobs_[id] = std::make_unique<Compiled>(std::move(made)));
 }
@@ -68,31 +67,27 @@ void JobRunner::announce(plan::JobId id) {
   current_ = &job;
   const buffer::Arena::Scope scratch(evaluation_.scratch);
   evaluation_.variables[plan::job_node] = evaluation_.nodes.top();
+  evaluation_.event = &evaluation_.nodes.event(evaluation_.nodes.top());
   if (job.tap == nullptr) return check_current(job);
   for_each_scope(job, [&](Depth scope) { feed_current(job, scope); });
 }
 
-Place JobRunner::current_place() const {
-  const Depth top = evaluation_.nodes.top();
-  return {top > root_depth ? input_ : 0, evaluation_.nodes.event(top).position};
-}
-
-JobRunner::Context JobRunner::current_context(bool selected, bool with_path) {
+[[gnu::noinline]] void JobRunner::report_current(const Compiled& rule) {
   OpenNodes& nodes = evaluation_.nodes;
-  return {selected, nodes.event(nodes.top()).order, 0, current_place(),
-          with_path ? nodes.encoded_path() : ""};
+  char* const path = evaluation_.scratch.allocate(nodes.path_room());
+  report(rule, {nodes.event(nodes.top()).order, 0, current_place(), {path, nodes.write_path(path)}});
 }
 
 inline void JobRunner::check_current(Compiled& rule) {
   bool selected = false;
-  if (is_violation(rule, rule.live, selected)) return report(rule, current_context(selected, true));
-  if (evaluation_.blocked != no_node) park_current(rule, current_context(selected, true));
+  if (is_violation(rule, rule.live, selected)) return report_current(rule);
+  if (evaluation_.blocked != no_node) park_current(rule, selected, 0);
 }
 
 inline void JobRunner::feed_current(Compiled& feeder, Depth scope) {
   Evaluation& e = evaluation_;
   e.variables[plan::job_scope] = scope;
-  const NodeEvent& event = e.nodes.event(e.nodes.top());
+  const NodeEvent& event = *e.event;
   Item item{event.order};
   const bool is_item = make_item(feeder, feeder.live, {input_, event.position}, item);
   const bool was_announced = feeder.tap->tap.counts_open_items;
@@ -101,9 +96,7 @@ inline void JobRunner::feed_current(Compiled& feeder, Depth scope) {
   Store& store = e.taps.store(*feeder.tap, scope);
   if (e.blocked != no_node) {
     store.pending += was_announced ? 0 : 1;
-    Context context = current_context(false, false);
-    context.scope = e.nodes.event(scope).order;
-    return park_current(feeder, context);
+    return park_current(feeder, false, e.nodes.event(scope).order);
   }
   store.pending -= was_announced ? 1 : 0;
   if (is_item) e.taps.feed(store, 0, item, e.scratch);
@@ -130,15 +123,15 @@ bool JobRunner::make_item(const Compiled& feeder, const Body& body, const Place&
   Evaluation& e = evaluation_;
   e.blocked = no_node;
   if (body.select != nullptr && (!body.select->test(e) || e.blocked != no_node)) return false;
-  if (body.keys != nullptr) item.keys = body.keys->text(e);
+  if (body.keys.code() != nullptr) item.keys = body.keys(e);
   if (body.number != nullptr) item.group.number = body.number->number(e);
   if (body.data != nullptr) item.group.data = body.data->text(e);
   const plan::Tap& tap = feeder.tap->tap;
-  if (tap.remembers_origin) item.group.origin = {origin_.data(), write_place(origin_.data(), place)};
+  if (tap.remembers_origin) item.group.origin = origin_.encode(place);
   return e.blocked == no_node && !(tap.fold == plan::Fold::first && std::isnan(item.group.number));
 }
 
-[[gnu::noinline]] void JobRunner::report(const Compiled& rule, const Context& context) {
+void JobRunner::report(const Compiled& rule, const Context& context) {
   RuleTally& tally = tallies_[rule.job.rule];
   ++tally.violations;
   for (const plan::TermRef conversion : rule.job.watched) {
@@ -149,8 +142,8 @@ bool JobRunner::make_item(const Compiled& feeder, const Body& body, const Place&
   Finding finding{rule.job.rule, context.order, context.place,
                   path_.view(),  texts_[0],     std::span(texts_).subspan(1)};
   if (rule.job.seeks_duplicates && !evaluation_.origin.empty()) {
-    buffer::ByteReader in(evaluation_.origin);
-    if (const Place first = read_place(in); first != context.place) finding.first_occurrence = first;
+    if (const Place first = Origin::decode(evaluation_.origin); first != context.place)
+      finding.first_occurrence = first;
   }
   sink_(finding);
 }

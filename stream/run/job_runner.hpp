@@ -2,6 +2,7 @@
 
 #include "stream/pass.hpp"
 #include "stream/run/compiler.hpp"
+#include "stream/run/origin.hpp"
 #include "stream/run/relief.hpp"
 #include "stream/run/slots.hpp"
 
@@ -25,14 +26,17 @@ class JobRunner {
   void set_input(std::size_t input) { input_ = input; }
   /// The rule on whose behalf work was last done, and where.
   std::size_t current_rule() const { return current_ != nullptr ? current_->job.rule : 0; }
-  Place current_place() const;
+  Place current_place() const {
+    const Depth top = evaluation_.nodes.top();
+    return {top > root_depth ? input_ : 0, evaluation_.nodes.event(top).position};
+  }
 
  private:
   struct Body {
     const Code* select = nullptr;  // null if it always holds
     const Code* test = nullptr;
     std::vector<const Code*> texts;
-    const Code* keys = nullptr;
+    QuickText keys;
     const Code* number = nullptr;
     const Code* data = nullptr;
   };
@@ -43,11 +47,10 @@ class JobRunner {
     Body live;
     Body parked;
     SlotReader slot_reader;
-    std::vector<std::pair<plan::Type, const Code*>> slots;
+    std::vector<std::pair<plan::Type, QuickText>> slots;
   };
   /// What a context is, apart from its values.
   struct Context {
-    bool selected = false;
     std::uint64_t order = 0;
     std::uint64_t scope = 0;  // a feeder's
     Place place;
@@ -65,10 +68,10 @@ class JobRunner {
   bool is_violation(Compiled& rule, const Body& body, bool& selected);
   bool make_item(const Compiled& feeder, const Body& body, const Place& place, Item& item);
   void report(const Compiled& rule, const Context& context);
-  Context current_context(bool selected, bool with_path);
+  void report_current(const Compiled& rule);
 
   // parked_contexts.cpp
-  void park_current(const Compiled& job, const Context& context);
+  void park_current(const Compiled& job, bool selected, std::uint64_t scope);
   Context parked_context() const;
   void run_parked(Compiled& job);
   void resume(Compiled& job, std::string_view record, std::uint64_t ticket, buffer::Spool& asking);
@@ -94,7 +97,7 @@ class JobRunner {
   std::string_view parked_context_;  // encoded; most are never needed
 
   std::vector<std::string_view> texts_;
-  std::array<char, 3 * buffer::longest_varint> origin_{};
+  Origin origin_;
   buffer::Bytes record_;
   buffer::Bytes path_;
 };

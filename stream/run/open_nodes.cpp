@@ -7,8 +7,6 @@ namespace {
 
 using plan::NodeKind;
 
-constexpr unsigned kind_bits = 3;
-
 // Stands at depth 0: it has no name, no attributes and the order 0.
 const NodeEvent absent{.word = {EventType::start, 0}};
 
@@ -54,20 +52,12 @@ void OpenNodes::drop_long_texts() {
   text_dropped_ = keep_from;
 }
 
-void OpenNodes::encode_path() {
+void OpenNodes::encode_ancestors() {
   encoded_ = std::max(encoded_, root_depth);
   path_.truncate(frames_[encoded_].path_end);
-  for (; encoded_ < top_; frames_[++encoded_].path_end = path_.size()) {
-    const NodeEvent& event = *frames_[encoded_ + 1].event;
-    std::uint64_t name = 0;
-    if (event.name != nullptr) {
-      name = event.name->id;
-      if (name >= names_.size()) names_.resize(name + 1);
-      names_[name] = event.name;
-    }
-    char* const at = buffer::write_varint(path_.prepare(2 * buffer::longest_varint),
-                                          name << kind_bits | static_cast<std::uint64_t>(event.kind));
-    path_.commit(buffer::write_packed(at, event.sibling));
+  for (; encoded_ + 1 < top_; frames_[++encoded_].path_end = path_.size()) {
+    learn_name(event(encoded_ + 1));
+    path_.commit(write_step(path_.prepare(2 * buffer::longest_varint), event(encoded_ + 1)));
   }
 }
 

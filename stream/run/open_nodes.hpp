@@ -66,19 +66,36 @@ class OpenNodes {
     return text_.view(frame.text_begin - text_dropped_);
   }
 
-  /// The current node's path in a few bytes, which `spell_path` can read for as long as this object lives.
-  std::string_view encoded_path() {
-    if (encoded_ != top_) encode_path();
-    return {path_.data(), frames_[top_].path_end};
+  /// Writes the current node's path in a few bytes, which `spell_path` can read for as long as this object
+  /// lives. `path_room` must come first, and says how much room that needs.
+  std::size_t path_room() {
+    if (encoded_ + 1 < top_) encode_ancestors();
+    learn_name(event(top_));
+    return frames_[top_ - 1].path_end + 2 * buffer::longest_varint;
+  }
+  char* write_path(char* to) const {
+    if (top_ == root_depth) return to;
+    return write_step(buffer::copy_bytes(to, {path_.data(), frames_[top_ - 1].path_end}), event(top_));
   }
   void spell_path(std::string_view encoded, buffer::Bytes& out) const;
 
  private:
+  static constexpr unsigned kind_bits = 3;
   static constexpr std::size_t largest_kept_text = std::size_t{256} << 10;
 
   void reset_text() { text_.capacity() > largest_kept_text ? text_.release() : text_.clear(); }
   void drop_long_texts();
-  void encode_path();
+  void encode_ancestors();
+  void learn_name(const NodeEvent& event) {
+    if (event.name == nullptr) return;
+    if (event.name->id >= names_.size()) names_.resize(event.name->id + 1);
+    names_[event.name->id] = event.name;
+  }
+  static char* write_step(char* to, const NodeEvent& event) {
+    const std::uint64_t name = event.name != nullptr ? event.name->id : 0;
+    return buffer::write_packed(
+        buffer::write_varint(to, name << kind_bits | static_cast<std::uint64_t>(event.kind)), event.sibling);
+  }
 
   buffer::Vector<Frame> frames_;
   Depth top_ = no_node;
@@ -90,7 +107,7 @@ class OpenNodes {
   std::size_t longest_text_;
   std::size_t collecting_ = 0;
 
-  buffer::Bytes path_;
+  buffer::Bytes path_;  // of the open nodes down to `encoded_`
   Depth encoded_ = no_node;
   buffer::Vector<const Name*> names_;  // by id; the name table belongs to another thread
 };

@@ -12,38 +12,42 @@ using buffer::Spool;
 
 constexpr std::uint64_t contexts_per_heartbeat = 4096;
 constexpr std::uint64_t fewest_sifted = 8192;
+constexpr std::size_t size_bytes = sizeof(std::uint32_t);
 
 }  // namespace
 
-void JobRunner::park_current(const Compiled& job, const Context& context) {
+void JobRunner::park_current(const Compiled& job, bool selected, std::uint64_t scope) {
   Evaluation& e = evaluation_;
   const Depth until = std::exchange(e.blocked, no_node);
   const std::span<Scalar> values(e.slots.data(), job.slots.size());
-  std::size_t room = (values.size() + 7) * buffer::longest_varint + context.path.size();
+  std::size_t room = (values.size() + 7) * buffer::longest_varint + e.nodes.path_room();
   for (std::size_t i = 0; i < values.size(); ++i) {
-    values[i] = job.slots[i].second->scalar(job.slots[i].first, e);
+    const auto& [type, slot] = job.slots[i];
+    values[i] = type == plan::Type::string ? Scalar{type, 0, slot(e)} : slot.code()->scalar(type, e);
     room += values[i].text.size();
   }
   if (e.blocked != no_node) throw std::logic_error("a value to be parked was not final");
 
-  e.parking.spool_for(job.id, until, context.order).add(room, record_, [&](char* at) {
-    using buffer::write_packed;
-    *at++ = context.selected ? 1 : 0;
+  const std::uint64_t order = e.event->order;
+  e.parking.spool_for(job.id, until, order).add(room, record_, [&](char* at) {
+    *at++ = selected ? 1 : 0;
     for (const Scalar& value : values) at = write_slot(at, value);
-    char* const end =
-        write_packed(write_place(write_packed(at + 1, context.order), context.place), context.scope);
-    *at = static_cast<char>(end - at - 1);
-    return buffer::copy_bytes(buffer::write_varint(end, context.path.size()), context.path);
+    char* const context = at + size_bytes;
+    at = write_place(buffer::write_packed(context, order), current_place());
+    at = job.tap != nullptr ? buffer::write_packed(at, scope) : e.nodes.write_path(at);
+    const auto size = static_cast<std::uint32_t>(at - context);
+    std::memcpy(context - size_bytes, &size, size_bytes);
+    return at;
   });
   relief_.check();
 }
 
 JobRunner::Context JobRunner::parked_context() const {
-  buffer::ByteReader in(parked_context_.substr(1));
-  Context context{.selected = parked_is_selected_, .order = in.packed()};
+  buffer::ByteReader in(parked_context_);
+  Context context{.order = in.packed()};
   context.place = read_place(in);
-  context.scope = in.packed();
-  context.path = in.sized();
+  if (current_->tap != nullptr) context.scope = in.packed();
+  context.path = in.rest();
   return context;
 }
 
@@ -68,10 +72,8 @@ inline void JobRunner::run_parked(Compiled& job) {
 inline void JobRunner::resume(Compiled& job, std::string_view record, std::uint64_t ticket, Spool& asking) {
   Evaluation& e = evaluation_;
   parked_is_selected_ = SlotReader::is_selected(record);
-  parked_context_ = job.slot_reader.read(record, e.slots.data());
-  buffer::ByteReader answers(parked_context_);
-  answers.sized();
-  answers.sized();
+  buffer::ByteReader answers(job.slot_reader.read(record, e.slots.data()));
+  parked_context_ = answers.take(answers.get<std::uint32_t>());
   e.inquiry.begin_context(ticket, answers.rest());
   run_parked(job);
   if (e.blocked != no_node) {

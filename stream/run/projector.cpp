@@ -34,6 +34,11 @@ Projector::Projector(const plan::Plan& plan, const AttributeIds& attribute_ids, 
       counts_(budget),
       shadowed_counts_(budget) {
   wants_.namespaces = false;
+  // Small blocks would share cache lines with those of the engine's thread.
+  constexpr std::size_t roomy = 512;
+  levels_.reserve(roomy);
+  counts_.reserve(roomy);
+  shadowed_counts_.reserve(roomy);
 }
 
 void Projector::begin_input(std::size_t input) {
@@ -73,11 +78,16 @@ inline NodeEvent& Projector::draft(EventType type, NodeKind kind, const Name* na
                                    std::size_t values, std::size_t bytes) {
   if (batch_.size() >= batch_size_) flush();
   const std::size_t size = sizeof(NodeEvent) + values * sizeof(ValueRecord) + padded(bytes);
-  return *new (batch_.prepare(size)) NodeEvent{.word = {type, size},
-                                               .name = name,
-                                               .position = position,
-                                               .value_count = static_cast<std::uint32_t>(values),
-                                               .kind = kind};
+  // Field by field: a copy from a temporary would stall on the stores that built it.
+  NodeEvent& event = *new (batch_.prepare(size)) NodeEvent;
+  event.word = {type, size};
+  event.name = name;
+  event.sibling = 0;
+  event.position.line = position.line;
+  event.position.column = position.column;
+  event.value_count = static_cast<std::uint32_t>(values);
+  event.kind = kind;
+  return event;
 }
 
 inline void Projector::update_wants() {
@@ -138,7 +148,7 @@ void Projector::start_element(const Name& name, std::span<const Attribute> attri
   char* const base = reinterpret_cast<char*>(&event);
   char* record = base + sizeof(NodeEvent);
   char* text = record + attributes.size() * sizeof(ValueRecord);
-  for (const Attribute attribute : attributes) {
+  for (const Attribute& attribute : attributes) {
     *text++ = static_cast<char>(attribute.value.size() + 1);
     *text++ = static_cast<char>(attribute.value.size());
     new (record) ValueRecord{attribute.name, attribute_id(*attribute.name), checked_size(attribute.value),

@@ -8,7 +8,7 @@
 namespace xcsl::stream {
 
 /// Runs the automaton over a document, and writes the nodes that jobs need into batches of events.
-class Projector final : public DocumentSink {
+class alignas(buffer::cache_line) Projector final : public DocumentSink {
  public:
   Projector(const plan::Plan& plan, const AttributeIds& attribute_ids, buffer::Budget& budget);
 
@@ -20,6 +20,8 @@ class Projector final : public DocumentSink {
   void forward(const Finding& finding);
   void warn(std::string_view message) { write_bytes(EventType::warning, message); }
   void flush();
+  /// The next node gets the order after this one, which may be raised.
+  std::uint64_t& last_order() { return order_; }
 
   bool reads_attribute(const Name& name) override;
   void declare_namespaces(std::span<const NamespaceDeclaration>) override {}

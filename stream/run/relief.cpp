@@ -4,8 +4,8 @@ namespace xcsl::stream {
 namespace {
 
 // Shares of the budget, in percent.
-constexpr std::size_t high_water = 72;
-constexpr std::size_t low_water = 60;
+constexpr std::size_t high_water = 78;
+constexpr std::size_t low_water = 64;
 constexpr std::size_t before_join = 40;
 constexpr std::size_t retry_step = 2;
 

@@ -7,8 +7,8 @@ namespace {
 
 using SpoolReader = buffer::Spool::Reader;
 
-constexpr unsigned most_workers = 4;
-constexpr std::size_t contexts_per_share = 16384;
+constexpr unsigned most_workers = 2;
+constexpr std::size_t contexts_per_share = 65536;
 constexpr std::size_t least_share = std::size_t{8} << 10;  // in bytes; less is not worth a thread
 
 }  // namespace
@@ -23,7 +23,7 @@ class Sieve::Worker {
     evaluation_.closing = shared.closing;
     evaluation_.document = shared.document;
     evaluation_.slots.resize(rule.slots.size());
-    rest.reserve(contexts_per_share);
+    rest.reserve(contexts_per_share);  // so that `sift` cannot fail; it is resident only as far as it is used
   }
 
   void sift(std::string_view records) noexcept {
@@ -75,8 +75,10 @@ std::size_t Sieve::sift(std::string_view& records, std::vector<std::string_view>
       const std::size_t most = taken + contexts_per_share;
       std::string_view context;
       while (taken < most && before.size() - records.size() <= share &&
-             SpoolReader::take_whole(records, context))
+             SpoolReader::take_whole(records, context)) {
+        __builtin_prefetch(records.data() + 2048);
         ++taken;
+      }
       Worker& worker = *workers_[busy++];
       const auto work = [&worker, part = before.substr(0, before.size() - records.size())] {
         worker.sift(part);

@@ -1,13 +1,14 @@
 #pragma once
 
-#include "stream/input/document_sink.hpp"
+#include "stream/run/projector.hpp"
+#include "stream/tree/retainer.hpp"
 
 namespace xcsl::stream {
 
-/// Gives one document to two sinks, each of which must put up with more than it wants.
+/// Gives one document to the projector and the retainer, each of which puts up with more than it wants.
 class Tee final : public DocumentSink {
  public:
-  Tee(DocumentSink& first, DocumentSink& second) : first_(first), second_(second) { update_wants(); }
+  Tee(Projector& first, Retainer& second) : first_(first), second_(second) { update_wants(); }
 
   bool reads_attribute(const Name& name) override {
     return first_.reads_attribute(name) || second_.reads_attribute(name);
@@ -36,6 +37,8 @@ class Tee final : public DocumentSink {
  private:
   template <class Event, class... Arguments>
   void both(Event event, const Arguments&... arguments) {
+    // Each counts only some nodes, yet a node must have one order in the findings of both.
+    first_.last_order() = second_.last_order() = std::max(first_.last_order(), second_.last_order());
     (first_.*event)(arguments...);
     (second_.*event)(arguments...);
     update_wants();
@@ -48,8 +51,8 @@ class Tee final : public DocumentSink {
               a.instructions || b.instructions, a.namespaces || b.namespaces};
   }
 
-  DocumentSink& first_;
-  DocumentSink& second_;
+  Projector& first_;
+  Retainer& second_;
 };
 
 }  // namespace xcsl::stream

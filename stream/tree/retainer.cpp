@@ -26,6 +26,8 @@ class Retainer::Parts {
     }
   }
 
+  std::uint64_t& last_serial() { return serial_; }
+
   void open_root(std::size_t root) {
     if (!open_elements.is_empty()) close();
     open_elements.open();
@@ -179,6 +181,8 @@ void Retainer::finish() {
     parts.close();
   });
 }
+
+std::uint64_t& Retainer::last_order() { return parts_->last_serial(); }
 
 std::uint64_t Retainer::matched(std::size_t rule) const { return parts_->run.tallies[rule].matched; }
 std::string_view Retainer::not_a_number(std::size_t rule) const {

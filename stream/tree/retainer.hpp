@@ -33,6 +33,9 @@ class Retainer final : public DocumentSink {
   /// Closes the main root.
   void finish();
 
+  /// The next node gets the order after this one, which may be raised.
+  std::uint64_t& last_order();
+
   std::uint64_t matched(std::size_t rule) const;
   /// See RuleTally.
   std::string_view not_a_number(std::size_t rule) const;
