@@ -86,7 +86,8 @@ class Compiler::TapReader {
     const Store* store = tap_.at(depth);
     const bool ended = has_ended(e, depth);
     const bool settled = store == nullptr || store->pending == 0;
-    const bool is_final = timing_ == Timing::now || (settled && (ended || timing_ == Timing::past));
+    const bool has_its_past = timing_ == Timing::past && (settled || store->has_all_ended());
+    const bool is_final = timing_ == Timing::now || (settled && ended) || has_its_past;
 
     Group group = tap_.empty;
     if (store != nullptr && keys_.code() == nullptr) {

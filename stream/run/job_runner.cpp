@@ -59,7 +59,11 @@ void JobRunner::for_each_scope(const Compiled& feeder, const Visit& visit) {
 
 void JobRunner::announce(plan::JobId id) {
   const Compiled& feeder = compiled(id);
-  for_each_scope(feeder, [&](Depth scope) { ++evaluation_.taps.store(*feeder.tap, scope).pending; });
+  for_each_scope(feeder, [&](Depth scope) {
+    Store& store = evaluation_.taps.store(*feeder.tap, scope);
+    ++store.pending;
+    ++store.open;
+  });
 }
 
 [[gnu::flatten]] void JobRunner::run(plan::JobId id) {
@@ -94,6 +98,7 @@ inline void JobRunner::feed_current(Compiled& feeder, Depth scope) {
   if (!is_item && !was_announced && e.blocked == no_node) return;
 
   Store& store = e.taps.store(*feeder.tap, scope);
+  store.open -= was_announced ? 1 : 0;
   if (e.blocked != no_node) {
     store.pending += was_announced ? 0 : 1;
     return park_current(feeder, false, e.nodes.event(scope).order);

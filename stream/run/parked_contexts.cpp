@@ -10,7 +10,7 @@ namespace {
 
 using buffer::Spool;
 
-constexpr std::uint64_t contexts_per_heartbeat = 4096;
+constexpr std::uint64_t contexts_per_update = 4096;
 constexpr std::uint64_t fewest_sifted = 8192;
 constexpr std::size_t size_bytes = sizeof(std::uint32_t);
 
@@ -120,8 +120,8 @@ void JobRunner::run_round(Compiled& job, Spool& contexts, Spool& asking) {
       reader.skip(sifted, window);
       done += sifted;
     }
-    if (done - announced >= contexts_per_heartbeat) {
-      heartbeat();
+    heartbeat();
+    if (done - announced >= contexts_per_update) {
       if (evaluation_.ends_input) monitor_.resolved += done - announced;
       announced = done;
     }

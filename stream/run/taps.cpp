@@ -40,6 +40,12 @@ Store::Store(TapState& owner, buffer::SpillFile& file, bool keyed)
 TapState::TapState(const plan::Tap& planned, buffer::Budget& budget)
     : tap(planned), merging(merging_of(planned.fold)), empty(empty_group(planned.fold)), open(budget) {}
 
+Store* TapState::outer(Depth depth) const {
+  Store* const found =
+      *std::partition_point(open.begin(), open.end(), [&](const Store* s) { return s->depth < depth; });
+  return found->depth == depth ? found : nullptr;
+}
+
 Taps::Taps(const plan::Program& program, OpenNodes& nodes, Parking& parking, buffer::SpillFile& file)
     : nodes_(nodes),
       parking_(parking),
@@ -104,7 +110,7 @@ void Taps::take_snapshot(TapState& snapshot) {
   if (source == nullptr) return;
   Store& copy = store(snapshot, depth);
   if (source->cell.count > 0) add(copy, {}, source->cell.group());
-  if (!holds_items(*source)) return;
+  if (!source->holds_items()) return;
 
   // Items that have ended inside one that is still open precede this node too.
   const std::unique_ptr<Sorter> held = std::move(source->held);
@@ -145,7 +151,7 @@ void Taps::move_to_archive(Store& store, std::uint64_t scope) {
   const auto move = [&](std::string_view key, const Group& group) { add(archived, archived_as(key), group); };
   if (store.index != nullptr) store.index->drain(move);
   if (store.cell.count > 0) move({}, store.cell.group());
-  if (holds_items(store)) {
+  if (store.holds_items()) {
     drain(*store.held, store.tap.merging, [&](std::uint64_t order, std::string_view key, const Group& group) {
       hold(archived, order, archived_as(key), group);
     });

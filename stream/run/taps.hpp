@@ -21,9 +21,14 @@ struct Store {
   Store& operator=(const Store&) = delete;
   ~Store() { arena.budget().release(charged); }
 
+  bool holds_items() const { return held != nullptr && !held->empty(); }
+  /// Whether each item that has ended has been added.
+  bool has_all_ended() const { return pending == open && !holds_items(); }
+
   buffer::Cell cell;  // if the tap has no keys
   Depth depth = no_node;
   std::uint64_t pending = 0;  // items that are parked or still open, and may yet feed it
+  std::uint64_t open = 0;     // the latter
   Store* next = nullptr;      // of the same node, or free
   TapState& tap;
   std::unique_ptr<buffer::Index> index;
@@ -39,11 +44,10 @@ struct TapState {
   /// Null if nothing has been fed there.
   Store* at(Depth depth) const {
     if (tap.at_root) return root;
-    for (auto store = open.rbegin(); store != open.rend() && (*store)->depth >= depth; ++store) {
-      if ((*store)->depth == depth) return *store;
-    }
-    return nullptr;
+    if (open.empty() || open.back()->depth < depth) return nullptr;
+    return open.back()->depth == depth ? open.back() : outer(depth);
   }
+  Store* outer(Depth depth) const;
 
   const plan::Tap& tap;
   const buffer::Merging& merging;
@@ -86,7 +90,7 @@ class Taps {
   }
   /// Once no item is pending, adds those that were held back.
   static void settle(Store& store) {
-    if (store.pending == 0 && holds_items(store)) release_held(store);
+    if (store.pending == 0 && store.holds_items()) release_held(store);
   }
 
   /// At the current node.
@@ -101,9 +105,8 @@ class Taps {
   static std::string_view archived_key(std::uint64_t scope, std::string_view key, buffer::Arena& arena);
 
  private:
-  static bool holds_items(const Store& store) { return store.held != nullptr && !store.held->empty(); }
   static bool must_hold(const Store& store) {
-    return plan::is_ordered(store.tap.tap.fold) && (store.pending > 0 || holds_items(store));
+    return plan::is_ordered(store.tap.tap.fold) && (store.pending > 0 || store.holds_items());
   }
   static void release_held(Store& store);
 
