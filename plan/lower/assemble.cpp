@@ -68,11 +68,13 @@ class Assembler {
 
   void add_feeder(TapId id) {
     const TapDraft& draft = taps_[id];
-    program_.taps[id].feeder = add({.routes = continued(draft.tap.scope, draft.hops),
-                                    .rule = rule_,
-                                    .tap = id,
-                                    .at_end = draft.feeding != Feeding::soonest,
-                                    .live = taps_.feeder_of(id)});
+    program_.taps[id].feeder =
+        add({.routes = continued(draft.tap.scope, draft.hops),
+             .rule = rule_,
+             .tap = id,
+             .at_end = draft.feeding != Feeding::soonest,
+             .is_punctual = draft.overshoot <= 0 && (!draft.tap.at_root || draft.feeding == Feeding::at_end),
+             .live = taps_.feeder_of(id)});
   }
 
   /// Snapshots are taken before any job runs, so their sources may come anywhere, and may even read them.

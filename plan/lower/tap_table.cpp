@@ -99,10 +99,13 @@ Needs TapTable::needs_of_read(TermRef read) const {
   const TapDraft& draft = drafts_[read->index];
   if (draft.tap.snapshot_of || read->timing == Timing::now) return {};
   const TermRef scope = read->args[0]->args[0];
-  if (scope->op != Op::node || scope->var >= first_loop_var)
-    return {.waits = true, .above_node = Needs::unbounded};
-  const int levels =
-      std::min(static_cast<int>(scope->index) + std::max(draft.overshoot, 0), Needs::unbounded);
+  // A tap that outlasts its scope is final only when all its scopes are, and nested ones may take any time.
+  if (scope->op != Op::node || scope->var >= first_loop_var || draft.overshoot > 0) {
+    return {.end = scope->op == Op::node && scope->var == job_node && scope->index == 0,
+            .waits = true,
+            .above_node = Needs::unbounded};
+  }
+  const auto levels = static_cast<int>(scope->index);
   if (scope->var == job_scope) return {.waits = true, .above_scope = levels};
   return {.end = scope->index == 0, .waits = levels > 0 || draft.tap.keyed, .above_node = levels};
 }

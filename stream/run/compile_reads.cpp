@@ -109,7 +109,8 @@ class Compiler::TapReader {
       return group;
     }
     buffer::Index& index = *tap_.archive->index;
-    look_up(e, index, index.spilled() ? e.taps.archive_home(tap_) : no_node, scope, group);
+    look_up(e, index, index.spilled() && !e.is_punctual ? e.taps.archive_home(tap_) : e.resolving, scope,
+            group);
     return group;
   }
 

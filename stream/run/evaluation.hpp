@@ -40,7 +40,8 @@ struct Evaluation {
   std::uint64_t clock = 0;    // the last order that has been reached
   std::uint32_t document = 0;
   bool ends_input = false;
-  std::string_view origin;  // of the key last found in a tap that remembers origins
+  bool is_punctual = false;  // see plan::Job
+  std::string_view origin;   // of the key last found in a tap that remembers origins
 
   const NodeEvent* event = nullptr;  // of the job's node
   std::array<Depth, plan::job_var_count> variables{};

@@ -133,6 +133,7 @@ void JobRunner::resolve(Queue& queue) {
   Compiled& job = compiled(queue.job);
   current_ = &job;
   e.resolving = queue.depth;
+  e.is_punctual = job.job.is_punctual;
 
   // While it is read the spool is out of the queue, which may be given contexts again.
   Spool contexts(std::move(queue.contexts));

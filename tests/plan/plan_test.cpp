@@ -44,12 +44,13 @@ plan::Plan plan_of(const std::string& constraints, plan::Strategy strategy = pla
   return plan::make_plan(plan::load_rules("rules.xcsl", text, {}), strategy);
 }
 
-std::multiset<std::string> failing_paths(const plan::Plan& plan, bool spill) {
+std::multiset<std::string> failing_paths(const plan::Plan& plan, bool spill,
+                                         const std::string& file = "shop.xml") {
   std::multiset<std::string> paths;
   stream::PassMonitor monitor;
   stream::Pass pass(plan, {.spill_always = spill}, monitor,
                     [&](const stream::Finding& found) { paths.emplace(found.path); });
-  pass.read_file(XCSL_SOURCE_DIR "/tests/plan/shop.xml");
+  pass.read_file(XCSL_SOURCE_DIR "/tests/plan/" + file);
   pass.finish();
   return paths;
 }
@@ -74,6 +75,18 @@ TEST(Planner, KeepsTheAnswerOfEachSpelling) {
       EXPECT_EQ(failing_paths(plan_of(rule), true), expected) << test << ", spilled";
     }
   }
+}
+
+// The outer `a` still has contexts parked when the inner one needs all of its own decided.
+TEST(Planner, KeepsNestedScopesApart) {
+  const std::string rules = constraint("a", "count(b[count(c[. = ../../k]) = 1]) = 1") +
+                            constraint("a", "count(preceding-sibling::a[b[count(c[. = ../../k]) = 1]]) = 1") +
+                            constraint("a", "count(b[count(c[. = current()/k]) = 1]) = 1") +
+                            constraint("b", "count(c[. = current()/../k]) = count(//none)") +
+                            constraint("a", "count(b[count(c[. = string(../../k)]) = 1]) = count(//none)");
+  const auto expected = failing_paths(plan_of(rules, plan::Strategy::whole_tree), false, "nested.xml");
+  EXPECT_EQ(failing_paths(plan_of(rules), false, "nested.xml"), expected);
+  EXPECT_EQ(failing_paths(plan_of(rules), true, "nested.xml"), expected);
 }
 
 TEST(Planner, SharesOneIndexBetweenAKeyAndItsReferences) {
