@@ -41,8 +41,7 @@ void GroupTable::add(std::string_view key, const Group& group) {
       static_cast<std::uint16_t>(group.data.size() <= largest_inline_data ? group.data.size() : 0)};
   const std::size_t size = size_of(header);
   if (size > entries_.spare()) [[unlikely]] {
-    entries_.reserve(entries_.size() +
-                     std::max({size, std::size_t{256}, std::min(entries_.size(), budget_.limit() / 16)}));
+    entries_.reserve(entries_.size() + std::max({size, std::size_t{256}, entries_step()}));
   }
   char* const bytes = entries_.data() + entries_.size();
   __builtin_prefetch(bytes + write_ahead, 1);

@@ -101,7 +101,8 @@ class GroupTable {
   std::size_t weight() const { return entries_.size() + 2 * (size_ * sizeof(Slot) + blob_bytes_); }
   /// The most that the next `add` of small values can allocate in one piece.
   std::size_t next_growth() const {
-    return std::max(size_ == most_keys_ ? 2 * slot_count() * sizeof(Slot) : 0, 2 * largest_blob_);
+    const std::size_t slots = size_ == most_keys_ ? 2 * slot_count() * sizeof(Slot) : 0;
+    return std::max({slots, 2 * largest_blob_, entries_.spare() < small_entry ? entries_step() : 0});
   }
   /// The entries cannot be addressed beyond this.
   bool is_full() const { return entries_.size() > (std::size_t{31} << 30); }
@@ -110,6 +111,7 @@ class GroupTable {
   const KeyHasher hash;
 
  private:
+  static constexpr std::size_t small_entry = 2048;
   static constexpr std::size_t nearby = 4;  // slots, in which nearly all keys are found
 
   struct Slot {
@@ -118,6 +120,7 @@ class GroupTable {
   };
 
   std::size_t slot_count() const { return slots_ != nullptr ? mask_ + 1 : 0; }
+  std::size_t entries_step() const { return std::min(entries_.size(), budget_.limit() / 16); }
   std::size_t home(std::uint64_t key_hash) const { return (key_hash >> shift_) & mask_; }
   char* bytes_of(const Slot& slot) const { return entries_.data() + std::size_t{slot.entry - 1} * 8; }
   Slot& probe(std::string_view key, std::uint64_t key_hash) const {

@@ -122,7 +122,7 @@ class Pass::Parts {
       const InputOptions options = input_options(is_input, halt);
       flushing([&] { DocumentReader(path, options, names_, input_budget_, sink()).read_all(); });
     };
-    options_.threads > 1 ? relay(produce, consume_, monitor_.stop, events_budget_)
+    options_.threads > 1 ? run_pipeline(produce, consume_, monitor_.stop, events_budget_)
                          : produce(direct_outlet(consume_), monitor_.stop);
     projector_.set_outlet(direct_outlet(consume_));
   }

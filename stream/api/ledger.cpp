@@ -11,21 +11,21 @@ Ledger::Ledger(const CompiledRules& rules, const Options& options)
     : rules_(rules),
       options_(options),
       tallies_(rules.by_number.size()),
-      sampled_job_(tallies_.size(), std::numeric_limits<std::size_t>::max()) {}
+      sampled_judgement_(tallies_.size(), std::numeric_limits<std::size_t>::max()) {}
 
-void Ledger::add_counts(const Job& job, std::size_t job_number) {
-  const std::vector<RuleTally> tallies = job.tallies();
+void Ledger::add_counts(const Judgement& judgement, std::size_t judgement_number) {
+  const std::vector<RuleTally> tallies = judgement.tallies();
   const std::scoped_lock lock(mutex_);
   for (std::size_t number = 0; number < tallies.size(); ++number) {
     tallies_[number].matched += tallies[number].matched;
     tallies_[number].violations += tallies[number].violations;
-    if (!tallies[number].not_a_number.empty() && job_number < sampled_job_[number]) {
+    if (!tallies[number].not_a_number.empty() && judgement_number < sampled_judgement_[number]) {
       tallies_[number].not_a_number = tallies[number].not_a_number;
-      sampled_job_[number] = job_number;
+      sampled_judgement_[number] = judgement_number;
     }
   }
-  if (job.cut_short()) result_.complete = false;
-  if (const Pass* pass = job.pass()) {
+  if (judgement.cut_short()) result_.complete = false;
+  if (const Pass* pass = judgement.pass()) {
     result_.spilled_bytes += pass->spilled_bytes();
     result_.temporary_disk = std::max(result_.temporary_disk, pass->temporary_disk());
     if (result_.complete) names_.add(pass->names());

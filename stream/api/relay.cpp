@@ -13,44 +13,44 @@ constexpr std::size_t backlog_overhead = 2048;
 
 }  // namespace
 
-Relay::Relay(std::size_t jobs, std::size_t memory, Job::Outlet outlet, Done done)
-    : jobs_(jobs), memory_(memory), outlet_(std::move(outlet)), done_(std::move(done)) {}
+Relay::Relay(std::size_t judgements, std::size_t memory, Judgement::Outlet outlet, Done done)
+    : judgements_(judgements), memory_(memory), outlet_(std::move(outlet)), done_(std::move(done)) {}
 
 std::optional<std::size_t> Relay::claim() {
   std::unique_lock lock(mutex_);
   advanced_.wait(lock, [&] { return abandoned_ || backlogs_.empty() || held_ < memory_; });
-  const std::size_t job = oldest_ + backlogs_.size();
-  if (abandoned_ || job >= jobs_) return std::nullopt;
+  const std::size_t judgement = oldest_ + backlogs_.size();
+  if (abandoned_ || judgement >= judgements_) return std::nullopt;
   backlogs_.emplace_back();
   held_ += backlog_overhead;
-  return job;
+  return judgement;
 }
 
-Job::Outlet Relay::outlet_for(std::size_t job) {
-  const auto violation = [this, job](const Violation& found) {
+Judgement::Outlet Relay::outlet_for(std::size_t judgement) {
+  const auto violation = [this, judgement](const Violation& found) {
     std::unique_lock lock(mutex_);
-    if (has_turn(job, lock)) return speak([&] { outlet_.violation(found); });
+    if (has_turn(judgement, lock)) return speak([&] { outlet_.violation(found); });
     std::string record;
     append_record(found, record);
-    hold(job, {false, std::move(record)});
+    hold(judgement, {false, std::move(record)});
   };
-  const auto warning = [this, job](std::string_view text) {
+  const auto warning = [this, judgement](std::string_view text) {
     std::unique_lock lock(mutex_);
-    if (has_turn(job, lock)) return speak([&] { outlet_.warning(text); });
-    hold(job, {true, std::string(text)});
+    if (has_turn(judgement, lock)) return speak([&] { outlet_.warning(text); });
+    hold(judgement, {true, std::string(text)});
   };
   return {violation, warning};
 }
 
-/// Waits until the job may either speak or be held back.
-bool Relay::has_turn(std::size_t job, std::unique_lock<std::mutex>& lock) {
-  advanced_.wait(lock, [&] { return abandoned_ || job == oldest_ || held_ < memory_; });
-  return abandoned_ || job == oldest_;
+/// Waits until the judgement may either speak or be held back.
+bool Relay::has_turn(std::size_t judgement, std::unique_lock<std::mutex>& lock) {
+  advanced_.wait(lock, [&] { return abandoned_ || judgement == oldest_ || held_ < memory_; });
+  return abandoned_ || judgement == oldest_;
 }
 
-void Relay::hold(std::size_t job, Event event) {
+void Relay::hold(std::size_t judgement, Event event) {
   held_ += event.bytes.capacity() + event_overhead;
-  backlogs_[job - oldest_].events.push_back(std::move(event));
+  backlogs_[judgement - oldest_].events.push_back(std::move(event));
 }
 
 void Relay::release(Backlog& backlog) {
@@ -73,10 +73,10 @@ void Relay::speak(const std::function<void()>& action) {
   abandoned_ = false;
 }
 
-void Relay::finish(std::size_t job, InputResult result) {
+void Relay::finish(std::size_t judgement, InputResult result) {
   const std::scoped_lock lock(mutex_);
   speak([&] {
-    backlogs_[job - oldest_].result = std::move(result);
+    backlogs_[judgement - oldest_].result = std::move(result);
     while (!backlogs_.empty() && backlogs_.front().result) {
       done_(std::move(*backlogs_.front().result));
       backlogs_.pop_front();
@@ -90,7 +90,7 @@ void Relay::finish(std::size_t job, InputResult result) {
 
 void Relay::close() {
   const std::scoped_lock lock(mutex_);
-  jobs_ = 0;
+  judgements_ = 0;
 }
 
 void Relay::abandon() {

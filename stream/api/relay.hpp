@@ -7,24 +7,25 @@
 #include <optional>
 #include <string>
 
-#include "stream/api/job.hpp"
+#include "stream/api/judgement.hpp"
 
 namespace xcsl::stream {
 
-/// Lets jobs run side by side and be heard as if they ran one after another. The oldest unfinished job speaks
-/// at once. What the others say is held back, and they wait when that fills `memory`. Thread-safe.
+/// Lets judgements run side by side and be heard as if they ran one after another. The oldest unfinished
+/// judgement speaks at once. What the others say is held back, and they wait when that fills `memory`.
+/// Thread-safe.
 class Relay {
  public:
   using Done = std::function<void(InputResult)>;
 
-  Relay(std::size_t jobs, std::size_t memory, Job::Outlet outlet, Done done);
+  Relay(std::size_t judgements, std::size_t memory, Judgement::Outlet outlet, Done done);
 
-  /// The next job to run, if there is one.
+  /// The next judgement to run, if there is one.
   std::optional<std::size_t> claim();
-  Job::Outlet outlet_for(std::size_t job);
-  void finish(std::size_t job, InputResult result);
+  Judgement::Outlet outlet_for(std::size_t judgement);
+  void finish(std::size_t judgement, InputResult result);
 
-  /// No more jobs are handed out; those that run are still heard.
+  /// No more judgements are handed out; those that run are still heard.
   void close();
   /// Nor is anything more passed on, and nobody waits.
   void abandon();
@@ -39,20 +40,20 @@ class Relay {
     std::optional<InputResult> result;
   };
 
-  bool has_turn(std::size_t job, std::unique_lock<std::mutex>& lock);
-  void hold(std::size_t job, Event event);
+  bool has_turn(std::size_t judgement, std::unique_lock<std::mutex>& lock);
+  void hold(std::size_t judgement, Event event);
   void release(Backlog& backlog);
   void speak(const std::function<void()>& action);
 
-  std::size_t jobs_;
+  std::size_t judgements_;
   const std::size_t memory_;
-  const Job::Outlet outlet_;
+  const Judgement::Outlet outlet_;
   const Done done_;
 
   std::mutex mutex_;
   std::condition_variable advanced_;
   std::size_t oldest_ = 0;
-  std::deque<Backlog> backlogs_;  // of the claimed jobs from `oldest_` on
+  std::deque<Backlog> backlogs_;  // of the claimed judgements from `oldest_` on
   std::size_t held_ = 0;
   bool abandoned_ = false;
 };

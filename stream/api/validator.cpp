@@ -7,7 +7,7 @@
 #include <atomic>
 #include <thread>
 
-#include "stream/api/job.hpp"
+#include "stream/api/judgement.hpp"
 #include "stream/api/ledger.hpp"
 #include "stream/api/relay.hpp"
 #include "stream/input/encoding.hpp"
@@ -15,7 +15,7 @@
 namespace xcsl {
 namespace {
 
-using stream::Job;
+using stream::Judgement;
 using stream::Ledger;
 using stream::PassMonitor;
 
@@ -53,9 +53,9 @@ class Validator::Parts {
   Result validate(const std::vector<std::string>& paths) {
     start_run();
     if (options_.collection) {
-      Job job(rules_, options_, ready(monitors_.front()), 0, outlet());
-      for (const std::string& path : paths) job.read_file(path);
-      return conclude(job);
+      Judgement judgement(rules_, options_, ready(monitors_.front()), 0, outlet());
+      for (const std::string& path : paths) judgement.read_file(path);
+      return conclude(judgement);
     }
     stream::Relay relay(paths.size(), backlog_memory(options_), outlet(),
                         [this](InputResult input) { announce(std::move(input)); });
@@ -69,7 +69,7 @@ class Validator::Parts {
     fed_->begin_input(name);
   }
 
-  Job& fed() {
+  Judgement& fed() {
     if (!fed_) begin("<input>");
     return *fed_;
   }
@@ -118,7 +118,7 @@ class Validator::Parts {
     return monitor;
   }
 
-  Job::Outlet outlet() const {
+  Judgement::Outlet outlet() const {
     const auto violation = [this](const Violation& found) {
       const auto& callback = found.is_trace ? callbacks_.context : callbacks_.violation;
       if (callback) callback(found);
@@ -134,9 +134,9 @@ class Validator::Parts {
     ledger_->add_input(std::move(input));
   }
 
-  Result conclude(Job& job) {
-    InputResult input = job.finish();
-    ledger_->add_counts(job, 0);
+  Result conclude(Judgement& judgement) {
+    InputResult input = judgement.finish();
+    ledger_->add_counts(judgement, 0);
     announce(std::move(input));
     return close_run();
   }
@@ -188,13 +188,13 @@ class Validator::Parts {
   void run_lane(const std::vector<std::string>& paths, const Options& share, PassMonitor& monitor,
                 stream::Relay& relay) {
     while (const std::optional<std::size_t> number = relay.claim()) {
-      Job job(rules_, share, ready(monitor), *number, relay.outlet_for(*number));
-      job.read_file(paths[*number]);
-      InputResult input = job.finish();
+      Judgement judgement(rules_, share, ready(monitor), *number, relay.outlet_for(*number));
+      judgement.read_file(paths[*number]);
+      InputResult input = judgement.finish();
       ready(monitor);
-      ledger_->add_counts(job, *number);
-      // Only a job that was cut short may end the run, so that the result shows that files were left.
-      if (job.cut_short() && (stopped_ || options_.fail_fast)) relay.close();
+      ledger_->add_counts(judgement, *number);
+      // Only a judgement that was cut short may end the run, so that the result shows that files were left.
+      if (judgement.cut_short() && (stopped_ || options_.fail_fast)) relay.close();
       relay.finish(*number, std::move(input));
     }
   }
@@ -206,7 +206,7 @@ class Validator::Parts {
   std::vector<PassMonitor> monitors_;  // one for each lane of files
   std::atomic<bool> stopped_{false};
   std::optional<Ledger> ledger_;
-  std::optional<Job> fed_;
+  std::optional<Judgement> fed_;
 };
 
 Validator::Validator(Rules rules, Callbacks callbacks, Options options) {
@@ -233,9 +233,9 @@ Result Validator::validate_all(const std::vector<std::string>& paths) {
 void Validator::begin(const std::string& name) { parts_->begin(name); }
 
 bool Validator::feed(std::string_view bytes) {
-  Job& job = parts_->fed();
-  job.feed(bytes);
-  return !job.cut_short();
+  Judgement& judgement = parts_->fed();
+  judgement.feed(bytes);
+  return !judgement.cut_short();
 }
 
 Result Validator::finish() { return parts_->finish(); }

@@ -3,7 +3,7 @@
 #include "plan/plan.hpp"
 #include "stream/finding.hpp"
 #include "stream/run/automaton.hpp"
-#include "stream/run/relay.hpp"
+#include "stream/run/pipeline.hpp"
 
 namespace xcsl::stream {
 

@@ -5,6 +5,7 @@ namespace {
 
 // Shares of the budget, in percent.
 constexpr std::size_t high_water = 78;
+constexpr std::size_t highest_water = 86;
 constexpr std::size_t low_water = 64;
 constexpr std::size_t before_join = 40;
 constexpr std::size_t retry_step = 2;
@@ -35,7 +36,8 @@ void Relief::relieve() {
   }
   spill_down_to(percent(budget_, low_water));
   // If what is left cannot spill, do not look again at every event.
-  threshold_ = std::max(percent(budget_, high_water), budget_.used() + percent(budget_, retry_step));
+  threshold_ = std::clamp(budget_.used() + percent(budget_, retry_step), percent(budget_, high_water),
+                          percent(budget_, highest_water));
 }
 
 std::size_t Relief::make_room() {

@@ -18,7 +18,7 @@ BatchOutlet direct_outlet(BatchConsumer consume);
 /// Runs `produce` on a thread of its own, and `consume` for each of its batches on this one. The producer
 /// waits when it is a few batches ahead. It must watch `halt`, which is set when `stop` is or when `consume`
 /// throws. What it throws is thrown here after its last batch.
-void relay(const BatchProducer& produce, const BatchConsumer& consume, const std::atomic<bool>& stop,
-           buffer::Budget& budget);
+void run_pipeline(const BatchProducer& produce, const BatchConsumer& consume, const std::atomic<bool>& stop,
+                  buffer::Budget& budget);
 
 }  // namespace xcsl::stream

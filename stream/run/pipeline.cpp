@@ -1,4 +1,4 @@
-#include "stream/run/relay.hpp"
+#include "stream/run/pipeline.hpp"
 
 #include <chrono>
 #include <condition_variable>
@@ -94,8 +94,8 @@ BatchOutlet direct_outlet(BatchConsumer consume) {
   };
 }
 
-void relay(const BatchProducer& produce, const BatchConsumer& consume, const std::atomic<bool>& stop,
-           buffer::Budget& budget) {
+void run_pipeline(const BatchProducer& produce, const BatchConsumer& consume, const std::atomic<bool>& stop,
+                  buffer::Budget& budget) {
   Ring ring(budget);
   const std::jthread producer([&] {
     try {
