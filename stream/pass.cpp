@@ -37,6 +37,7 @@ class Pass::Parts {
         engine_(plan, attribute_ids_, options_, engine_budget_, events_budget_, monitor, std::move(sink)) {
     projector_.set_outlet(direct_outlet(consume_));
     std::vector<RetainedRule> retained;
+    retained.reserve(plan.retentions.size());
     for (const auto& [rule, retention] : plan.retentions) retained.push_back({rule, &retention});
     if (!retained.empty()) {
       retainer_.emplace(

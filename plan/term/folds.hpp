@@ -26,7 +26,7 @@ Folding folding_of(TermRef fold_or_loop);
 Folding rebind(const Folding& folding, Var var, const Rewrite& rewrite);
 
 TermRef fold(Terms& terms, TermRef path, const Folding& folding);
-TermRef fold(Terms& terms, TermRef path, Fold fold, const OfNode& body);
+TermRef fold(Terms& terms, TermRef path, Fold kind, const OfNode& body);
 TermRef exists(Terms& terms, TermRef path);
 TermRef count(Terms& terms, TermRef path);
 /// `body` of the first node in document order, or of the last.

@@ -58,7 +58,7 @@ class Translator {
   // translate_comparisons.cpp
   TermRef comparison(Comparison comparison, TermRef left, TermRef right);
   TermRef compare_count(Comparison comparison, TermRef counted, TermRef bound);
-  TermRef extreme(TermRef operand, Fold fold);
+  TermRef extreme(TermRef operand, Fold kind);
 
   Terms& terms_;
   TermRef current_ = nullptr;

@@ -79,12 +79,12 @@ const Code* Compiler::of_node(TermRef term) {
 
 const Code* Compiler::of_attribute(TermRef term) {
   const NodeAddress element(term->args[0]->args[0]);
-  const std::uint32_t id = attribute_ids_.of(term->args[0]->test);
+  const AttributeFinder attribute(attribute_ids_.of(term->args[0]->test));
   // `result` gets the element, and the attribute or null.
   const auto looking_up = [&](auto result) {
     return make([=](Evaluation& e) {
       const NodeEvent& event = e.nodes.event(element.in(e));
-      return result(event, event.find(id));
+      return result(event, attribute.in(event));
     });
   };
   switch (term->op) {

@@ -20,7 +20,7 @@ class QuickText {
 
   QuickText() = default;
   QuickText(const Code* code, Source source, std::uint32_t index)
-      : code_(code), source_(source), index_(index) {}
+      : code_(code), source_(source), index_(index), attribute_(index) {}
 
   const Code* code() const { return code_; }
 
@@ -28,7 +28,7 @@ class QuickText {
     if (source_ == Source::slot) return evaluation.slots[index_].text;
     if (source_ != Source::code) {
       const NodeEvent& event = *evaluation.event;
-      if (const ValueRecord* value = event.find(index_);
+      if (const ValueRecord* value = attribute_.in(event);
           value != nullptr && value->size <= longest_ready_row) {
         const std::size_t prefix = source_ == Source::attribute_row ? row_prefix : 0;
         return {event.text_of(*value).data() - prefix, value->size + prefix};
@@ -40,7 +40,8 @@ class QuickText {
  private:
   const Code* code_ = nullptr;
   Source source_ = Source::code;
-  std::uint32_t index_ = 0;
+  std::uint32_t index_ = 0;  // of the slot, or the attribute's id
+  AttributeFinder attribute_;
 };
 
 /// Compiles the terms of a program, each once, and owns the code.

@@ -111,4 +111,23 @@ struct NodeEvent {
   }
 };
 
+/// Finds one attribute in event after event. Records of a kind mostly have it in one place, which is tried
+/// first.
+class AttributeFinder {
+ public:
+  explicit AttributeFinder(std::uint32_t id = 0) : id_(id) {}
+
+  const ValueRecord* in(const NodeEvent& event) const {
+    const std::span<const ValueRecord> values = event.values();
+    if (place_ < values.size() && values[place_].id == id_) return &values[place_];
+    const ValueRecord* found = event.find(id_);
+    if (found != nullptr) place_ = static_cast<std::uint32_t>(found - values.data());
+    return found;
+  }
+
+ private:
+  std::uint32_t id_;
+  mutable std::uint32_t place_ = 0;
+};
+
 }  // namespace xcsl::stream
