@@ -88,7 +88,7 @@ class Assembler {
 
   JobId add(Job job) {
     visit_parts(job.live, [&](TermRef term) {
-      if (term->op == Op::attribute && named_.insert(term).second) program_.attributes.push_back(term->test);
+      if (term->op == Op::attribute && named_.insert(term).second) program_.attributes.push_back(*term->test);
       if (term->op != Op::read) return;
       require(term->index);
       if (term->timing == Timing::early) read_early_.insert(term->index);

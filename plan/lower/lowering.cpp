@@ -5,7 +5,7 @@ namespace xcsl::plan {
 Routes Workshop::routes_of(TermRef node) const {
   if (node->op == Op::root) return {{node->index, {}}};
   if (node->op == Op::attribute)
-    return continued(routes_of(node->args[0]), {{{Axis::attribute, node->test}}});
+    return continued(routes_of(node->args[0]), {{{Axis::attribute, *node->test}}});
   Routes found = routes.at(node->var);
   for (std::uint32_t level = 0; level < node->index; ++level) found = parents_of(found);
   return found;
@@ -46,8 +46,8 @@ TermRef Lowering::lower_parts(TermRef term) {
   term = terms_.map_args(term, [this](TermRef arg) { return lower(arg); });
   const std::vector<TermRef>& args = term->args;
   switch (term->op) {
-    case Op::attribute: return terms_.attribute(args[0], term->test);
-    case Op::is: return terms_.is(args[0], term->test);
+    case Op::attribute: return terms_.attribute(args[0], *term->test);
+    case Op::is: return terms_.is(args[0], *term->test);
     case Op::logical_not: return terms_.negation(args[0]);
     case Op::logical_and: return terms_.all(args);
     case Op::logical_or: return terms_.any(args);

@@ -23,7 +23,7 @@ Guarded split_guards(Terms& terms, const Step& step) {
     // A guard needs the attribute to be there, whereas string(@a) = '' holds without it.
     if (std::erase(rest, terms.is(attribute, {})) == 0 && literal->text.empty()) continue;
     std::erase(rest, part);
-    guards.push_back({attribute->test, literal->text});
+    guards.push_back({*attribute->test, literal->text});
   }
   return {std::move(guards), terms.all(rest)};
 }

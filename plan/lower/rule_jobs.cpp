@@ -1,5 +1,7 @@
 #include "plan/lower/rule_jobs.hpp"
 
+#include "plan/term/print.hpp"
+
 namespace xcsl::plan {
 namespace {
 
@@ -40,12 +42,14 @@ const RuleJobs::Pattern& RuleJobs::pattern_of(const Expr& selector) {
 }
 
 RuleJobs::Contexts& RuleJobs::contexts_on(const Routes& routes) {
-  const auto known =
-      std::find_if(contexts_.begin(), contexts_.end(), [&](const Contexts& c) { return c.routes == routes; });
-  if (known != contexts_.end()) return *known;
+  std::string spelling = routes.empty() ? "" : print(routes[0].hops);
+  for (auto [alike, end] = contexts_.equal_range(spelling); alike != end; ++alike) {
+    if (alike->second.routes == routes) return alike->second;
+  }
   const Var var = terms_.fresh();
   shop_.routes[var] = routes;
-  return contexts_.emplace_back(Contexts{routes, terms_.node(var), Lowering(shop_, var)});
+  const TermRef node = terms_.node(var);
+  return contexts_.emplace(std::move(spelling), Contexts{routes, node, Lowering(shop_, var)})->second;
 }
 
 TermRef RuleJobs::exclusion(const Expr& excluded, Contexts& contexts) {
@@ -95,7 +99,9 @@ Job RuleJobs::job_of(const Rule& rule) {
   };
   Job job{.routes = previous_contexts_->routes};
   job.live.select = previous_selection_;
-  job.live.test = lowering.for_job(translator_.translate(*rule.test));
+  TermRef& test = previous_contexts_->tests[rule.test.get()];
+  if (test == nullptr) test = lowering.for_job(translator_.translate(*rule.test));
+  job.live.test = test;
   job.seeks_duplicates = lowering.looks_for_duplicates(job.live.test);
   job.live.texts.push_back(text_of(rule.message));
   for (const Detail& detail : rule.details) job.live.texts.push_back(text_of(detail.text));

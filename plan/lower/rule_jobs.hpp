@@ -1,6 +1,6 @@
 #pragma once
 
-#include <deque>
+#include <map>
 
 #include "plan/lower/lowering.hpp"
 #include "plan/term/translate.hpp"
@@ -26,7 +26,8 @@ class RuleJobs {
     Routes routes;
     TermRef node;
     Lowering lowering;
-    std::unordered_map<const Expr*, TermRef> exclusions;  // lowered
+    std::unordered_map<const Expr*, TermRef> exclusions;  // these two are lowered
+    std::unordered_map<const Expr*, TermRef> tests;
   };
 
   const Pattern& pattern_of(const Expr& selector);
@@ -38,7 +39,7 @@ class RuleJobs {
   Terms& terms_;
   Translator translator_;
   std::unordered_map<const Expr*, Pattern> patterns_;
-  std::deque<Contexts> contexts_;
+  std::multimap<std::string, Contexts> contexts_;  // by their first route
 
   // Consecutive assertions mostly have one selector.
   const Rule* previous_ = nullptr;

@@ -122,7 +122,7 @@ TermRef Columns::add(Terms& terms, TermRef value, TermRef rows) {
 TermRef spread_first(Terms& terms, TermRef first) {
   const TermRef path = first->args[source_arg];
   const Folding whole = folding_of(first);
-  const Sides sides({whole.var}, path->free);
+  const Sides sides({whole.var}, {path->free.begin(), path->free.end()});
   if (!sides.item_knows(whole.by) || sides.item_knows(whole.body)) return first;
   const Rewrite of_first = [&](TermRef value) {
     return fold(terms, path, {Fold::first, whole.var, value, whole.by, terms.make({.type = value->type})});

@@ -3,7 +3,7 @@
 namespace xcsl::plan {
 namespace {
 
-Step step_of(TermRef term) { return {term->as<Axis>(), term->test, term->var, term->args[1]}; }
+Step step_of(TermRef term) { return {term->as<Axis>(), *term->test, term->var, term->args[1]}; }
 
 template <class T>
 bool narrow(std::optional<T>& part, const std::optional<T>& other) {
@@ -56,7 +56,7 @@ TermRef extend(Terms& terms, TermRef path, Step step) {
                      .args = {path, step.predicate},
                      .code = static_cast<std::uint8_t>(step.axis),
                      .var = step.predicate->uses(step.var) ? step.var : unused_var,
-                     .test = std::move(step.test)});
+                     .test = terms.intern(step.test)});
 }
 
 TermRef extend(Terms& terms, TermRef path, Axis axis, const NodeTest& test) {
@@ -97,7 +97,7 @@ std::optional<NodeTest> intersect(const NodeTest& a, const NodeTest& b) {
 
 NodeTest final_test(TermRef path) {
   if (path->op == Op::pick) return final_test(path->args[0]);
-  return path->op == Op::step || path->op == Op::attribute ? path->test : NodeTest{};
+  return path->op == Op::step || path->op == Op::attribute ? *path->test : NodeTest{};
 }
 
 }  // namespace xcsl::plan

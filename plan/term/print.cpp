@@ -94,15 +94,15 @@ class Printer {
         return term->type == Type::number ? fmt::format("{}", term->number) : "'" + term->text + "'";
       case Op::node: return node(term);
       case Op::root: return "/";
-      case Op::attribute: return print_step((*this)(args[0]), Axis::attribute, term->test);
+      case Op::attribute: return print_step((*this)(args[0]), Axis::attribute, *term->test);
       case Op::step: {
-        const std::string path = print_step((*this)(args[0]), term->as<Axis>(), term->test);
+        const std::string path = print_step((*this)(args[0]), term->as<Axis>(), *term->test);
         return args[1]->is_constant(true) ? path : path + "[" + Printer(term->var)(args[1]) + "]";
       }
       case Op::fold: return fold(term);
       case Op::is:
-        return term->test == NodeTest{} ? (*this)(args[0])
-                                        : print_step((*this)(args[0]), Axis::self, term->test);
+        return *term->test == NodeTest{} ? (*this)(args[0])
+                                         : print_step((*this)(args[0]), Axis::self, *term->test);
       case Op::order:
       case Op::end_order: return "the place of " + (*this)(args[0]);
       case Op::logical_not: return "not(" + (*this)(args[0]) + ")";

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -120,10 +121,10 @@ struct Term {
   Timing timing = Timing::closed;
   double number = 0;
   std::string text;
-  NodeTest test;
+  const NodeTest* test = nullptr;  // interned too
 
   // Filled in by interning.
-  std::vector<Var> free;  // sorted
+  std::span<const Var> free;  // sorted
   std::uint32_t size = 1;
   std::uint32_t depth = 1;
   std::uint32_t loop_height = 0;

@@ -18,28 +18,39 @@ Unstreamable too_large() {
           "Split it into several smaller rules."};
 }
 
-void summarise(Term& term) {
-  term.free.clear();
+}  // namespace
+
+void Terms::summarise(Term& term) {
+  std::vector<Var> free;
   term.size = term.depth = 1;
   term.loop_height = 0;
-  if (term.op == Op::node || term.op == Op::row_variable) term.free.push_back(term.var);
+  if (term.op == Op::node || term.op == Op::row_variable) free.push_back(term.var);
   for (std::size_t i = 0; i < term.args.size(); ++i) {
     const Term& arg = *term.args[i];
     for (const Var var : arg.free) {
-      if (i == 0 || !term.binds() || var != term.var) term.free.push_back(var);
+      if (i == 0 || !term.binds() || var != term.var) free.push_back(var);
     }
     term.size = std::min(term.size + arg.size, largest_term + 1);
     term.depth = std::max(term.depth, arg.depth + 1);
     term.loop_height = std::max(term.loop_height, arg.loop_height + (term.op == Op::loop ? 1 : 0));
   }
-  std::sort(term.free.begin(), term.free.end());
-  term.free.erase(std::unique(term.free.begin(), term.free.end()), term.free.end());
+  std::sort(free.begin(), free.end());
+  free.erase(std::unique(free.begin(), free.end()), free.end());
+  const auto has_the_same = [&](TermRef arg) {
+    return std::equal(free.begin(), free.end(), arg->free.begin(), arg->free.end());
+  };
+  const auto alike = std::find_if(term.args.begin(), term.args.end(), has_the_same);
+  term.free =
+      alike != term.args.end() ? (*alike)->free : std::span(*variable_sets_.insert(std::move(free)).first);
 }
 
-}  // namespace
+std::size_t Terms::Hash::operator()(const NodeTest& test) const {
+  return std::hash<std::optional<std::string>>()(test.local ? test.local : test.uri);
+}
 
 std::size_t Terms::Hash::operator()(const Term& term) const {
-  std::size_t hash = std::hash<std::string>()(term.test.local ? *term.test.local : term.text);
+  std::size_t hash =
+      term.text.empty() ? reinterpret_cast<std::uintptr_t>(term.test) : std::hash<std::string>()(term.text);
   const auto mix = [&hash](std::size_t part) { hash = std::rotl(hash ^ part, 23) * 0x9E3779B97F4A7C15; };
   mix(static_cast<std::size_t>(term.op) << 8 | term.code);
   mix(std::size_t{term.index} << 32 | term.var);
@@ -126,18 +137,18 @@ TermRef Terms::up(TermRef node, std::uint32_t levels) {
 
 TermRef Terms::attribute(TermRef element, const NodeTest& name) {
   if (element->op != Op::node) return nothing();
-  return make({.op = Op::attribute, .type = Type::nodes, .args = {element}, .test = name});
+  return make({.op = Op::attribute, .type = Type::nodes, .args = {element}, .test = intern(name)});
 }
 
 TermRef Terms::is(TermRef node, const NodeTest& test) {
   if (node->op == Op::nothing) return boolean(false);
   if (node->op == Op::root) return boolean(test.accepts(NodeKind::root, "", ""));
   if (node->op == Op::attribute) {
-    if (!test.accepts(NodeKind::attribute, *node->test.uri, *node->test.local)) return boolean(false);
-    return make({Op::is, Type::boolean, {node}});
+    if (!test.accepts(NodeKind::attribute, *node->test->uri, *node->test->local)) return boolean(false);
+    return make({.op = Op::is, .args = {node}, .test = intern({})});
   }
   if (node->index == 0 && test == NodeTest{}) return boolean(true);
-  return make({.op = Op::is, .args = {node}, .test = test});
+  return make({.op = Op::is, .args = {node}, .test = intern(test)});
 }
 
 TermRef Terms::end_order(TermRef node) {
@@ -214,7 +225,7 @@ TermRef Terms::conditional(TermRef condition, TermRef then, TermRef otherwise) {
   if (then == otherwise) return then;
   if (otherwise->is_constant(false)) return all({condition, then});
   // An absent node has an empty text and an empty name anyway.
-  const bool only_exists = condition->op == Op::is && condition->test == NodeTest{};
+  const bool only_exists = condition->op == Op::is && *condition->test == NodeTest{};
   if (only_exists && (then->op == Op::text || then->op == Op::name) && then->args == condition->args &&
       otherwise == string("")) {
     return then;

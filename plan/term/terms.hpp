@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <set>
 #include <span>
 #include <unordered_set>
 
@@ -15,6 +16,7 @@ class Terms {
  public:
   /// Throws Unstreamable for a term too large to evaluate, which inlining lets can produce.
   TermRef make(Term term);
+  const NodeTest* intern(const NodeTest& test) { return &*tests_.insert(test).first; }
   Var fresh() { return next_var_++; }
   /// Makes a term whose fresh variables all end up bound. They are numbered from the start each time, so that
   /// equal expressions give the same term and are lowered once.
@@ -66,14 +68,18 @@ class Terms {
  private:
   struct Hash {
     std::size_t operator()(const Term& term) const;
+    std::size_t operator()(const NodeTest& test) const;
   };
   struct Same {
     bool operator()(const Term& a, const Term& b) const;
   };
 
+  void summarise(Term& term);
   TermRef junction(Op op, const std::vector<TermRef>& operands);
 
   std::unordered_set<Term, Hash, Same> pool_;
+  std::unordered_set<NodeTest, Hash> tests_;
+  std::set<std::vector<Var>> variable_sets_;
   static constexpr Var first_lasting_var = 1U << 24;
   Var next_var_ = first_lasting_var;
   static constexpr std::size_t unlimited = ~std::size_t{0};

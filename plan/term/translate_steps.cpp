@@ -157,7 +157,7 @@ TermRef Translator::children(TermRef parents, const Expr& expr, std::size_t pred
 /// A join on the number of like siblings before each node.
 TermRef Translator::nth_sibling(TermRef node, Axis axis, TermRef siblings, double position) {
   const auto along = [&](TermRef from, Axis other) {
-    return extend(terms_, from, Step{other, siblings->test, siblings->var, siblings->args[1]});
+    return extend(terms_, from, Step{other, *siblings->test, siblings->var, siblings->args[1]});
   };
   const auto ordinal = [&](TermRef of) { return count(terms_, along(of, Axis::preceding_sibling)); };
   const TermRef offset = looks_back(axis)

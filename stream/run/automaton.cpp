@@ -88,7 +88,8 @@ Automaton::Automaton(const plan::Program& program, const AttributeIds& attribute
       for (const plan::KeyHint& hint : job.hints) {
         const plan::TermRef node = hint.value->args[0];
         actions.keys.push_back(
-            {node->op == plan::Op::attribute ? attribute_ids.of(node->test) : KeySource::own_text, hint.tap});
+            {node->op == plan::Op::attribute ? attribute_ids.of(*node->test) : KeySource::own_text,
+             hint.tap});
       }
     }
   }
@@ -107,14 +108,16 @@ Actions& Automaton::actions_at(const plan::Route& route) {
   if (is_new) waypoints_.emplace_back();
   std::uint32_t waypoint = root->second;
   for (const plan::Hop& hop : route.hops) {
-    std::vector<std::uint32_t>& next = waypoints_[waypoint].next;
+    const std::pair key(waypoint, hop.test.local ? std::string_view(*hop.test.local) : "");
+    const auto [alike, end] = by_name_.equal_range(key);
     const auto same =
-        std::find_if(next.begin(), next.end(), [&](std::uint32_t n) { return *waypoints_[n].hop == hop; });
-    if (same != next.end()) {
-      waypoint = *same;
+        std::find_if(alike, end, [&](const auto& entry) { return *waypoints_[entry.second].hop == hop; });
+    if (same != end) {
+      waypoint = same->second;
       continue;
     }
-    waypoint = next.emplace_back(waypoints_.size());
+    waypoint = waypoints_[waypoint].next.emplace_back(waypoints_.size());
+    by_name_.emplace(key, waypoint);
     waypoints_.push_back({&hop});
     symbols_.distinguish(hop.test);
   }

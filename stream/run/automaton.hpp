@@ -84,6 +84,8 @@ class Automaton {
   std::size_t charged_ = 0;
   Symbols symbols_;
   std::vector<Waypoint> waypoints_;
+  std::multimap<std::pair<std::uint32_t, std::string_view>, std::uint32_t>
+      by_name_;                                   // the waypoints after one
   std::map<std::uint32_t, std::uint32_t> roots_;  // document to waypoint
   std::map<std::vector<std::uint32_t>, State> states_;
   std::deque<Decision> decisions_;

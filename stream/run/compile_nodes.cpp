@@ -47,14 +47,14 @@ QuickText Compiler::compile_quick(TermRef term) {
   if (value->op != Op::text || value->args[0]->op != Op::attribute) return {code, Source::code, 0};
   const TermRef element = value->args[0]->args[0];
   if (element->var != plan::job_node || element->index != 0) return {code, Source::code, 0};
-  return {code, is_row ? Source::attribute_row : Source::attribute, attribute_ids_.of(value->args[0]->test)};
+  return {code, is_row ? Source::attribute_row : Source::attribute, attribute_ids_.of(*value->args[0]->test)};
 }
 
 const Code* Compiler::of_node(TermRef term) {
   const NodeAddress node(term->args[0]);
   switch (term->op) {
     case Op::is:
-      return make([node, check = NameCheck(term->test)](Evaluation& e) {
+      return make([node, check = NameCheck(*term->test)](Evaluation& e) {
         const Depth depth = node.in(e);
         return depth != no_node && check.passes(e.nodes.event(depth));
       });
@@ -79,7 +79,7 @@ const Code* Compiler::of_node(TermRef term) {
 
 const Code* Compiler::of_attribute(TermRef term) {
   const NodeAddress element(term->args[0]->args[0]);
-  const AttributeFinder attribute(attribute_ids_.of(term->args[0]->test));
+  const AttributeFinder attribute(attribute_ids_.of(*term->args[0]->test));
   // `result` gets the element, and the attribute or null.
   const auto looking_up = [&](auto result) {
     return make([=](Evaluation& e) {

@@ -133,7 +133,7 @@ class Accumulator {
 }  // namespace
 
 const Code* Compiler::attribute_key(TermRef attribute, std::string_view if_absent) {
-  return make([element = NodeAddress(attribute->args[0]), id = attribute_ids_.of(attribute->test),
+  return make([element = NodeAddress(attribute->args[0]), id = attribute_ids_.of(*attribute->test),
                if_absent](Evaluation& e) {
     const NodeEvent& event = e.nodes.event(element.in(e));
     const ValueRecord* found = event.find(id);
