@@ -45,7 +45,10 @@ void* map_pages(std::size_t bytes) {
 void* move_pages(void* block, std::size_t old_bytes, std::size_t new_bytes) {
   void* const target = map_pages(new_bytes);
   if (target == nullptr) return nullptr;
-  if (mremap(block, old_bytes, new_bytes, MREMAP_MAYMOVE | MREMAP_FIXED, target) != target) {
+  if (!can_move_pages) {
+    std::memcpy(target, block, old_bytes);
+    munmap(block, old_bytes);
+  } else if (mremap(block, old_bytes, new_bytes, MREMAP_MAYMOVE | MREMAP_FIXED, target) != target) {
     munmap(target, new_bytes);
     return nullptr;
   }
@@ -88,7 +91,7 @@ void* Budget::allocate_zeroed(std::size_t bytes) {
 }
 
 void* Budget::reallocate(void* block, std::size_t old_bytes, std::size_t new_bytes) {
-  if (can_move_pages && block != nullptr && is_mapped(old_bytes) && new_bytes > old_bytes) {
+  if (block != nullptr && is_mapped(old_bytes) && new_bytes > old_bytes) {
     const std::size_t growth = footprint(new_bytes) - footprint(old_bytes);
     charge(growth);
     if (void* moved = move_pages(block, old_bytes, new_bytes)) return moved;
