@@ -9,6 +9,9 @@
 #include "stream/input/fault.hpp"
 #include "stream/input/text_file.hpp"
 
+// Only an Expat that can put off parsing has this, and some that call themselves 2.5.0 do.
+extern "C" [[gnu::weak]] XML_Bool XMLCALL XML_SetReparseDeferralEnabled(XML_Parser parser, XML_Bool enabled);
+
 namespace xcsl::stream::input {
 namespace {
 
@@ -103,7 +106,7 @@ ExpatParser::ExpatParser(Source& source, const Encoding& encoding, const Window&
   XML_SetParamEntityParsing(active_, XML_PARAM_ENTITY_PARSING_ALWAYS);
   if (!source.options.dtd.empty()) XML_UseForeignDTD(active_, XML_TRUE);
   // The caller spaces out its attempts at a long token, and needs to know what each one parsed.
-  XML_SetReparseDeferralEnabled(active_, XML_FALSE);
+  if (&XML_SetReparseDeferralEnabled != nullptr) XML_SetReparseDeferralEnabled(active_, XML_FALSE);
 }
 
 ExpatParser::~ExpatParser() = default;
