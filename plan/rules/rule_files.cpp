@@ -1,27 +1,11 @@
 #include "plan/rules/rule_files.hpp"
 
-#include <charconv>
 #include <filesystem>
 
+#include "plan/rules/uri.hpp"
 #include "plan/rules/xml_parser.hpp"
 
 namespace xcsl::plan {
-namespace {
-
-std::string percent_decoded(std::string_view text) {
-  std::string result;
-  for (std::size_t at = 0; at < text.size(); ++at) {
-    unsigned byte = 0;
-    const char* digits = text.data() + at + 1;
-    const bool is_escape = text[at] == '%' && at + 2 < text.size() &&
-                           std::from_chars(digits, digits + 2, byte, 16).ptr == digits + 2 && byte != 0;
-    result += is_escape ? static_cast<char>(byte) : text[at];
-    if (is_escape) at += 2;
-  }
-  return result;
-}
-
-}  // namespace
 
 XmlNode& RuleFiles::open(const std::string& path, const SourceText* wanted_at) {
   const auto [found, is_new] = entries_.try_emplace(path);

@@ -3,9 +3,9 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <charconv>
 #include <filesystem>
 
+#include "plan/rules/uri.hpp"
 #include "stream/input/characters.hpp"
 #include "stream/input/fault.hpp"
 
@@ -22,16 +22,9 @@ struct Lookup {
 /// A system identifier is a URI reference.
 std::string path_in(std::string_view uri) {
   if (uri.starts_with("file:")) uri.remove_prefix(uri.starts_with("file:///") ? 7 : 5);
-  std::string path;
-  for (std::size_t at = 0; at < uri.size(); ++at) {
-    unsigned byte = 0;
-    const char* digits = uri.data() + at + 1;
-    const bool escaped = uri[at] == '%' && at + 2 < uri.size() &&
-                         std::from_chars(digits, digits + 2, byte, 16).ptr == digits + 2 && byte != 0;
-    path += escaped ? static_cast<char>(byte) : uri[at] == '\\' ? '/' : uri[at];
-    if (escaped) at += 2;
-  }
-  return path;
+  std::string path(uri);
+  std::replace(path.begin(), path.end(), '\\', '/');
+  return plan::percent_decoded(path);
 }
 
 fs::path folder_of(const fs::path& file) { return file.has_parent_path() ? file.parent_path() : "."; }
