@@ -6,8 +6,10 @@ target_include_directories(xcsl_testing INTERFACE ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(xcsl_testing INTERFACE xcsl_stream GTest::gmock GTest::gtest_main LibXml2::LibXml2)
 target_compile_definitions(xcsl_testing INTERFACE
   XCSL_SOURCE_DIR="${PROJECT_SOURCE_DIR}" XCSL_BINARY_DIR="${PROJECT_BINARY_DIR}")
-# Optimising a test's own code takes longer than running it.
-target_compile_options(xcsl_testing INTERFACE -O0)
+if(CMAKE_BUILD_TYPE STREQUAL Release)
+  # Optimising a test's own code takes longer than running it.
+  target_compile_options(xcsl_testing INTERFACE -O0)
+endif()
 
 # Each folder here that holds a *_test.cpp is one test program, named <folder>_test.
 file(GLOB test_sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */*_test.cpp)

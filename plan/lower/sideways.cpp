@@ -112,7 +112,8 @@ TermRef Lowering::by_subtotals(TermRef anchor, const std::vector<Step>& steps, c
 }
 
 /// Often the window holds all the items: a key's rows so far, or a trailer. Then their aggregate is the
-/// answer, and the rows, of which one key may have millions, need not be gone through.
+/// answer, and the rows, of which one key may have millions, need not be gone through. Sound if the least or
+/// greatest place shows that every item of the aggregate is in the window.
 TermRef Lowering::by_total_or_rows(Query query) {
   Query stored = query;
   if (!stored.keys) stored.keys = {terms_.row({}), terms_.row({})};
@@ -122,9 +123,13 @@ TermRef Lowering::by_total_or_rows(Query query) {
       query.residual.size() == 1 ? bound_of(terms_, query.residual[0], sides) : std::nullopt;
   const bool has_aggregate =
       sides.item_knows(folding.by) && (folding.fold == Fold::first || sides.item_knows(folding.body));
-  if (!window || !has_aggregate) return answer(query);
+  if (!window || !is_ordering(window->comparison) || !has_aggregate) return answer(query);
 
   query.residual.clear();
+  // The place of an item of `following-sibling::g//a` is that of its `g`. An `a` below no such `g` has NaN,
+  // which is in no window, and which the least and the greatest place would not show.
+  if (window->item->op != Op::order && window->item->op != Op::end_order)
+    query.filter = terms_.all({query.filter, terms_.equal(window->item, window->item)});
   const bool earlier = is_upper_bound(window->comparison);
   if (earlier) query.feeding = Feeding::last;
   const TermRef misses_some =

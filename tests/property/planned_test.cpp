@@ -5,9 +5,8 @@
 
 #include <random>
 
-#include "plan/plan.hpp"
 #include "property/trial.hpp"
-#include "stream/pass.hpp"
+#include "support/planned_run.hpp"
 
 namespace xcsl::tests {
 namespace {
@@ -15,46 +14,6 @@ namespace {
 using stream::Pass;
 using stream::PassOptions;
 using Inputs = std::vector<std::string>;
-using Reading = std::function<void(Pass&)>;
-
-Outcome run_pass(const Case& tried, const plan::Plan& plan, PassOptions options, const Reading& read) {
-  Outcome outcome{std::vector<RuleOutcome>(plan.rules.rules.size())};
-  options.memory = std::size_t{48} << 20;  // a small share keeps the buffers quick to set up
-  options.temp_dir = tried.folder.path();
-  options.warn = [](std::string_view /*warning*/) {};
-  stream::PassMonitor monitor;
-  try {
-    Pass pass(plan, options, monitor, outcome.collector());
-    read(pass);
-    pass.finish();
-    const std::vector<stream::RuleTally> tallies = pass.tallies();
-    for (std::size_t rule = 0; rule < outcome.rules.size(); ++rule) {
-      outcome.rules[rule].matched = tallies[rule].matched;
-      if (tallies[rule].violations != outcome.rules[rule].violations.size()) {
-        outcome.error = fmt::format("rule {} counts {} violations", rule + 1, tallies[rule].violations);
-      }
-    }
-  } catch (const stream::RunError& error) {
-    outcome.error = error.what();
-  }
-  return outcome;
-}
-
-/// In pieces of 1 to `longest` bytes.
-Reading fed(const Inputs& inputs, std::size_t longest = std::size_t{1} << 30) {
-  return [inputs, longest](Pass& pass) {
-    std::mt19937 random(1);
-    for (std::string_view rest : inputs) {
-      pass.begin_input("input.xml");
-      while (!rest.empty()) {
-        const std::string_view piece = rest.substr(0, 1 + random() % longest);
-        pass.feed(piece);
-        rest.remove_prefix(piece.size());
-      }
-      pass.end_input();
-    }
-  };
-}
 
 Reading from_files(const Case& tried) {
   return [&tried](Pass& pass) {
@@ -93,7 +52,7 @@ TEST_P(PlannedRun, AgreesWithTheWholeTree) {
         {"spilling on two threads", {.threads = 2, .spill_always = true}, from_files(tried)},
     };
     for (const auto& [label, options, reading] : ways) {
-      std::string fault = difference(tried.expected, run_pass(tried, plan, options, reading), label);
+      std::string fault = difference(tried.expected, run_pass(plan, options, reading), label);
       if (!fault.empty()) return fault;
     }
     return std::string();
@@ -106,7 +65,7 @@ TEST_P(PlannedRun, AgreesWhenForcedOntoTrees) {
   check_property(GetParam(), 5, [](const Case& tried) {
     const auto fault = [&](plan::Strategy strategy, std::string_view label) {
       const plan::Plan plan = plan::make_plan(tried.rules, strategy);
-      return difference(tried.expected, run_pass(tried, plan, {.threads = 2}, from_files(tried)), label);
+      return difference(tried.expected, run_pass(plan, {.threads = 2}, from_files(tried)), label);
     };
     return fault(plan::Strategy::projected_tree, "projected") +
            fault(plan::Strategy::whole_tree, "unprojected");
@@ -122,7 +81,7 @@ TEST_P(PlannedRun, InventsNoViolationWhenTheInputBreaksOff) {
       Inputs cut = tried.inputs;
       cut.back().resize(round == 0 ? last_byte : random() % last_byte);
       const std::string label = fmt::format("cut after {} bytes", cut.back().size());
-      const Outcome outcome = run_pass(tried, plan, {.spill_always = round % 2 == 1}, fed(cut));
+      const Outcome outcome = run_pass(plan, {.spill_always = round % 2 == 1}, fed(cut));
       std::string fault =
           outcome.error.empty() ? label + ": a verdict" : invented(tried.expected, outcome, label);
       if (!fault.empty()) return fault;
@@ -140,7 +99,7 @@ void check_faults(Language language, void (*inject)(PassOptions&, std::size_t)) 
       PassOptions options{.threads = round % 2 == 0 ? 1U : 2U, .spill_always = true};
       inject(options, after);
       const std::string label = fmt::format("failing after {} on {} threads", after, options.threads);
-      const Outcome outcome = run_pass(tried, plan, options, from_files(tried));
+      const Outcome outcome = run_pass(plan, options, from_files(tried));
       if (outcome.error.empty() || after > 100'000'000) return difference(tried.expected, outcome, label);
       ++failed_runs;
       std::string fault = invented(tried.expected, outcome, label);

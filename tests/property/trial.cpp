@@ -5,6 +5,7 @@
 #include <iostream>
 
 #include "property/grammar.hpp"
+#include "support/setting.hpp"
 
 namespace xcsl::tests {
 namespace {
@@ -16,11 +17,6 @@ const Grammar& grammar(bool of_rules) {
   static const Grammar documents(XCSL_SOURCE_DIR "/tests/property/documents.grammar");
   static const Grammar rules(XCSL_SOURCE_DIR "/tests/property/rules.grammar");
   return of_rules ? rules : documents;
-}
-
-std::uint64_t setting(const char* name, std::uint64_t otherwise) {
-  const char* const value = std::getenv(name);
-  return value != nullptr ? std::stoull(value) : otherwise;
 }
 
 std::string describe(const RuleOutcome& rule) {

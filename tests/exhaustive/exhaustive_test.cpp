@@ -1,0 +1,109 @@
+// Every short path under every fold, on every small tree: the planned run against the tree evaluator. Random
+// rules seldom meet the one document on which a rewrite is wrong; this meets them all.
+//
+// It takes path XCSL_FIRST and each XCSL_STRIDE-th after it. `./dev exhaust` takes all.
+
+#include <gtest/gtest.h>
+
+#include <array>
+
+#include "exhaustive/enumeration.hpp"
+#include "support/planned_run.hpp"
+#include "support/setting.hpp"
+
+namespace xcsl::tests {
+namespace {
+
+constexpr std::size_t paths_per_plan = 16;
+constexpr std::array<std::string_view, 7> selectors{"a", "*", "a", "b/a", "a", "b", "@k"};
+
+/// {0} is the path, and {1} the numbers on it.
+constexpr std::array<std::string_view, 10> folds{
+    "count({0})",    "boolean({0})", "sum({1})", "sum-decimal({1})", "string({1})",
+    "({1})[last()]", "min({1})",     "{1} > @v", "{1} != @v",        "{1} = @v"};
+
+struct Question {
+  std::string_view selector;
+  std::string expression;
+};
+
+std::string rules_of(const std::vector<Question>& questions) {
+  std::string rules = "<cs>";
+  for (const auto& [selector, expression] : questions) {
+    rules += fmt::format(
+        R"(<constraint><selector selexp="{}"/><cc>false()</cc><action><message><value selexp="{}"/>)"
+        "</message></action></constraint>",
+        selector, expression);
+  }
+  return rules + "</cs>";
+}
+
+void ask_about(std::size_t number, std::vector<Question>& questions) {
+  const std::string path = short_path(number);
+  const bool ends_at_attribute = path.find("attribute::", path.rfind("::") - 9) != std::string::npos;
+  const std::string numbers = ends_at_attribute ? path : path + "/@v";
+  for (const std::string_view fold : folds) {
+    questions.push_back(
+        {selectors.at(number % selectors.size()), fmt::format(fmt::runtime(fold), path, numbers)});
+  }
+}
+
+/// A rule that runs on a tree would be compared with itself.
+std::vector<Question> those_that_stream(const std::vector<Question>& questions) {
+  const plan::Plan plan = plan::make_plan(load_text(rules_of(questions)));
+  std::vector<Question> streaming;
+  for (std::size_t rule = 0; rule < questions.size(); ++rule) {
+    if (!plan.rule_plans[rule].on_tree) streaming.push_back(questions[rule]);
+  }
+  return streaming;
+}
+
+std::string answers(const RuleOutcome& rule) {
+  std::string text;
+  for (const Violation& found : rule.violations)
+    text += fmt::format("\n    {} {}", found.path, found.message);
+  return text;
+}
+
+void compare_on_each(const std::vector<std::string>& trees, const std::vector<Question>& questions,
+                     std::size_t turn) {
+  const plan::Plan plan = plan::make_plan(load_text(rules_of(questions)));
+  const plan::Plan reference = plan::make_plan(plan.rules, plan::Strategy::whole_tree);
+  std::vector<bool> has_failed(questions.size());
+  for (const std::string& tree : trees) {
+    const bool spills = ++turn % 5 == 0;
+    const Outcome expected = run_pass(reference, {}, fed({tree}));
+    const Outcome found = run_pass(plan, {.spill_always = spills}, fed({tree}));
+    ASSERT_EQ(expected.error + found.error, "") << tree << "\n" << rules_of(questions);
+    for (std::size_t rule = 0; rule < questions.size(); ++rule) {
+      if (has_failed[rule] || found.rules[rule] == expected.rules[rule]) continue;
+      has_failed[rule] = true;
+      ADD_FAILURE() << questions[rule].expression << " at " << questions[rule].selector
+                    << (spills ? ", spilled," : "") << " on\n"
+                    << tree << "\n  the tree gives" << answers(expected.rules[rule]) << "\n  the plan gives"
+                    << answers(found.rules[rule]);
+    }
+  }
+}
+
+TEST(ShortPaths, GiveTheTreesAnswerUnderEachFold) {
+  const std::vector<std::string> trees = small_trees(setting("XCSL_ELEMENTS", 4));
+  const std::size_t stride = setting("XCSL_STRIDE", 997);
+  std::size_t asked = 0;
+  std::size_t streamed = 0;
+  for (std::size_t number = setting("XCSL_FIRST", 0); number < short_path_count();) {
+    std::vector<Question> questions;
+    for (std::size_t taken = 0; taken < paths_per_plan && number < short_path_count();
+         ++taken, number += stride)
+      ask_about(number, questions);
+    asked += questions.size();
+    questions = those_that_stream(questions);
+    streamed += questions.size();
+    if (!questions.empty()) compare_on_each(trees, questions, number);
+  }
+  EXPECT_GT(streamed, asked / 2);
+  fmt::print("{} of {} rules stream, and were compared on {} trees\n", streamed, asked, trees.size());
+}
+
+}  // namespace
+}  // namespace xcsl::tests

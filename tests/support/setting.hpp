@@ -1,0 +1,15 @@
+#pragma once
+
+#include <cstdint>
+#include <cstdlib>
+#include <string>
+
+namespace xcsl::tests {
+
+/// A number from the environment, by which a test is made to run longer.
+inline std::uint64_t setting(const char* name, std::uint64_t otherwise) {
+  const char* const value = std::getenv(name);
+  return value != nullptr ? std::stoull(value) : otherwise;
+}
+
+}  // namespace xcsl::tests
