@@ -7,7 +7,7 @@ install(FILES ${generated}/xcsl-stream.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man
 install(FILES ${generated}/xcsl-stream.bash DESTINATION ${data}/bash-completion/completions RENAME xcsl-stream)
 install(FILES ${generated}/_xcsl-stream DESTINATION ${data}/zsh/vendor-completions)
 install(FILES ${generated}/xcsl-stream.fish DESTINATION ${data}/fish/vendor_completions.d)
-install(FILES README.md TYPE DOC)
+install(FILES README.md LICENSE TYPE DOC)
 install(DIRECTORY docs examples TYPE DOC)
 
 include(CMakePackageConfigHelpers)
