@@ -2,9 +2,9 @@
 
 #include <map>
 
-#include "plan/program.hpp"
+#include "plan/program/program.hpp"
+#include "plan/program/rule_plan.hpp"
 #include "plan/retention/retention.hpp"
-#include "plan/rule_plan.hpp"
 #include "plan/rules/rule_set.hpp"
 
 namespace xcsl::plan {

@@ -4,7 +4,7 @@
 
 #include "plan/lower/assemble.hpp"
 #include "plan/lower/routes.hpp"
-#include "plan/term/print.hpp"
+#include "plan/program/print.hpp"
 
 namespace xcsl::plan {
 namespace {

@@ -3,7 +3,7 @@
 // What a plan costs, in words for a rule's author.
 
 #include "plan/lower/tap_table.hpp"
-#include "plan/rule_plan.hpp"
+#include "plan/program/rule_plan.hpp"
 
 namespace xcsl::plan {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "plan/program.hpp"
+#include "plan/program/program.hpp"
 
 namespace xcsl::plan {
 

@@ -6,7 +6,7 @@
 #include "plan/lower/bounds.hpp"
 #include "plan/lower/describe.hpp"
 #include "plan/lower/lowering.hpp"
-#include "plan/term/print.hpp"
+#include "plan/program/print.hpp"
 
 namespace xcsl::plan {
 namespace {

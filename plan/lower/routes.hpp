@@ -3,7 +3,7 @@
 // Splits a downward path in two: a route, which the automaton follows, and a condition on the node at its
 // end, which checks the remaining predicates by looking back up.
 
-#include "plan/program.hpp"
+#include "plan/program/program.hpp"
 #include "plan/term/paths.hpp"
 
 namespace xcsl::plan {

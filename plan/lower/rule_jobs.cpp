@@ -1,6 +1,6 @@
 #include "plan/lower/rule_jobs.hpp"
 
-#include "plan/term/print.hpp"
+#include "plan/program/print.hpp"
 
 namespace xcsl::plan {
 namespace {

@@ -3,7 +3,7 @@
 #include <map>
 #include <unordered_map>
 
-#include "plan/program.hpp"
+#include "plan/program/program.hpp"
 #include "plan/term/terms.hpp"
 
 namespace xcsl::plan {

@@ -1,10 +1,10 @@
 // Reads XCSL, in either letter case. docs/rules.md describes the language.
 
+#include "plan/regex/regex.hpp"
 #include "plan/rules/grammar.hpp"
 #include "plan/rules/message_builder.hpp"
 #include "plan/rules/readers.hpp"
 #include "plan/xpath/make.hpp"
-#include "plan/xpath/regex.hpp"
 #include "plan/xpath/text.hpp"
 
 namespace xcsl::plan {

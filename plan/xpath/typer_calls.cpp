@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
+#include "plan/regex/regex.hpp"
 #include "plan/xpath/make.hpp"
 #include "plan/xpath/names.hpp"
-#include "plan/xpath/regex.hpp"
 #include "plan/xpath/signatures.hpp"
 #include "plan/xpath/typer.hpp"
 #include "plan/xpath/xpath_error.hpp"

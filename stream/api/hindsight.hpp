@@ -6,7 +6,7 @@
 
 #include "stream/api/compiled_rules.hpp"
 #include "stream/api/seen_names.hpp"
-#include "stream/pass.hpp"
+#include "stream/pass/pass.hpp"
 
 namespace xcsl::stream {
 

@@ -7,7 +7,7 @@
 
 #include "plan/xpath/text.hpp"
 #include "stream/api/message_level.hpp"
-#include "stream/input/input_file.hpp"
+#include "stream/input/bytes/input_file.hpp"
 
 namespace xcsl::stream {
 namespace {

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "stream/api/compiled_rules.hpp"
-#include "stream/pass.hpp"
+#include "stream/pass/pass.hpp"
 #include "xcsl/validator.hpp"
 
 namespace xcsl::stream {

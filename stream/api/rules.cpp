@@ -7,7 +7,7 @@
 #include "plan/rules/load.hpp"
 #include "stream/api/compiled_rules.hpp"
 #include "stream/api/message_level.hpp"
-#include "stream/input/text_file.hpp"
+#include "stream/input/text/text_file.hpp"
 
 namespace xcsl {
 namespace {

@@ -1,6 +1,6 @@
 #include "stream/api/seen_names.hpp"
 
-#include "stream/input/name_table.hpp"
+#include "stream/input/scan/name_table.hpp"
 
 namespace xcsl::stream {
 namespace {

@@ -10,7 +10,7 @@
 #include "stream/api/judgement.hpp"
 #include "stream/api/ledger.hpp"
 #include "stream/api/relay.hpp"
-#include "stream/input/encoding.hpp"
+#include "stream/input/text/encoding.hpp"
 
 namespace xcsl {
 namespace {

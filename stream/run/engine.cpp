@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "stream/finding_codec.hpp"
+#include "stream/common/finding_codec.hpp"
 
 namespace xcsl::stream {
 

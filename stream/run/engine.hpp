@@ -2,7 +2,7 @@
 
 #include "plan/plan.hpp"
 #include "stream/run/job_runner.hpp"
-#include "stream/run/lookahead.hpp"
+#include "stream/store/lookahead.hpp"
 
 namespace xcsl::stream {
 

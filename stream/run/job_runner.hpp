@@ -1,10 +1,10 @@
 #pragma once
 
-#include "stream/pass.hpp"
-#include "stream/run/compiler.hpp"
-#include "stream/run/origin.hpp"
-#include "stream/run/relief.hpp"
+#include "stream/evaluate/compiler.hpp"
+#include "stream/pass/pass.hpp"
 #include "stream/run/slots.hpp"
+#include "stream/store/origin.hpp"
+#include "stream/store/relief.hpp"
 
 namespace xcsl::stream {
 

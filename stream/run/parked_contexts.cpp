@@ -1,7 +1,7 @@
 // A parked context is: whether it is known to be selected, its slots, its order, place and path (for a rule)
 // or scope (for a feeder), and then any answers that it has had from spilled indexes.
 
-#include "stream/finding_codec.hpp"
+#include "stream/common/finding_codec.hpp"
 #include "stream/run/job_runner.hpp"
 #include "stream/run/sieve.hpp"
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "stream/run/compiler.hpp"
+#include "stream/evaluate/compiler.hpp"
 #include "stream/run/slots.hpp"
 
 namespace xcsl::stream {

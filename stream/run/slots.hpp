@@ -3,7 +3,7 @@
 // The start of a parked context: whether it is known to be selected, and the values of its job's slots.
 
 #include "buffer/spool.hpp"
-#include "stream/run/lookahead.hpp"
+#include "stream/store/lookahead.hpp"
 #include "stream/value/scalar.hpp"
 
 namespace xcsl::stream {

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "plan/retention/retention.hpp"
-#include "stream/finding.hpp"
+#include "stream/common/finding.hpp"
 #include "stream/tree/evaluator.hpp"
 
 namespace xcsl::stream::tree {

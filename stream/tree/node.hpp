@@ -6,7 +6,7 @@
 
 #include "buffer/tree.hpp"
 #include "plan/xpath/expr.hpp"
-#include "stream/input/document_sink.hpp"
+#include "stream/common/document_sink.hpp"
 
 namespace xcsl::stream::tree {
 

@@ -8,8 +8,8 @@
 
 #include "buffer/budget.hpp"
 #include "plan/retention/retention.hpp"
-#include "stream/finding.hpp"
-#include "stream/input/document_sink.hpp"
+#include "stream/common/document_sink.hpp"
+#include "stream/common/finding.hpp"
 
 namespace xcsl::stream {
 

@@ -10,7 +10,7 @@
 #include <string_view>
 #include <vector>
 
-#include "plan/xpath/regex.hpp"
+#include "plan/regex/regex.hpp"
 
 namespace xcsl::stream {
 

@@ -14,7 +14,7 @@
 #include <boost/multiprecision/cpp_int.hpp>
 #pragma GCC diagnostic pop
 
-#include "stream/run_error.hpp"
+#include "stream/common/run_error.hpp"
 #include "stream/value/number.hpp"
 #include "stream/value/text.hpp"
 

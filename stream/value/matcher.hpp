@@ -3,7 +3,7 @@
 #include <memory>
 #include <string_view>
 
-#include "plan/xpath/regex.hpp"
+#include "plan/regex/regex.hpp"
 
 namespace xcsl::stream {
 

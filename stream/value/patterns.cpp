@@ -5,7 +5,7 @@
 
 #include <boost/container/small_vector.hpp>
 
-#include "stream/run_error.hpp"
+#include "stream/common/run_error.hpp"
 #include "stream/value/text.hpp"
 
 namespace xcsl::stream {

@@ -6,7 +6,7 @@
 #include <string_view>
 
 #include "buffer/arena.hpp"
-#include "stream/input/characters.hpp"
+#include "stream/common/characters.hpp"
 
 namespace xcsl::stream {
 

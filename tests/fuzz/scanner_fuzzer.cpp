@@ -6,7 +6,7 @@
 #include <cstdlib>
 
 #include "../input/transcript.hpp"
-#include "stream/input/codec.hpp"
+#include "stream/input/bytes/codec.hpp"
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   if (size < 2) return 0;

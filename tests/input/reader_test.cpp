@@ -11,7 +11,7 @@
 #include <thread>
 
 #include "input/transcript.hpp"
-#include "stream/input/text_file.hpp"
+#include "stream/input/text/text_file.hpp"
 
 namespace xcsl::test {
 namespace {

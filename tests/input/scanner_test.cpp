@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "input/transcript.hpp"
-#include "stream/input/window.hpp"
+#include "stream/input/scan/window.hpp"
 
 namespace xcsl::test {
 namespace {

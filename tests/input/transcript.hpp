@@ -7,8 +7,8 @@
 #include <string_view>
 #include <utility>
 
-#include "stream/input/document_reader.hpp"
-#include "stream/input/text_index.hpp"
+#include "stream/input/parse/document_reader.hpp"
+#include "stream/input/scan/text_index.hpp"
 
 namespace xcsl::test {
 

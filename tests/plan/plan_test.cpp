@@ -8,7 +8,7 @@
 #include <set>
 
 #include "plan/rules/load.hpp"
-#include "stream/pass.hpp"
+#include "stream/pass/pass.hpp"
 
 namespace xcsl::tests {
 namespace {

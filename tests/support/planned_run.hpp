@@ -4,7 +4,7 @@
 #include <random>
 
 #include "plan/plan.hpp"
-#include "stream/pass.hpp"
+#include "stream/pass/pass.hpp"
 #include "support/tree_run.hpp"
 
 namespace xcsl::tests {

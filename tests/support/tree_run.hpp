@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "plan/rules/load.hpp"
-#include "stream/input/document_reader.hpp"
+#include "stream/input/parse/document_reader.hpp"
 #include "stream/tree/retainer.hpp"
 
 namespace xcsl::tests {

@@ -1,0 +1,65 @@
+#pragma once
+
+// Regular expressions: XPath's dialect, or EXSLT's, read into a tree over sets of characters and written out
+// for RE2. `[a-z-[aeiou]]` is accepted; `(a)\1` is refused, since no linear-time engine can match it.
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <stdexcept>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "plan/regex/regex_characters.hpp"
+
+namespace re2 {
+class RE2;
+}
+
+namespace xcsl::plan {
+
+enum class RegexDialect : std::uint8_t {
+  xpath,  // matches() and replace(); flags s, m, i, x and q
+  exslt,  // regexp:test() and its kin, after JavaScript; flags g, i and m
+};
+
+/// The message gives the cause, but not the place.
+class RegexError : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+/// A pattern with its flags already applied.
+struct Regex {
+  enum class Kind : std::uint8_t {
+    character,  // one of `characters`
+    sequence,
+    choice,
+    capture,  // parts[0]
+    repeat,   // parts[0], from `least` to `most` times
+    text_start,
+    text_end,
+    line_start,
+    line_end,
+    word_boundary,
+    no_word_boundary,
+  };
+
+  Kind kind = Kind::sequence;
+  std::vector<Regex> parts;
+  CharacterSet characters;
+  std::size_t least = 0;
+  std::optional<std::size_t> most;
+  bool is_lazy = false;
+};
+
+/// Both throw RegexError.
+Regex parse_regex(std::string_view pattern, std::string_view flags, RegexDialect dialect);
+std::unique_ptr<re2::RE2> compile_regex(const Regex& regex);
+
+/// Why the pattern or its flags cannot be used, if so.
+std::optional<std::string> regex_error(std::string_view pattern, std::string_view flags,
+                                       RegexDialect dialect = RegexDialect::xpath);
+
+}  // namespace xcsl::plan

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <span>
+#include <string_view>
+
+#include "stream/common/run_error.hpp"
+
+namespace xcsl::stream {
+
+struct Place {
+  std::size_t input = 0;  // which input of the run, from 0
+  Position position;
+
+  bool operator==(const Place&) const = default;
+};
+
+/// One violation. The views are valid during the call that delivers it.
+struct Finding {
+  std::size_t rule = 0;     // in RuleSet::rules; one past its end is `illegal-character`
+  std::uint64_t order = 0;  // grows with the context's document order
+  Place place;
+  std::string_view path;
+  std::string_view message;
+  std::span<const std::string_view> details;  // one for each of Rule::details
+  std::optional<Place> first_occurrence;      // of a duplicate key
+};
+
+using FindingSink = std::function<void(const Finding&)>;
+
+}  // namespace xcsl::stream

@@ -1,0 +1,256 @@
+// Reads of taps. This is where it is decided whether an answer is final, so a mistake here is a wrong
+// verdict.
+
+#include "plan/term/terms.hpp"
+#include "stream/evaluate/compiler.hpp"
+#include "stream/store/rows.hpp"
+#include "stream/value/number.hpp"
+
+namespace xcsl::stream {
+
+using buffer::Group;
+using plan::Field;
+using plan::Fold;
+using plan::Op;
+using plan::Timing;
+
+class Compiler::TapReader {
+ public:
+  /// One that `peeks` also gives what a tap holds so far when it is blocked.
+  TapReader(Compiler& compiler, TermRef read, bool peeks)
+      : tap_(compiler.taps_[read->index]),
+        timing_(read->timing),
+        peeks_(peeks || timing_ == Timing::early),
+        scope_(read->args[0]->op == Op::order ? read->args[0]->args[0] : read->args[0]),
+        parked_scope_(read->args[0]->op == Op::order ? nullptr : compiler.compile(read->args[0])),
+        keys_(compiler.compile_quick(read->args.size() > 1 ? read->args[1] : nullptr)),
+        keys_may_block_(keys_.code() != nullptr && compiler.may_block(read->args[1])),
+        keys_may_be_none_(keys_.code() != nullptr && plan::optional_attribute_key(read->args[1]) != nullptr) {
+  }
+
+  /// One field of the answer. This is the short way for the two commonest reads: of a cell whose node is
+  /// ending or that is a snapshot, and of one key in the memory of an open scope.
+  template <bool at_root, class OfGroup>
+  [[gnu::always_inline]] auto field(Evaluation& e, const OfGroup& of) const {
+    const Depth depth = at_root ? root_depth : open_scope(e);
+    const Store* store = at_root ? tap_.root : tap_.at(depth);
+    const bool settled = store == nullptr || store->pending == 0;
+    const bool ended = at_root ? has_ended(e, depth) : depth == e.closing;
+    if (depth == no_node || (!settled && timing_ != Timing::now)) return of((*this)(e));
+    const bool is_final = ended || timing_ == Timing::past || timing_ == Timing::now;
+    if (!is_final && !peeks_) {
+      if (!keys_may_be_none_ || !keys_(e).empty()) e.block(depth);
+      return of(tap_.empty);
+    }
+    const auto finish = [&](const Group& group) {
+      if (!is_final && !(timing_ == Timing::early && group.count > 0)) e.block(depth);
+      return of(group);
+    };
+    if (store == nullptr) return keys_may_be_none_ && keys_(e).empty() ? of(tap_.empty) : finish(tap_.empty);
+    if (keys_.code() == nullptr)
+      return store->cell.count > 0 ? finish(store->cell.group()) : finish(tap_.empty);
+    if (keys_may_block_ || e.blocked != no_node || store->index->spilled()) return of((*this)(e));
+
+    const std::string_view keys = keys_(e);
+    if (keys.empty()) return of(tap_.empty);  // no item can ever match
+    buffer::ByteReader in(keys);
+    const std::string_view key = in.sized();
+    if (!in.done()) return of((*this)(e));
+    const buffer::GroupTable::Entry entry = store->index->table().find(key);
+    if (!entry) return finish(tap_.empty);
+    if (tap_.tap.remembers_origin) e.origin = entry.origin();
+    return finish(entry.group());
+  }
+
+  [[gnu::noinline]] Group operator()(Evaluation& e) const {
+    if (parked_scope_ == nullptr) return from_open_scope(e, scope_.in(e));
+    const auto order = static_cast<std::uint64_t>(parked_scope_->number(e));
+    const Depth depth = e.nodes.depth_of(order);
+    return depth != no_node || order == 0 ? from_open_scope(e, depth) : from_archive(e, order);
+  }
+
+ private:
+  Depth open_scope(Evaluation& e) const {
+    return parked_scope_ == nullptr ? scope_.in(e)
+                                    : e.nodes.depth_of(static_cast<std::uint64_t>(parked_scope_->number(e)));
+  }
+
+  bool has_ended(const Evaluation& e, Depth depth) const {
+    if (!tap_.tap.at_root || tap_.tap.document == e.document) return depth == e.closing;
+    // The other documents come in order, and before the input.
+    return tap_.tap.document != 0 && (e.document == 0 || tap_.tap.document < e.document);
+  }
+
+  Group from_open_scope(Evaluation& e, Depth depth) const {
+    if (depth == no_node) return tap_.empty;
+    const Store* store = tap_.at(depth);
+    const bool ended = has_ended(e, depth);
+    const bool settled = store == nullptr || store->pending == 0;
+    const bool has_its_past = timing_ == Timing::past && (settled || store->has_all_ended());
+    const bool is_final = timing_ == Timing::now || (settled && ended) || has_its_past;
+
+    Group group = tap_.empty;
+    if (store != nullptr && keys_.code() == nullptr) {
+      if (store->cell.count > 0) group = store->cell.group();
+    } else if (store != nullptr && (is_final || (peeks_ && !store->index->spilled()))) {
+      if (!look_up(e, *store->index, depth, 0, group)) return group;
+    }
+    if (!is_final && !(timing_ == Timing::early && settled && group.count > 0)) {
+      e.block(ended ? e.parking.outermost(tap_.tap.feeder) : depth);
+    }
+    return group;
+  }
+
+  Group from_archive(Evaluation& e, std::uint64_t scope) const {
+    Group group = tap_.empty;
+    if (tap_.archive == nullptr) return group;
+    if (tap_.archive->pending > 0) {
+      e.block(e.parking.outermost(tap_.tap.feeder));
+      return group;
+    }
+    buffer::Index& index = *tap_.archive->index;
+    look_up(e, index, index.spilled() && !e.is_punctual ? e.taps.archive_home(tap_) : e.resolving, scope,
+            group);
+    return group;
+  }
+
+  /// Returns false if it is blocked. A spilled index is asked only at the end of `home`, so that it is read
+  /// once for all its readers. `archived` is the scope's order, or 0 for a scope's own index.
+  bool look_up(Evaluation& e, buffer::Index& index, Depth home, std::uint64_t archived, Group& result) const {
+    if (index.spilled() && e.resolving != home) {
+      e.block(home);
+      return false;
+    }
+    const BlockWatch watch(e);
+    constexpr std::string_view one_empty_key("\0", 1);
+    const std::string_view keys = keys_.code() != nullptr ? keys_(e) : one_empty_key;
+    if (watch.blocked()) return false;
+
+    buffer::Cell merged;
+    std::size_t found = 0;
+    for_each_key(keys, e.scratch, [&](std::string_view key) {
+      if (archived != 0) key = Taps::archived_key(archived, key, e.scratch);
+      Group group;
+      if (!index.spilled()) {
+        if (const auto entry = index.table().find(key)) group = entry.group();
+      } else if (!e.inquiry.find(index, key, group)) {
+        e.block(home);
+      }
+      if (group.count == 0) return;
+      if (!group.origin.empty()) e.origin = group.origin;
+      if (++found == 2) tap_.merging.add(merged, result, e.scratch);
+      if (found >= 2) tap_.merging.add(merged, group, e.scratch);
+      result = found == 1 ? group : merged.group();
+    });
+    return !watch.blocked();
+  }
+
+  const TapState& tap_;
+  Timing timing_;
+  bool peeks_;
+  NodeAddress scope_;
+  const Code* parked_scope_;
+  QuickText keys_;
+  bool keys_may_block_;
+  bool keys_may_be_none_;  // and that is quickly seen
+};
+
+const Code* Compiler::read(TermRef term, bool peeks) {
+  const TapReader reader(*this, term, peeks);
+  const auto reading = [&](auto of) {
+    if (taps_[term->index].tap.at_root) {
+      return make([=](Evaluation& e) {
+        return reader.field<true>(e, [&](const Group& group) { return of(group, e); });
+      });
+    }
+    return make([=](Evaluation& e) {
+      return reader.field<false>(e, [&](const Group& group) { return of(group, e); });
+    });
+  };
+  switch (term->as<Field>()) {
+    case Field::count:
+      return reading([](const Group& group, Evaluation&) {
+        return static_cast<double>(static_cast<std::int64_t>(group.count));
+      });
+    case Field::number: return reading([](const Group& group, Evaluation&) { return group.number; });
+    default:
+      return reading([&merging = taps_[term->index].merging](const Group& group, Evaluation& e) {
+        if (group.overflow == nullptr) return group.data;
+        buffer::Cell whole;
+        merging.add(whole, group, e.scratch);
+        return whole.data.view();
+      });
+  }
+}
+
+Compiler::RowSource Compiler::stored_rows(TermRef term) {
+  if (term->op != Op::read) {
+    return [rows = compile(term)](Evaluation& e, const auto& visit) {
+      if (const std::string_view all = rows->text(e); e.blocked == no_node) visit(all);
+    };
+  }
+  return [reader = TapReader(*this, term, false)](Evaluation& e, const auto& visit) {
+    const Group group = reader(e);
+    if (e.blocked != no_node) return;
+    if (group.overflow == nullptr) return visit(group.data);
+    buffer::Spool::Reader pieces(*group.overflow);
+    for (std::string_view rows; pieces.next(rows);) visit(rows);
+  };
+}
+
+/// The commonest test, a count against a number, in one step. It is decided early once the count is above the
+/// number.
+const Code* Compiler::count_comparison(TermRef term) {
+  const TermRef counted = term->args[0];
+  if (counted->op != Op::read || counted->as<Field>() != Field::count || term->args[1]->op != Op::constant)
+    return nullptr;
+  const auto comparison = term->as<plan::Comparison>();
+  const double number = term->args[1]->number;
+  constexpr double largest = 1e15;
+  if (!(number >= 0 && number < largest) || number != std::floor(number)) return nullptr;
+
+  const auto bound = static_cast<std::uint64_t>(number);
+  const std::array verdicts{compare_numbers(comparison, 0, 1), compare_numbers(comparison, 1, 1),
+                            compare_numbers(comparison, 2, 1)};
+  // Looking before the end is seldom of use to an equality, and costs a lookup.
+  const bool peeks = plan::is_ordering(comparison);
+  const std::uint64_t decisive = !peeks ? ~std::uint64_t{0} : bound + (verdicts[1] == verdicts[2] ? 0 : 1);
+  const auto comparing = [&, reader = TapReader(*this, counted, peeks)](auto at_root) {
+    return make([=](Evaluation& e) -> bool {
+      const Depth before = e.blocked;
+      const std::uint64_t count = reader.field<at_root()>(e, [](const Group& group) { return group.count; });
+      if (count >= decisive) e.blocked = before;
+      return verdicts[(count >= bound ? 1 : 0) + (count > bound ? 1 : 0)];
+    });
+  };
+  return taps_[counted->index].tap.at_root ? comparing(std::true_type()) : comparing(std::false_type());
+}
+
+/// A count and a maximum only grow, and a minimum only shrinks. Once one has passed a bound, it stays past
+/// it.
+const Code* Compiler::early_comparison(TermRef term) {
+  for (std::size_t side = 0; side < 2; ++side) {
+    const TermRef operand = term->args[side];
+    const plan::Comparison comparison =
+        side == 0 ? term->as<plan::Comparison>() : plan::mirrored(term->as<plan::Comparison>());
+    if (operand->op != Op::read || operand->timing == Timing::now || !plan::is_ordering(comparison)) continue;
+    const Fold fold = taps_[operand->index].tap.fold;
+    const bool counts = operand->as<Field>() == Field::count;
+    if (!counts && fold != Fold::min && fold != Fold::max) continue;
+    // What the comparison gives once the bound is passed. NaN fails it without having passed anything.
+    const bool verdict = plan::is_upper_bound(comparison) != (counts || fold == Fold::max);
+    if (!verdict && !counts) continue;
+
+    return make([=, so_far = read(operand, true), bound = compile(term->args[1 - side])](Evaluation& e) {
+      const BlockWatch watch(e);
+      const double limit = bound->number(e);
+      const bool limit_is_known = !watch.blocked();
+      const bool holds = compare_numbers(comparison, so_far->number(e), limit);
+      if (limit_is_known && holds == verdict) e.blocked = no_node;
+      return holds;
+    });
+  }
+  return nullptr;
+}
+
+}  // namespace xcsl::stream

@@ -1,0 +1,168 @@
+#pragma once
+
+#include <unordered_map>
+
+#include "stream/evaluate/evaluation.hpp"
+#include "stream/project/symbols.hpp"
+
+namespace xcsl::stream {
+
+/// The last text that a conversion could not read as a number.
+struct BadNumber {
+  std::uint64_t clock = 0;
+  std::string text;
+};
+
+/// Text that is mostly a slot or an attribute of the job's node, and then is had without an indirect call.
+class QuickText {
+ public:
+  enum class Source : std::uint8_t { code, slot, attribute, attribute_row };
+
+  QuickText() = default;
+  QuickText(const Code* code, Source source, std::uint32_t index)
+      : code_(code), source_(source), index_(index), attribute_(index) {}
+
+  const Code* code() const { return code_; }
+
+  [[gnu::always_inline]] std::string_view operator()(Evaluation& evaluation) const {
+    if (source_ == Source::slot) return evaluation.slots[index_].text;
+    if (source_ != Source::code) {
+      const NodeEvent& event = *evaluation.event;
+      if (const ValueRecord* value = attribute_.in(event);
+          value != nullptr && value->size <= longest_ready_row) {
+        const std::size_t prefix = source_ == Source::attribute_row ? row_prefix : 0;
+        return {event.text_of(*value).data() - prefix, value->size + prefix};
+      }
+    }
+    return code_->text(evaluation);
+  }
+
+ private:
+  const Code* code_ = nullptr;
+  Source source_ = Source::code;
+  std::uint32_t index_ = 0;  // of the slot, or the attribute's id
+  AttributeFinder attribute_;
+};
+
+/// Compiles the terms of a program, each once, and owns the code.
+class Compiler {
+ public:
+  Compiler(const AttributeIds& attribute_ids, Taps& taps) : attribute_ids_(attribute_ids), taps_(taps) {}
+
+  /// Null for null.
+  const Code* compile(plan::TermRef term);
+  QuickText compile_quick(plan::TermRef term);
+  const BadNumber& bad_number(plan::TermRef conversion) { return bad_numbers_[conversion]; }
+
+ private:
+  using TermRef = plan::TermRef;
+
+  /// Wraps a callable that returns a bool, a double or a string_view.
+  template <class Body>
+  const Code* make(Body body);
+  /// Calls `build` with a value of the C++ type that stands for `type`.
+  template <class Build>
+  static const Code* by_type(plan::Type type, const Build& build);
+  std::vector<const Code*> compile_all(const std::vector<TermRef>& terms);
+  bool may_block(TermRef term);
+
+  // compile_scalars.cpp
+  const Code* compile_new(TermRef term);
+  const Code* constant(TermRef term);
+  const Code* junction(TermRef term);
+  const Code* comparison(TermRef term);
+  const Code* arithmetic(TermRef term);
+  const Code* conditional(TermRef term);
+  const Code* call(TermRef term);
+  const Code* to_number(TermRef term);
+  const Code* any_call(TermRef term);
+
+  // compile_nodes.cpp
+  const Code* of_node(TermRef term);
+  const Code* of_attribute(TermRef term);
+
+  // compile_rows.cpp
+  const Code* attribute_key(TermRef attribute, std::string_view if_absent);
+  const Code* row(TermRef term);
+  const Code* of_rows(TermRef term);
+  const Code* column(TermRef term);
+  const Code* loop(TermRef term);
+
+  // compile_reads.cpp
+  class TapReader;
+  const Code* read(TermRef term, bool peeks);
+  const Code* count_comparison(TermRef term);
+  const Code* early_comparison(TermRef term);
+  /// Calls its second argument with the rows, in pieces, unless they are blocked.
+  using RowSource = std::function<void(Evaluation&, const std::function<void(std::string_view)>&)>;
+  RowSource stored_rows(TermRef term);
+
+  const AttributeIds& attribute_ids_;
+  Taps& taps_;
+  std::vector<std::unique_ptr<Code>> owned_;
+  std::unordered_map<TermRef, const Code*> compiled_;
+  std::unordered_map<TermRef, bool> may_block_;
+  std::unordered_map<TermRef, BadNumber> bad_numbers_;
+};
+
+/// A node term other than an attribute, ready to be looked up.
+struct NodeAddress {
+  explicit NodeAddress(plan::TermRef node) : op(node->op), var(node->var), levels(node->index) {}
+
+  Depth in(const Evaluation& evaluation) const {
+    if (op != plan::Op::node) return op == plan::Op::root ? root_depth : no_node;
+    const Depth depth = evaluation.variables[var];
+    return depth > levels ? depth - levels : no_node;
+  }
+
+  plan::Op op;
+  plan::Var var;
+  std::uint32_t levels;
+};
+
+template <class T>
+T value_of(const Scalar& scalar) {
+  if constexpr (std::is_same_v<T, std::string_view>) {
+    return scalar.text;
+  } else {
+    return static_cast<T>(scalar.number);
+  }
+}
+
+template <class Body, class Result = std::invoke_result_t<const Body&, Evaluation&>>
+struct Closure;
+
+template <class Body>
+struct Closure<Body, bool> final : Code {
+  explicit Closure(Body held) : body(std::move(held)) {}
+  bool test(Evaluation& evaluation) const override { return body(evaluation); }
+  Body body;
+};
+
+template <class Body>
+struct Closure<Body, double> final : Code {
+  explicit Closure(Body held) : body(std::move(held)) {}
+  double number(Evaluation& evaluation) const override { return body(evaluation); }
+  Body body;
+};
+
+template <class Body>
+struct Closure<Body, std::string_view> final : Code {
+  explicit Closure(Body held) : body(std::move(held)) {}
+  std::string_view text(Evaluation& evaluation) const override { return body(evaluation); }
+  Body body;
+};
+
+template <class Body>
+const Code* Compiler::make(Body body) {
+  std::unique_ptr<Code> code(new Closure<Body>(std::move(body)));
+  return owned_.emplace_back(std::move(code)).get();
+}
+
+template <class Build>
+const Code* Compiler::by_type(plan::Type type, const Build& build) {
+  if (type == plan::Type::boolean) return build(false);
+  return type == plan::Type::number ? build(0.0) : build(std::string_view());
+}
+
+}  // namespace xcsl::stream

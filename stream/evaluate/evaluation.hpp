@@ -1,0 +1,92 @@
+#pragma once
+
+// Terms compiled to typed closures. Evaluation has three outcomes: a term that needs a tap which is not final
+// yet gives a meaningless value and sets `blocked`, unless the other operands decide it anyway.
+
+#include <array>
+#include <stdexcept>
+
+#include "stream/store/inquiry.hpp"
+#include "stream/store/taps.hpp"
+#include "stream/value/functions.hpp"
+
+namespace xcsl::stream {
+
+/// All that compiled terms read and write.
+struct Evaluation {
+  Evaluation(OpenNodes& open_nodes, Taps& all_taps, Parking& all_queues, Inquiry& questions,
+             buffer::Budget& budget)
+      : nodes(open_nodes),
+        taps(all_taps),
+        parking(all_queues),
+        inquiry(questions),
+        scratch(budget),
+        functions(budget) {
+    scratch.allocate(1);  // so that rewinding after a context does not give up the first chunk
+  }
+
+  void block(Depth until) { blocked = std::max(blocked, until); }
+
+  OpenNodes& nodes;
+  Taps& taps;
+  Parking& parking;
+  Inquiry& inquiry;
+  buffer::Arena scratch;
+  Functions functions;
+
+  Depth blocked = no_node;    // the innermost node whose end may help
+  Depth closing = no_node;    // the node that is ending
+  Depth resolving = no_node;  // the same, while its parked contexts run
+  std::uint64_t clock = 0;    // the last order that has been reached
+  std::uint32_t document = 0;
+  bool ends_input = false;
+  bool is_punctual = false;  // see plan::Job
+  std::string_view origin;   // of the key last found in a tap that remembers origins
+
+  const NodeEvent* event = nullptr;  // of the job's node
+  std::array<Depth, plan::job_var_count> variables{};
+  std::array<std::string_view, plan::job_var_count> rows;
+  std::vector<Scalar> slots;
+};
+
+/// Finds out whether a part of a term is blocked, whatever came before it.
+class BlockWatch {
+ public:
+  explicit BlockWatch(Evaluation& evaluation)
+      : evaluation_(evaluation), before_(std::exchange(evaluation.blocked, no_node)) {}
+  BlockWatch(const BlockWatch&) = delete;
+  BlockWatch& operator=(const BlockWatch&) = delete;
+  ~BlockWatch() { evaluation_.block(before_); }
+
+  bool blocked() const { return evaluation_.blocked != no_node; }
+
+ private:
+  Evaluation& evaluation_;
+  Depth before_;
+};
+
+/// A compiled term. Only the function of its type may be called; decimals and rows are text.
+class Code {
+ public:
+  virtual ~Code() = default;
+  virtual bool test(Evaluation&) const { wrong_type(); }
+  virtual double number(Evaluation&) const { wrong_type(); }
+  virtual std::string_view text(Evaluation&) const { wrong_type(); }
+
+  template <class T>
+  T as(Evaluation& evaluation) const {
+    if constexpr (std::is_same_v<T, bool>) return test(evaluation);
+    if constexpr (std::is_same_v<T, double>) return number(evaluation);
+    if constexpr (std::is_same_v<T, std::string_view>) return text(evaluation);
+  }
+  Scalar scalar(plan::Type type, Evaluation& evaluation) const {
+    if (type == plan::Type::boolean) return {type, test(evaluation) ? 1.0 : 0.0, {}};
+    return type == plan::Type::number ? Scalar{type, number(evaluation), {}}
+                                      : Scalar{type, 0, text(evaluation)};
+  }
+
+ private:
+  [[noreturn]] static void wrong_type() { throw std::logic_error("a term was evaluated as the wrong type"); }
+};
+
+}  // namespace xcsl::stream

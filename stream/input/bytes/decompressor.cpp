@@ -1,0 +1,101 @@
+#include "stream/input/bytes/decompressor.hpp"
+
+#include <fmt/core.h>
+
+#include "stream/input/bytes/fault.hpp"
+#include "stream/input/bytes/input_file.hpp"
+
+namespace xcsl::stream::input {
+
+Decompressor::Decompressor(buffer::Budget& budget, Output output)
+    : budget_(budget), output_(std::move(output)), block_(budget) {}
+
+void Decompressor::feed(std::string_view raw) {
+  if (!detected_) {
+    const std::string head = held_ + std::string(raw.substr(0, longest_signature));
+    if (head.size() < longest_signature && !head.starts_with('<')) {
+      held_ = head;
+      return;
+    }
+    detect(head);
+  }
+  pass_on(raw);
+}
+
+void Decompressor::finish() {
+  if (!detected_) detect(held_);
+  if (in_member_) {
+    throw Fault(fmt::format("the {} data is cut short, so the file is truncated; copy or download it again",
+                            format()));
+  }
+}
+
+void Decompressor::detect(std::string_view head) {
+  detected_ = true;
+  compression_ = find_compression(head);
+  pass_on(held_);
+}
+
+void Decompressor::pass_on(std::string_view raw) {
+  if (compression_ == nullptr) return output_(raw);
+  for (bool filled = false; filled || !raw.empty();) {
+    if (!in_member_) {
+      // Tapes, and xz itself, pad with zeros after a member.
+      raw.remove_prefix(std::min(raw.find_first_not_of('\0'), raw.size()));
+      if (raw.empty()) return;
+    }
+    std::span<char> space;
+    const Codec::Status status = step(raw, space);
+    in_member_ = status != Codec::Status::member_ended;
+    filled = space.empty();
+    output_({block_.data(), block_size - space.size()});
+    if (status == Codec::Status::damaged || status == Codec::Status::wrong_checksum) {
+      throw Fault(fmt::format("the {} data is damaged{}; copy or download the file again", format(),
+                              status == Codec::Status::damaged ? "" : ": its checksum does not match"));
+    }
+  }
+}
+
+Codec::Status Decompressor::step(std::string_view& packed, std::span<char>& space) {
+  try {
+    if (!codec_) codec_ = compression_->make_codec(budget_);
+    if (!in_member_) codec_->start_member();
+    space = {block_.prepare(block_size), block_size};
+    return codec_->unpack(packed, space);
+  } catch (const buffer::OutOfBudget&) {
+    throw Fault(
+        fmt::format("the window of this {0} data is too large for the memory cap; raise --memory, or "
+                    "unpack it in a pipe: {0} -dc FILE | xcsl-stream RULES",
+                    format()));
+  }
+}
+
+std::string describe_archive(std::string_view head) {
+  struct Archive {
+    std::size_t offset;
+    std::string_view signature, kind, command;
+  };
+  static constexpr Archive archives[] = {
+      {0, "PK\x03\x04", "a zip archive", "unzip -p FILE"},
+      {0, "PK\x05\x06", "a zip archive", "unzip -p FILE"},
+      {0, "7z\xBC\xAF\x27\x1C", "a 7z archive", "7z x -so FILE"},
+      {0, "Rar!\x1A\x07", "a RAR archive", "unrar p -inul FILE"},
+      {0, "\x04\x22\x4D\x18", "LZ4 data", "lz4 -dc FILE"},
+      {0, "LZIP", "lzip data", "lzip -dc FILE"},
+      {0, "\x1F\x9D", "a .Z file", "gzip -dc FILE"},
+      {257, "ustar", "a tar archive", "tar -xOf FILE"},
+  };
+  for (const Archive& archive : archives) {
+    if (head.size() > archive.offset && head.substr(archive.offset).starts_with(archive.signature)) {
+      return fmt::format("this is {}, not XML; unpack it in a pipe: {} | xcsl-stream RULES", archive.kind,
+                         archive.command);
+    }
+  }
+  if (const Compression* inner = find_compression(head)) {
+    return fmt::format("this is {} data where XML should be, as in a file compressed twice; unpack it first",
+                       inner->name);
+  }
+  return {};
+}
+
+}  // namespace xcsl::stream::input

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <string>
+#include <string_view>
+
+#include "buffer/bytes.hpp"
+#include "stream/input/bytes/codec.hpp"
+
+namespace xcsl::stream::input {
+
+/// Unpacks every member of a compressed input, told by its first bytes, and passes any other input through.
+/// Damage is a Fault, thrown after all that could be unpacked.
+class Decompressor {
+ public:
+  using Output = std::function<void(std::string_view)>;
+
+  Decompressor(buffer::Budget& budget, Output output);
+
+  /// At most `block_size` bytes.
+  void feed(std::string_view raw);
+  void finish();
+
+  /// The format's name, or nothing.
+  std::string_view format() const { return compression_ != nullptr ? compression_->name : ""; }
+
+ private:
+  void detect(std::string_view head);
+  void pass_on(std::string_view raw);
+  Codec::Status step(std::string_view& packed, std::span<char>& space);
+
+  buffer::Budget& budget_;
+  Output output_;
+  std::string held_;  // first bytes, too few to tell the format by
+  bool detected_ = false;
+  const Compression* compression_ = nullptr;
+  std::unique_ptr<Codec> codec_;
+  buffer::Bytes block_;
+  bool in_member_ = false;
+};
+
+/// If these first bytes belong to an archive or to compression that is not read, what it is and how to unpack
+/// it. A tar archive shows only in the first `archive_head_size` bytes.
+std::string describe_archive(std::string_view head);
+constexpr std::size_t archive_head_size = 262;
+
+}  // namespace xcsl::stream::input

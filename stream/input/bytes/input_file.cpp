@@ -1,0 +1,62 @@
+#include "stream/input/bytes/input_file.hpp"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <poll.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <system_error>
+
+#include "stream/common/run_error.hpp"
+
+namespace xcsl::stream::input {
+
+std::string display_name(const std::string& path) { return path == "-" ? "<stdin>" : path; }
+
+InputFile::InputFile(const std::string& path, buffer::Budget& budget) : path_(path), block_(budget) {
+  block_.reserve(block_size);
+  // Without O_NONBLOCK, opening a named pipe would wait for its writer, deaf to a request to stop.
+  if (path != "-") descriptor_ = open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK | O_NOCTTY);
+  if (descriptor_ < 0) fail("open", errno);
+  struct stat status {};
+  if (fstat(descriptor_, &status) != 0) return;
+  regular_ = S_ISREG(status.st_mode);
+  // Both are hints: the run is only slower if they are refused.
+  if (regular_) posix_fadvise(descriptor_, 0, 0, POSIX_FADV_SEQUENTIAL);
+  if (S_ISFIFO(status.st_mode)) fcntl(descriptor_, F_SETPIPE_SZ, 1 << 20);
+}
+
+InputFile::~InputFile() {
+  if (path_ != "-") close(descriptor_);
+}
+
+bool InputFile::ready(std::chrono::milliseconds patience) const {
+  if (regular_) return true;
+  pollfd request{descriptor_, POLLIN, 0};
+  const int answered = poll(&request, 1, static_cast<int>(patience.count()));
+  if (answered < 0 && errno != EINTR) fail("wait for", errno);
+  return answered > 0;
+}
+
+std::string_view InputFile::read() {
+  while (true) {
+    // A named pipe that has had no writer yet would read as empty.
+    if (!ready(std::chrono::hours(1))) continue;
+    const ssize_t size = ::read(descriptor_, block_.data(), block_size);
+    if (size >= 0) return {block_.data(), static_cast<std::size_t>(size)};
+    if (errno != EINTR && errno != EAGAIN) fail("read", errno);
+  }
+}
+
+void InputFile::fail(std::string_view action, int error) const {
+  const std::string name = display_name(path_);
+  if (error == EISDIR) throw RunError(fmt::format("{}: this is a folder; name the files in it", name));
+  const bool is_url = error == ENOENT && path_.find("://") != std::string::npos;
+  throw RunError(
+      fmt::format("{}: cannot {} it: {}{}", name, action, std::generic_category().message(error),
+                  is_url ? "; nothing is fetched from the network, so download it or pipe it in" : ""));
+}
+
+}  // namespace xcsl::stream::input

@@ -1,0 +1,68 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "stream/input/parse/expat_parser.hpp"
+#include "stream/input/parse/illegal_characters.hpp"
+#include "stream/input/parse/source.hpp"
+#include "stream/input/scan/event_builder.hpp"
+#include "stream/input/scan/scanner.hpp"
+#include "stream/input/scan/window.hpp"
+
+namespace xcsl::stream::input {
+
+/// Turns UTF-8, cut anywhere, into events. What it cannot read is a RunError, or Malformed if the text is
+/// wrong.
+class DocumentParser {
+ public:
+  DocumentParser(Source& source, const Encoding& encoding, NameTable& names, buffer::Budget& budget,
+                 DocumentSink& sink);
+
+  void feed(std::string_view text);
+  void finish();
+
+  /// Delivers all that is complete, for when no more will come although the input has not ended.
+  void flush();
+  [[noreturn]] void fail_at_end(std::string_view cause);
+  std::string place_of_end() const { return place(window_.end()); }
+
+ private:
+  enum class Turn { between_documents, expat, scanner };
+
+  void append(std::string_view text);
+  void replace_illegal(char32_t character, std::size_t reference_size);
+  void advance();
+  bool start_document();
+  bool let_scanner_read();
+  void hand_to_expat();
+  bool let_expat_read();
+  bool may_scan() const;
+  Offset next_cut() const;
+  void judge(int error);
+
+  Offset cursor() const { return turn_ == Turn::expat ? expat_->cursor() : offset_; }
+  std::string place(Offset offset) const;
+  std::string message(Offset offset, std::string_view cause) const;
+  std::string explain_exhaustion() const;
+  template <class Work>
+  void placing_failure(Work work);
+
+  Source& source_;
+  const Encoding& encoding_;
+  buffer::Budget& budget_;
+  Window window_;
+  EventBuilder builder_;
+  Scanner scanner_;
+  std::optional<ExpatParser> expat_;
+  std::optional<IllegalCharacterFinder> finder_;
+
+  Turn turn_ = Turn::between_documents;
+  Offset offset_ = 0;  // how far the text is read, unless it is Expat's turn
+  Offset tried_ = 0;   // the window's end at the last attempt to parse
+  bool is_ending_ = false;
+  bool skipped_space_ = false;
+};
+
+}  // namespace xcsl::stream::input

@@ -1,0 +1,183 @@
+// Joins the stages:  InputFile -> Decompressor -> Transcoder -> (PieceThread) -> DocumentParser -> the sink.
+
+#include "stream/input/parse/document_reader.hpp"
+
+#include <fmt/core.h>
+
+#include <optional>
+
+#include "stream/input/bytes/decompressor.hpp"
+#include "stream/input/bytes/fault.hpp"
+#include "stream/input/bytes/input_file.hpp"
+#include "stream/input/parse/document_parser.hpp"
+#include "stream/input/text/piece_thread.hpp"
+#include "stream/input/text/transcoder.hpp"
+
+namespace xcsl::stream {
+
+using input::Piece;
+
+class DocumentReader::Stages {
+ public:
+  Stages(std::string path, InputOptions options, NameTable& names, buffer::Budget& budget, DocumentSink& sink)
+      : source_{std::move(path), std::move(options)},
+        budget_(budget),
+        sink_(sink),
+        transcoder_(source_.options.encoding, budget, [this](Piece piece) { hand_over(piece); }),
+        decompressor_(budget, [this](std::string_view bytes) { transcoder_.feed(bytes); }),
+        parser_(source_, transcoder_.encoding(), names, budget, sink) {}
+
+  void read_all() {
+    explaining_failure([&] {
+      input::InputFile file(source_.path, budget_);
+      bool more = true;
+      while (more && !deserves_thread()) more = read_block(file);
+      if (more) {
+        const auto read_rest = [&] {
+          while (read_block(file)) continue;
+        };
+        thread_.emplace(budget_).run(read_rest, [this](Piece piece) { take(piece); });
+      }
+      finish_parsing();
+    });
+  }
+
+  void feed(std::string_view raw) {
+    explaining_failure([&] {
+      for (std::size_t at = 0; at < raw.size(); at += input::block_size)
+        decode(raw.substr(at, input::block_size));
+      take({Piece::Kind::pause});
+    });
+  }
+
+  void finish() {
+    explaining_failure([&] {
+      finish_decoding();
+      finish_parsing();
+    });
+  }
+
+ private:
+  /// How much more is unpacked after an error in the text, to see whether a checksum explains it.
+  static constexpr std::size_t longest_search_for_damage = std::size_t{64} << 20;
+
+  bool deserves_thread() const {
+    return source_.options.threads > 1 && raw_size_ >= input::block_size &&
+           (!decompressor_.format().empty() || transcoder_.converts());
+  }
+
+  void check_stop() const {
+    if (source_.options.stop != nullptr && source_.options.stop->load(std::memory_order_relaxed))
+      throw Stopped();
+  }
+
+  // Reading and decoding, which may run on a thread of their own.
+
+  bool read_block(input::InputFile& file) {
+    check_stop();
+    if (!file.ready({})) wait_for(file);
+    const std::string_view raw = file.read();
+    if (raw.empty()) {
+      finish_decoding();
+      return false;
+    }
+    decode(raw);
+    return true;
+  }
+
+  void wait_for(const input::InputFile& file) {
+    constexpr std::chrono::milliseconds tick(50);
+    constexpr unsigned ticks_a_second = 20;
+    hand_over({Piece::Kind::pause});
+    for (unsigned ticks = 1; !file.ready(tick); ++ticks) {
+      check_stop();
+      if (thread_) thread_->check_wanted();
+      if (ticks % ticks_a_second == 0) hand_over({Piece::Kind::silence});
+    }
+  }
+
+  void decode(std::string_view raw) {
+    raw_size_ += raw.size();
+    if (auto* count = source_.options.bytes_read) count->fetch_add(raw.size(), std::memory_order_relaxed);
+    decompressor_.feed(raw);
+  }
+
+  void finish_decoding() {
+    decompressor_.finish();
+    transcoder_.finish();
+  }
+
+  void hand_over(Piece piece) {
+    if (thread_) return thread_->put(piece);
+    take(piece);
+  }
+
+  // Parsing, on the caller's thread.
+
+  void take(Piece piece) {
+    check_stop();
+    if (piece.kind == Piece::Kind::pause) return sink_.input_paused();
+    if (!held_error_.empty()) return search_for_damage(piece);
+    try {
+      if (piece.kind == Piece::Kind::text) parser_.feed(piece.content);
+      if (piece.kind == Piece::Kind::warning) source_.warn(piece.content);
+      if (piece.kind == Piece::Kind::fault) parser_.fail_at_end(piece.content);
+    } catch (const input::Malformed& error) {
+      if (decompressor_.format().empty()) throw;
+      held_error_ = error.what();
+    }
+  }
+
+  void search_for_damage(Piece piece) {
+    searched_ += piece.content.size();
+    if (searched_ < longest_search_for_damage && piece.kind != Piece::Kind::silence) return;
+    throw RunError(fmt::format("{0}\n  (damaged {1} data can cause this too; `{1} -t` tests the whole file)",
+                               held_error_, decompressor_.format()));
+  }
+
+  void finish_parsing() {
+    if (!held_error_.empty()) throw RunError(held_error_);
+    parser_.finish();
+  }
+
+  template <class Work>
+  void explaining_failure(Work work) {
+    try {
+      work();
+    } catch (const input::Fault& damage) {
+      try {
+        if (held_error_.empty()) parser_.flush();
+      } catch (const input::Malformed&) {
+        // The damage is the cause.
+      }
+      throw RunError(fmt::format("{}: {}", parser_.place_of_end(), damage.what()));
+    } catch (const buffer::OutOfBudget& error) {
+      if (error.budget() != &budget_) throw;
+      throw RunError(fmt::format("{}: the memory cap leaves too little to read the input; raise --memory",
+                                 parser_.place_of_end()));
+    }
+  }
+
+  input::Source source_;
+  buffer::Budget& budget_;
+  DocumentSink& sink_;
+  input::Transcoder transcoder_;
+  input::Decompressor decompressor_;
+  std::uint64_t raw_size_ = 0;
+  std::optional<input::PieceThread> thread_;
+  input::DocumentParser parser_;
+  std::string held_error_;
+  std::size_t searched_ = 0;
+};
+
+DocumentReader::DocumentReader(std::string name, const InputOptions& options, NameTable& names,
+                               buffer::Budget& budget, DocumentSink& sink)
+    : stages_(std::make_unique<Stages>(std::move(name), options, names, budget, sink)) {}
+
+DocumentReader::~DocumentReader() = default;
+
+void DocumentReader::read_all() { stages_->read_all(); }
+void DocumentReader::feed(std::string_view raw_bytes) { stages_->feed(raw_bytes); }
+void DocumentReader::finish() { stages_->finish(); }
+
+}  // namespace xcsl::stream

@@ -1,0 +1,58 @@
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <string>
+#include <string_view>
+
+#include "buffer/budget.hpp"
+#include "stream/common/document_sink.hpp"
+#include "stream/input/scan/name_table.hpp"
+
+namespace xcsl::stream {
+
+struct InputOptions {
+  /// With more than one, `read_all` decompresses and transcodes on a thread of its own.
+  unsigned threads = 1;
+  bool use_scanner = true;
+  /// Whether another document may follow the end of one.
+  bool several_documents = false;
+  bool report_illegal_characters = false;
+  /// Stands in for the external DTD.
+  std::string dtd;
+  /// Stands in only if the document's own DTD is not found.
+  std::string fallback_dtd;
+  /// Stands in for the declared encoding.
+  std::string encoding;
+  /// Receives whole messages, on the thread that calls the sink.
+  std::function<void(std::string_view)> warn;
+  /// The number of raw bytes read is added to it.
+  std::atomic<std::uint64_t>* bytes_read = nullptr;
+  /// Once it is set, the reader soon throws Stopped, also while it waits on a silent pipe.
+  const std::atomic<bool>* stop = nullptr;
+};
+
+/// Turns the bytes of one input into events. Input that cannot be read to its end is a RunError, thrown after
+/// all events before the fault.
+class DocumentReader {
+ public:
+  /// `name` is the input's path, or "-" for standard input.
+  DocumentReader(std::string name, const InputOptions& options, NameTable& names, buffer::Budget& budget,
+                 DocumentSink& sink);
+  ~DocumentReader();
+
+  /// Opens the input and reads it to its end.
+  void read_all();
+
+  /// Instead of `read_all`: the input's bytes, compressed or not and cut anywhere, and then their end.
+  void feed(std::string_view raw_bytes);
+  void finish();
+
+ private:
+  class Stages;
+  std::unique_ptr<Stages> stages_;
+};
+
+}  // namespace xcsl::stream

@@ -1,0 +1,39 @@
+#include "stream/input/scan/name_table.hpp"
+
+#include "stream/input/scan/string_map.hpp"
+
+namespace xcsl::stream {
+
+struct NameTable::Index {
+  explicit Index(buffer::Budget& budget) : names(budget), spellings(budget), key(budget) {}
+
+  input::StringMap<const Name*> names;  // by the qualified name, a space and the URI
+  input::StringMap<std::uint32_t> spellings;
+  buffer::Bytes key;
+};
+
+NameTable::NameTable(buffer::Budget& budget)
+    : arena_(budget), entries_(budget), index_(std::make_unique<Index>(budget)) {}
+
+NameTable::~NameTable() = default;
+
+const Name& NameTable::intern(std::string_view qualified, std::string_view uri) {
+  index_->key.assign(qualified);
+  index_->key.put(' ');
+  index_->key.append(uri);
+  if (const auto found = index_->names.find(index_->key.view()); found != index_->names.end()) {
+    return *found->second;
+  }
+  const std::string_view key = arena_.copy(index_->key.view());
+  qualified = key.substr(0, qualified.size());
+  const auto id = static_cast<std::uint32_t>(entries_.size());
+  // Outside a namespace only an instruction's target can hold a colon, and there it ends no prefix.
+  const std::string_view local = uri.empty() ? qualified : qualified.substr(qualified.find(':') + 1);
+  Name& name = input::store(arena_, Name{id, id, qualified, local, key.substr(qualified.size() + 1)});
+  entries_.push_back({&name});
+  name.spelling = index_->spellings.try_emplace(qualified, id).first->second;
+  index_->names.emplace(key, &name);
+  return name;
+}
+
+}  // namespace xcsl::stream

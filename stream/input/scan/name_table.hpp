@@ -1,0 +1,45 @@
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <string_view>
+
+#include "buffer/arena.hpp"
+#include "buffer/budget.hpp"
+#include "stream/common/document_sink.hpp"
+
+namespace xcsl::stream {
+
+/// Every distinct name of a run. One thread at a time may use it; the names themselves never change.
+class NameTable {
+ public:
+  explicit NameTable(buffer::Budget& budget);
+  ~NameTable();
+
+  /// The name written as `qualified` in the namespace `uri`.
+  const Name& intern(std::string_view qualified, std::string_view uri);
+
+  std::size_t size() const { return entries_.size(); }
+  const Name& at(std::size_t id) const { return *entries_[id].name; }
+
+  /// Whether the name has occurred in that role, also as an attribute that no rule reads.
+  bool seen_as_element(const Name& name) const { return entries_[name.id].element; }
+  bool seen_as_attribute(const Name& name) const { return entries_[name.id].attribute; }
+  void note_element(const Name& name) { entries_[name.id].element = true; }
+  void note_attribute(const Name& name) { entries_[name.id].attribute = true; }
+
+ private:
+  struct Entry {
+    const Name* name;
+    bool element = false;
+    bool attribute = false;
+  };
+
+  struct Index;
+
+  buffer::Arena arena_;
+  buffer::Vector<Entry> entries_;
+  std::unique_ptr<Index> index_;
+};
+
+}  // namespace xcsl::stream

@@ -1,0 +1,60 @@
+#include "stream/input/scan/window.hpp"
+
+#include <cstring>
+
+namespace xcsl::stream::input {
+namespace {
+
+constexpr std::size_t history = 192;
+
+void resize(buffer::Bytes& bytes, std::size_t size) {
+  if (size > bytes.size()) bytes.prepare(size - bytes.size());
+  bytes.truncate(size);
+}
+
+void drop_front(buffer::Bytes& bytes, std::size_t size) {
+  std::memmove(bytes.data(), bytes.data() + size, bytes.size() - size);
+  bytes.truncate(bytes.size() - size);
+}
+
+}  // namespace
+
+Window::Window(buffer::Budget& budget)
+    : text_(budget), text_stops_(budget), value_stops_(budget), lines_(budget) {}
+
+void Window::append(std::string_view text) {
+  if (text.empty()) return;
+  const std::size_t size = size_ + text.size();
+  // One block holds the end, and a search for stops may load a word beyond it.
+  const std::size_t blocks = size / index_block_size + 2;
+  resize(text_stops_, blocks * sizeof(std::uint64_t));
+  resize(value_stops_, blocks * sizeof(std::uint64_t));
+  resize(lines_, blocks * sizeof(LineBlock));
+  resize(text_, lead_in + size + padding);
+  if (size_ == 0) {
+    std::memset(text_.data(), 0, lead_in);
+    index().lines[0] = {.line = 1};
+  }
+  std::memset(buffer::copy_bytes(text_.data() + lead_in + size_, text), 0, padding);
+  extend_index(index(), size_, size, uncounted_, traits_);
+  if (size / index_block_size != size_ / index_block_size) uncounted_ = 0;
+  size_ = size;
+}
+
+void Window::append_uncounted(char byte) {
+  uncounted_ |= std::uint64_t{1} << size_ % index_block_size;
+  append({&byte, 1});
+}
+
+void Window::release_before(Offset offset) {
+  if (offset < start_ + history + index_block_size) return;
+  const std::size_t blocks = (offset - start_ - history) / index_block_size;
+  drop_front(text_, blocks * index_block_size);
+  drop_front(text_stops_, blocks * sizeof(std::uint64_t));
+  drop_front(value_stops_, blocks * sizeof(std::uint64_t));
+  drop_front(lines_, blocks * sizeof(LineBlock));
+  start_ += blocks * index_block_size;
+  size_ -= blocks * index_block_size;
+}
+
+}  // namespace xcsl::stream::input

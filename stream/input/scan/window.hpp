@@ -1,0 +1,63 @@
+#pragma once
+
+#include <bit>
+#include <cstdint>
+#include <string_view>
+
+#include "buffer/bytes.hpp"
+#include "stream/common/characters.hpp"
+#include "stream/common/run_error.hpp"
+#include "stream/input/scan/text_index.hpp"
+
+namespace xcsl::stream::input {
+
+/// Counts bytes of UTF-8 from the start of the input.
+using Offset = std::uint64_t;
+
+/// The text that has arrived and is still needed, with its index. Zeros follow its end for `padding` bytes.
+class Window {
+ public:
+  static constexpr std::size_t padding = 2 * index_block_size;
+
+  explicit Window(buffer::Budget& budget);
+
+  void append(std::string_view text);
+  /// Appends a byte that takes up no column.
+  void append_uncounted(char byte);
+  /// Lets go of the text before `offset`, but for enough to show an excerpt.
+  void release_before(Offset offset);
+
+  Offset start() const { return start_; }
+  Offset end() const { return start_ + size_; }
+  std::string_view from(Offset offset) const { return {text() + (offset - start_), end() - offset}; }
+  std::string_view before(Offset offset) const { return {text(), offset - start_}; }
+  Position position(Offset offset) const {
+    return size_ == 0 ? Position{1, 1} : index().position(offset - start_);
+  }
+
+  /// Counts from `start()`, and is valid until the window changes.
+  TextIndex index() const {
+    return {text(), reinterpret_cast<std::uint64_t*>(text_stops_.data()),
+            reinterpret_cast<std::uint64_t*>(value_stops_.data()),
+            reinterpret_cast<LineBlock*>(lines_.data())};
+  }
+  /// About all text so far.
+  const TextTraits& traits() const { return traits_; }
+
+ private:
+  /// Zeros before the text, since indexing looks back a few bytes.
+  static constexpr std::size_t lead_in = index_block_size;
+
+  const char* text() const { return text_.empty() ? "" : text_.data() + lead_in; }
+
+  buffer::Bytes text_;
+  buffer::Bytes text_stops_;
+  buffer::Bytes value_stops_;
+  buffer::Bytes lines_;
+  Offset start_ = 0;
+  std::size_t size_ = 0;
+  std::uint64_t uncounted_ = 0;  // in the last block
+  TextTraits traits_;
+};
+
+}  // namespace xcsl::stream::input

@@ -1,0 +1,19 @@
+#include "stream/pass/memory_shares.hpp"
+
+namespace xcsl::stream {
+
+MemoryShares::MemoryShares(const plan::Plan& plan, std::size_t memory) {
+  constexpr std::size_t mebibyte = std::size_t{1} << 20;
+  input = std::min(memory / 5 * 2, 14 * mebibyte + memory / 10);
+  events = std::min(memory / 6, 5 * mebibyte + memory / 25);
+  const std::size_t rest = memory - input - events;
+
+  // A tree cannot spill and an index can, so trees come first.
+  const std::vector<plan::Job>& jobs = plan.program.jobs;
+  const bool parks =
+      std::any_of(jobs.begin(), jobs.end(), [](const plan::Job& job) { return !job.held.empty(); });
+  engine = plan.retentions.empty() ? rest : rest / (parks ? 3 : 6);
+  trees = rest - engine;
+}
+
+}  // namespace xcsl::stream

@@ -1,0 +1,205 @@
+#include "stream/pass/pass.hpp"
+
+#include <optional>
+
+#include "stream/input/bytes/input_file.hpp"
+#include "stream/input/parse/document_reader.hpp"
+#include "stream/pass/memory_shares.hpp"
+#include "stream/pass/tee.hpp"
+#include "stream/project/projector.hpp"
+#include "stream/run/engine.hpp"
+#include "stream/tree/retainer.hpp"
+
+namespace xcsl::stream {
+namespace {
+
+template <class Work>
+auto within_budget(const Work& work) {
+  try {
+    return work();
+  } catch (const buffer::OutOfBudget&) {
+    throw RunError("the rules and the open start tags do not fit in memory. Raise --memory");
+  }
+}
+
+}  // namespace
+
+/// reader -> projector -> batches -> engine, with the retainer beside the projector if a rule needs a tree.
+class Pass::Parts {
+ public:
+  Parts(const plan::Plan& plan, PassOptions options, PassMonitor& monitor, FindingSink sink)
+      : plan_(plan),
+        options_(std::move(options)),
+        monitor_(monitor),
+        shares_(plan, options_.memory),
+        attribute_ids_(plan.program),
+        projector_(plan, attribute_ids_, events_budget_),
+        engine_(plan, attribute_ids_, options_, engine_budget_, events_budget_, monitor, std::move(sink)) {
+    projector_.set_outlet(direct_outlet(consume_));
+    std::vector<RetainedRule> retained;
+    retained.reserve(plan.retentions.size());
+    for (const auto& [rule, retention] : plan.retentions) retained.push_back({rule, &retention});
+    if (!retained.empty()) {
+      retainer_.emplace(
+          plan.rules, retained, trees_budget_, [this](const Finding& found) { projector_.forward(found); },
+          monitor.stop);
+    }
+    for (buffer::Budget* budget : {&input_budget_, &events_budget_, &trees_budget_, &engine_budget_}) {
+      budget->fail_after(options_.fail_allocation_after);
+    }
+  }
+
+  void read_file(const std::string& path) {
+    open_input(path);
+    read(path, true);
+  }
+
+  void begin_input(const std::string& name) {
+    open_input(name);
+    fed_options_ = input_options(true, monitor_.stop);
+    fed_.emplace(name, fed_options_, names_, input_budget_, sink());
+  }
+  void feed(std::string_view bytes) {
+    flushing([&] { fed_.value().feed(bytes); });
+  }
+  void end_input() {
+    flushing([&] { fed_.value().finish(); });
+    fed_.reset();
+  }
+
+  void finish() {
+    open_root();
+    flushing([&] {
+      if (retainer_) retainer_->finish();
+      projector_.end_root();
+    });
+  }
+
+  std::vector<RuleTally> tallies() const {
+    std::vector<RuleTally> tallies = engine_.tallies();
+    for (const auto& [rule, retention] : plan_.retentions) {
+      tallies[rule].matched = retainer_->matched(rule);
+      tallies[rule].not_a_number = retainer_->not_a_number(rule);
+    }
+    return tallies;
+  }
+  const NameTable& names() const { return names_; }
+  const buffer::SpillFile& spill_file() const { return engine_.spill_file(); }
+
+ private:
+  /// The events before a fault in the input still count.
+  void flushing(const std::function<void()>& produce) {
+    try {
+      produce();
+    } catch (const RunError&) {
+      projector_.flush();
+      throw;
+    }
+    projector_.flush();
+  }
+
+  DocumentSink& sink() {
+    return retainer_ ? static_cast<DocumentSink&>(tee_.emplace(projector_, *retainer_)) : projector_;
+  }
+
+  /// The flags about the input say nothing of the files that document() names.
+  InputOptions input_options(bool is_input, const std::atomic<bool>& stop) {
+    InputOptions options{.threads = options_.threads, .use_scanner = options_.use_scanner};
+    options.warn = [this](std::string_view message) { projector_.warn(message); };
+    options.stop = &stop;
+    if (!is_input) return options;
+    options.several_documents = options_.collection;
+    options.report_illegal_characters = options_.report_illegal_characters;
+    options.dtd = options_.dtd;
+    options.fallback_dtd = plan_.rules.dtd;
+    options.encoding = options_.encoding;
+    options.bytes_read = &monitor_.bytes_read;
+    return options;
+  }
+
+  void read(const std::string& path, bool is_input) {
+    const BatchProducer produce = [&](const BatchOutlet& outlet, const std::atomic<bool>& halt) {
+      projector_.set_outlet(outlet);
+      const InputOptions options = input_options(is_input, halt);
+      flushing([&] { DocumentReader(path, options, names_, input_budget_, sink()).read_all(); });
+    };
+    options_.threads > 1 ? run_pipeline(produce, consume_, monitor_.stop, events_budget_)
+                         : produce(direct_outlet(consume_), monitor_.stop);
+    projector_.set_outlet(direct_outlet(consume_));
+  }
+
+  /// The other documents come first, so that their indexes are complete when the input begins.
+  void open_root() {
+    if (std::exchange(root_is_open_, true)) return;
+    for (std::uint32_t document = 0; document < plan_.rules.documents.size(); ++document) {
+      projector_.begin_root(document + 1);
+      if (retainer_) retainer_->begin_document(document);
+      read(plan_.rules.documents[document], false);
+      projector_.end_root();
+    }
+    projector_.begin_root(0);
+  }
+
+  void open_input(const std::string& name) {
+    engine_.name_input(input::display_name(name));
+    open_root();
+    projector_.begin_input(inputs_);
+    if (retainer_) retainer_->begin_input(inputs_, input::display_name(name));
+    ++inputs_;
+  }
+
+  const plan::Plan& plan_;
+  const PassOptions options_;
+  PassMonitor& monitor_;
+  const MemoryShares shares_;
+  buffer::Budget input_budget_{shares_.input};
+  buffer::Budget events_budget_{shares_.events};
+  buffer::Budget trees_budget_{shares_.trees};
+  buffer::Budget engine_budget_{shares_.engine};
+
+  NameTable names_{input_budget_};
+  const AttributeIds attribute_ids_;
+  Projector projector_;
+  Engine engine_;
+  const BatchConsumer consume_ = [this](std::string_view batch) { engine_.consume(batch); };
+  std::optional<Retainer> retainer_;
+  std::optional<Tee> tee_;
+
+  bool root_is_open_ = false;
+  std::size_t inputs_ = 0;
+  InputOptions fed_options_;
+  std::optional<DocumentReader> fed_;
+};
+
+Pass::Pass(const plan::Plan& plan, PassOptions options, PassMonitor& monitor, FindingSink sink)
+    : parts_(within_budget(
+          [&] { return std::make_unique<Parts>(plan, std::move(options), monitor, std::move(sink)); })) {}
+
+Pass::~Pass() = default;
+
+void Pass::read_file(const std::string& path) {
+  within_budget([&] { parts_->read_file(path); });
+}
+
+void Pass::begin_input(const std::string& name) {
+  within_budget([&] { parts_->begin_input(name); });
+}
+
+void Pass::feed(std::string_view bytes) {
+  within_budget([&] { parts_->feed(bytes); });
+}
+
+void Pass::end_input() {
+  within_budget([&] { parts_->end_input(); });
+}
+
+void Pass::finish() {
+  within_budget([&] { parts_->finish(); });
+}
+
+std::vector<RuleTally> Pass::tallies() const { return parts_->tallies(); }
+const NameTable& Pass::names() const { return parts_->names(); }
+std::uint64_t Pass::spilled_bytes() const { return parts_->spill_file().bytes_written(); }
+std::uint64_t Pass::temporary_disk() const { return parts_->spill_file().peak_size(); }
+
+}  // namespace xcsl::stream

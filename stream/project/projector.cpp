@@ -1,0 +1,251 @@
+#include "stream/project/projector.hpp"
+
+#include <fmt/core.h>
+
+#include <limits>
+
+#include "stream/common/finding_codec.hpp"
+
+namespace xcsl::stream {
+namespace {
+
+using plan::NodeKind;
+
+constexpr std::uint32_t not_looked_up = AttributeIds::unnamed - 1;
+constexpr std::size_t kind_counters = static_cast<std::size_t>(NodeKind::namespace_) + 1;
+constexpr std::size_t largest_batch = std::size_t{120} << 10;
+
+std::uint32_t checked_size(std::string_view value) {
+  if (value.size() > std::numeric_limits<std::uint32_t>::max()) throw buffer::OutOfBudget();
+  return static_cast<std::uint32_t>(value.size());
+}
+
+}  // namespace
+
+Projector::Projector(const plan::Plan& plan, const AttributeIds& attribute_ids, buffer::Budget& budget)
+    : attribute_ids_(attribute_ids),
+      automaton_(plan.program, attribute_ids, budget),
+      batch_(budget),
+      batch_size_(std::min(largest_batch, budget.limit() / 64)),
+      levels_(budget),
+      order_(root_order(static_cast<std::uint32_t>(plan.rules.documents.size()))),
+      illegal_character_rule_(plan.rules.rules.size()),
+      attribute_ids_by_name_(budget),
+      counts_(budget),
+      shadowed_counts_(budget) {
+  wants_.namespaces = false;
+  // Small blocks would share cache lines with those of the engine's thread.
+  constexpr std::size_t roomy = 512;
+  levels_.reserve(roomy);
+  counts_.reserve(roomy);
+  shadowed_counts_.reserve(roomy);
+}
+
+void Projector::begin_input(std::size_t input) {
+  input_ = input;
+  batch_.put(EventWord(EventType::input, input));
+}
+
+void Projector::flush() {
+  if (batch_.empty()) return;
+  flushed_ += batch_.size();
+  outlet_(batch_);
+}
+
+inline std::uint32_t Projector::attribute_id(const Name& name) {
+  if (name.id >= attribute_ids_by_name_.size()) attribute_ids_by_name_.resize(name.id + 1, not_looked_up);
+  std::uint32_t& id = attribute_ids_by_name_[name.id];
+  if (id == not_looked_up) id = attribute_ids_.of(name.uri, name.local);
+  return id;
+}
+
+bool Projector::reads_attribute(const Name& name) {
+  return attribute_id(name) != AttributeIds::unnamed || automaton_.routes_to(name);
+}
+
+inline std::uint64_t Projector::next_sibling(std::size_t counter) {
+  if (counter >= counts_.size()) counts_.resize(counter + 1);
+  Count& count = counts_[counter];
+  if (count.parent != levels_.back().order) {
+    shadowed_counts_.emplace_back(counter, count);
+    count = {levels_.back().order, 0};
+  }
+  return ++count.children;
+}
+
+/// Writes an event after the end of the batch, where `commit` can make it part of it.
+inline NodeEvent& Projector::draft(EventType type, NodeKind kind, const Name* name, Position position,
+                                   std::size_t values, std::size_t bytes) {
+  if (batch_.size() >= batch_size_) flush();
+  const std::size_t size = sizeof(NodeEvent) + values * sizeof(ValueRecord) + padded(bytes);
+  // Field by field: a copy from a temporary would stall on the stores that built it.
+  NodeEvent& event = *new (batch_.prepare(size)) NodeEvent;
+  event.word = {type, size};
+  event.name = name;
+  event.sibling = 0;
+  event.position.line = position.line;
+  event.position.column = position.column;
+  event.value_count = static_cast<std::uint32_t>(values);
+  event.kind = kind;
+  return event;
+}
+
+inline void Projector::update_wants() {
+  const Automaton::State* state = skipped_depth_ == 0 && !levels_.empty() ? levels_.back().state : nullptr;
+  wants_.text_position = state != nullptr && state->has_text_jobs;
+  wants_.text = collecting_ > 0 || wants_.text_position;
+  wants_.comments = wants_.instructions =
+      wants_.text_position || in_text_node_ || (state != nullptr && state->has_other_jobs);
+}
+
+inline void Projector::open(NodeEvent& event, Automaton::State& state) {
+  event.actions = &state.actions;
+  levels_.push_back({&state, event.order, shadowed_counts_.size(), written(), written() + event.word.size()});
+  commit(event);
+  collecting_ += state.actions.collects_text ? 1 : 0;
+  update_wants();
+}
+
+inline void Projector::close() {
+  const Level& level = levels_.back();
+  const bool is_idle =
+      !level.state->actions.any && level.event_end == written() && level.event_begin >= flushed_;
+  if (is_idle && levels_.size() > 1) {
+    batch_.truncate(level.event_begin - flushed_);
+  } else {
+    batch_.put(EventWord(EventType::end, order_));
+  }
+  for (; shadowed_counts_.size() > level.counts_mark; shadowed_counts_.pop_back()) {
+    counts_[shadowed_counts_.back().first] = shadowed_counts_.back().second;
+  }
+  collecting_ -= level.state->actions.collects_text ? 1 : 0;
+  levels_.pop_back();
+}
+
+inline void Projector::end_text_node() {
+  if (in_text_node_) [[unlikely]] {
+    in_text_node_ = false;
+    close();
+  }
+}
+
+void Projector::begin_root(std::uint32_t document) {
+  NodeEvent& event = draft(EventType::start, NodeKind::root, nullptr, {1, 1}, 0, 0);
+  event.order = root_order(document);
+  event.sibling = document;
+  open(event, automaton_.root(document));
+}
+
+void Projector::start_element(const Name& name, std::span<const Attribute> attributes, Position position) {
+  if (skipped_depth_ > 0) {
+    ++skipped_depth_;
+    return;
+  }
+  end_text_node();
+  std::size_t bytes = 0;
+  for (const Attribute& attribute : attributes) bytes += row_prefix + attribute.value.size();
+  NodeEvent& event = draft(EventType::start, NodeKind::element, &name, position, attributes.size(), bytes);
+  char* const base = reinterpret_cast<char*>(&event);
+  char* record = base + sizeof(NodeEvent);
+  char* text = record + attributes.size() * sizeof(ValueRecord);
+  for (const Attribute& attribute : attributes) {
+    *text++ = static_cast<char>(attribute.value.size() + 1);
+    *text++ = static_cast<char>(attribute.value.size());
+    new (record) ValueRecord{attribute.name, attribute_id(*attribute.name), checked_size(attribute.value),
+                             static_cast<std::uint64_t>(text - base)};
+    record += sizeof(ValueRecord);
+    text = buffer::copy_bytes(text, attribute.value);
+  }
+  event.sibling = next_sibling(kind_counters + name.spelling);
+  std::uint64_t order = event.order = order_ + 1;
+  order_ = order + attributes.size();
+
+  Automaton::State& state = automaton_.element(*levels_.back().state, event);
+  if (state.dead) {
+    skipped_depth_ = 1;
+    return update_wants();
+  }
+  open(event, state);
+  if (!state.has_attribute_jobs) return;
+  for (const Attribute& attribute : attributes)
+    leaf(NodeKind::attribute, attribute.name, attribute.value, position, ++order);
+}
+
+void Projector::end_element() {
+  if (skipped_depth_ == 0) {
+    end_text_node();
+    close();
+  } else if (--skipped_depth_ > 0) {
+    return;
+  }
+  update_wants();
+}
+
+void Projector::text(std::string_view piece, Position position) {
+  if (!in_text_node_ && skipped_depth_ == 0 && levels_.back().state->has_text_jobs) {
+    NodeEvent& event = draft(EventType::start, NodeKind::text, nullptr, position, 0, 0);
+    event.order = ++order_;
+    event.sibling = next_sibling(static_cast<std::size_t>(NodeKind::text));
+    in_text_node_ = true;
+    open(event, automaton_.other(*levels_.back().state, event));
+  }
+  if (collecting_ == 0) return;
+  for (; piece.size() > batch_size_; piece.remove_prefix(batch_size_))
+    write_bytes(EventType::text, piece.substr(0, batch_size_));
+  write_bytes(EventType::text, piece);
+}
+
+void Projector::comment(std::string_view content, Position position) {
+  other_child(NodeKind::comment, nullptr, content, position);
+}
+
+void Projector::instruction(const Name& target, std::string_view content, Position position) {
+  other_child(NodeKind::instruction, &target, content, position);
+}
+
+void Projector::other_child(NodeKind kind, const Name* name, std::string_view value, Position position) {
+  if (skipped_depth_ > 0) return;
+  end_text_node();
+  if (levels_.back().state->has_other_jobs) leaf(kind, name, value, position, ++order_);
+  update_wants();
+}
+
+void Projector::leaf(NodeKind kind, const Name* name, std::string_view value, Position position,
+                     std::uint64_t order) {
+  NodeEvent& event = draft(EventType::leaf, kind, name, position, 1, value.size());
+  char* const base = reinterpret_cast<char*>(&event);
+  constexpr std::size_t offset = sizeof(NodeEvent) + sizeof(ValueRecord);
+  new (base + sizeof(NodeEvent)) ValueRecord{name, AttributeIds::unnamed, checked_size(value), offset};
+  event.order = order;
+  if (kind != NodeKind::attribute) event.sibling = next_sibling(static_cast<std::size_t>(kind));
+  event.actions = &automaton_.other(*levels_.back().state, event).actions;
+  if (!event.actions->any) return;
+  buffer::copy_bytes(base + offset, value);
+  commit(event);
+}
+
+void Projector::write_bytes(EventType type, std::string_view bytes) {
+  if (batch_.size() >= batch_size_) flush();
+  char* const at = batch_.prepare(sizeof(EventWord) + padded(bytes.size()));
+  new (at) EventWord(type, bytes.size());
+  buffer::copy_bytes(at + sizeof(EventWord), bytes);
+  batch_.commit(at + sizeof(EventWord) + padded(bytes.size()));
+}
+
+void Projector::forward(const Finding& finding) {
+  buffer::Bytes encoded(levels_.get_allocator().budget());
+  encode_finding(encoded, finding);
+  write_bytes(EventType::finding, encoded.view());
+}
+
+void Projector::illegal_character(char32_t character, Position position) {
+  const std::string message = fmt::format("U+{:04X} is not allowed in XML; it was read as U+FFFD",
+                                          static_cast<std::uint32_t>(character));
+  forward({.rule = illegal_character_rule_,
+           .order = order_,
+           .place = {input_, position},
+           .path = "/",
+           .message = message});
+}
+
+}  // namespace xcsl::stream

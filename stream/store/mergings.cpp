@@ -1,0 +1,84 @@
+#include "stream/store/mergings.hpp"
+
+#include <string>
+
+#include "buffer/spool.hpp"
+#include "stream/value/decimal.hpp"
+#include "stream/value/number.hpp"
+
+namespace xcsl::stream {
+namespace {
+
+using buffer::Arena;
+using buffer::Cell;
+using buffer::Group;
+using buffer::Merging;
+
+void add(Cell& cell, const Group& later, Arena&) { cell.number += later.number; }
+
+template <class Better>
+void keep_number(Cell& cell, const Group& later, Arena&) {
+  if (cell.count == 0 || std::isnan(cell.number) || Better()(later.number, cell.number))
+    cell.number = later.number;
+}
+
+template <class Better>
+void keep_text(Cell& cell, const Group& later, Arena& arena) {
+  if (later.data.empty()) return;
+  if (cell.data.size == 0 || Better()(later.data, cell.data.view())) cell.data.assign(later.data, arena);
+}
+
+void keep_first(Cell& cell, const Group& later, Arena& arena) {
+  if (cell.count > 0 && cell.number <= later.number) return;
+  cell.number = later.number;
+  cell.data.assign(later.data, arena);
+}
+
+void add_decimal(Cell& cell, const Group& later, Arena& arena) {
+  std::string total(later.data);
+  if (cell.count > 0) {
+    const Arena::Scope scratch(arena);
+    total = decimal_calculate(plan::Arithmetic::add, cell.data.view(), later.data, arena);
+  }
+  cell.data.assign(total, arena);
+}
+
+void append(Cell& cell, const Group& later, Arena& arena) {
+  cell.data.append(later.data, arena);
+  if (later.overflow == nullptr) return;
+  buffer::Spool::Reader reader(*later.overflow);
+  for (std::string_view rows; reader.next(rows);) cell.data.append(rows, arena);
+}
+
+}  // namespace
+
+const Merging& merging_of(plan::Fold fold) {
+  static constexpr Merging count;
+  static constexpr Merging sum{.has_number = true, .merge = add};
+  static constexpr Merging decimal_sum{.has_data = true, .merge = add_decimal};
+  static constexpr Merging min{.has_number = true, .merge = keep_number<std::less<>>};
+  static constexpr Merging max{.has_number = true, .merge = keep_number<std::greater<>>};
+  static constexpr Merging first{.has_number = true, .has_data = true, .merge = keep_first};
+  static constexpr Merging least_text{.has_data = true, .merge = keep_text<std::less<>>};
+  static constexpr Merging greatest_text{.has_data = true, .merge = keep_text<std::greater<>>};
+  static constexpr Merging rows{.has_data = true, .appends = true, .merge = append};
+  switch (fold) {
+    case plan::Fold::exists:
+    case plan::Fold::count: return count;
+    case plan::Fold::sum: return sum;
+    case plan::Fold::decimal_sum: return decimal_sum;
+    case plan::Fold::min: return min;
+    case plan::Fold::max: return max;
+    case plan::Fold::first: return first;
+    case plan::Fold::least_text: return least_text;
+    case plan::Fold::greatest_text: return greatest_text;
+    default: return rows;
+  }
+}
+
+Group empty_group(plan::Fold fold) {
+  return {.number = fold == plan::Fold::sum ? 0 : not_a_number,
+          .data = fold == plan::Fold::decimal_sum ? "0" : ""};
+}
+
+}  // namespace xcsl::stream

@@ -1,0 +1,85 @@
+#include "stream/store/open_nodes.hpp"
+
+#include <charconv>
+
+namespace xcsl::stream {
+namespace {
+
+using plan::NodeKind;
+
+// Stands at depth 0: it has no name, no attributes and the order 0.
+const NodeEvent absent{.word = {EventType::start, 0}};
+
+}  // namespace
+
+OpenNodes::OpenNodes(buffer::Budget& budget, buffer::Budget& pins)
+    : frames_(1, Frame{&absent}, budget),
+      pins_(pins),
+      text_(budget),
+      longest_text_(budget.limit() / 4),
+      path_(budget),
+      names_(budget) {}
+
+Depth OpenNodes::depth_of(std::uint64_t order) const {
+  const auto end = frames_.begin() + top_ + 1;
+  const auto found =
+      std::partition_point(frames_.begin(), end, [&](const Frame& f) { return f.event->order < order; });
+  return found != end && found->event->order == order ? static_cast<Depth>(found - frames_.begin()) : no_node;
+}
+
+void OpenNodes::pin() {
+  while (pinned_ < top_) {
+    Frame& frame = frames_[pinned_ + 1];
+    frame.pin_mark = pins_.mark();
+    const std::string_view copy =
+        pins_.copy({reinterpret_cast<const char*>(frame.event), frame.event->word.size()});
+    frame.event = reinterpret_cast<const NodeEvent*>(copy.data());
+    ++pinned_;
+  }
+}
+
+/// An outer node often collects its text in vain, so too long a text is an error only when it is read.
+void OpenNodes::drop_long_texts() {
+  const std::uint64_t end = text_dropped_ + text_.size();
+  std::uint64_t keep_from = end;
+  for (Depth depth = top_; depth != no_node && end - frames_[depth].text_begin <= longest_text_; --depth) {
+    if (frames_[depth].event->actions->collects_text) keep_from = frames_[depth].text_begin;
+  }
+  keep_from = std::max(keep_from, text_dropped_);
+  const std::string_view kept = text_.view(keep_from - text_dropped_);
+  std::memmove(text_.data(), kept.data(), kept.size());
+  text_.truncate(kept.size());
+  text_dropped_ = keep_from;
+}
+
+void OpenNodes::encode_ancestors() {
+  encoded_ = std::max(encoded_, root_depth);
+  path_.truncate(frames_[encoded_].path_end);
+  for (; encoded_ + 1 < top_; frames_[++encoded_].path_end = path_.size()) {
+    learn_name(event(encoded_ + 1));
+    path_.commit(write_step(path_.prepare(2 * buffer::longest_varint), event(encoded_ + 1)));
+  }
+}
+
+void OpenNodes::spell_path(std::string_view encoded, buffer::Bytes& out) const {
+  out.assign(encoded.empty() ? "/" : "");
+  for (buffer::ByteReader in(encoded); !in.done();) {
+    const std::uint64_t step = in.varint();
+    const std::uint64_t sibling = in.packed();
+    const auto kind = static_cast<NodeKind>(step & ((1U << kind_bits) - 1));
+    out.append(kind == NodeKind::attribute ? "/@" : "/");
+    out.append(kind == NodeKind::text          ? "text()"
+               : kind == NodeKind::comment     ? "comment()"
+               : kind == NodeKind::instruction ? "processing-instruction()"
+                                               : names_[step >> kind_bits]->qualified);
+    if (kind == NodeKind::attribute) continue;
+    constexpr std::size_t longest_number = 20;
+    char* at = out.prepare(longest_number + 2);
+    *at++ = '[';
+    at = std::to_chars(at, at + longest_number, sibling).ptr;
+    *at++ = ']';
+    out.commit(at);
+  }
+}
+
+}  // namespace xcsl::stream

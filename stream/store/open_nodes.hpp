@@ -1,0 +1,115 @@
+#pragma once
+
+#include "buffer/arena.hpp"
+#include "stream/project/events.hpp"
+
+namespace xcsl::stream {
+
+/// An open node, by its level: 1 is the root, and 0 stands for no node.
+using Depth = std::uint32_t;
+constexpr Depth no_node = 0;
+constexpr Depth root_depth = 1;
+
+struct Store;
+struct Queue;
+
+/// The string value of a node was given up because it outgrew its share of the memory.
+struct TextTooLong {
+  std::size_t limit;
+};
+
+/// The current node and its ancestors, with their start tags, their text so far and their path.
+class OpenNodes {
+ public:
+  struct Frame {
+    const NodeEvent* event;
+    std::uint64_t text_begin = 0;
+    Store* stores = nullptr;  // that end with this node
+    Queue* queues = nullptr;  // that wait for its end, by job
+    std::size_t path_end = 0;
+    buffer::Arena::Mark pin_mark;
+  };
+
+  /// What is charged to `pins` depends on where batches end, which must not sway when `budget` spills.
+  OpenNodes(buffer::Budget& budget, buffer::Budget& pins);
+
+  Depth top() const { return top_; }
+  Frame& operator[](Depth depth) { return frames_[depth]; }
+  const NodeEvent& event(Depth depth) const { return *frames_[depth].event; }
+  /// `no_node` if the node of that order has ended.
+  Depth depth_of(std::uint64_t order) const;
+
+  void push(const NodeEvent& event) {
+    if (top_ + 1 == frames_.size()) frames_.emplace_back();
+    Frame& frame = frames_[++top_];
+    frame.event = &event;
+    frame.text_begin = text_dropped_ + text_.size();
+    collecting_ += event.actions->collects_text ? 1 : 0;
+  }
+  void pop() {
+    if (frames_[top_].event->actions->collects_text && --collecting_ == 0) reset_text();
+    if (pinned_ == top_) pins_.rewind(frames_[pinned_--].pin_mark);
+    encoded_ = std::min(encoded_, --top_);
+  }
+  /// Copies the start tags out of their batch, which is about to go.
+  void pin();
+
+  void add_text(std::string_view piece) {
+    text_.append(piece);
+    if (text_.size() > longest_text_ + longest_text_ / 4) drop_long_texts();
+  }
+  /// Of the current node, at its end.
+  std::string_view text() const {
+    const Frame& frame = frames_[top_];
+    if (frame.event->word.type() == EventType::leaf) return frame.event->text_of(frame.event->values()[0]);
+    if (frame.text_begin < text_dropped_) throw TextTooLong{longest_text_};
+    return text_.view(frame.text_begin - text_dropped_);
+  }
+
+  /// Writes the current node's path in a few bytes, which `spell_path` can read for as long as this object
+  /// lives. `path_room` must come first, and says how much room that needs.
+  std::size_t path_room() {
+    if (encoded_ + 1 < top_) encode_ancestors();
+    learn_name(event(top_));
+    return frames_[top_ - 1].path_end + 2 * buffer::longest_varint;
+  }
+  char* write_path(char* to) const {
+    if (top_ == root_depth) return to;
+    return write_step(buffer::copy_bytes(to, {path_.data(), frames_[top_ - 1].path_end}), event(top_));
+  }
+  void spell_path(std::string_view encoded, buffer::Bytes& out) const;
+
+ private:
+  static constexpr unsigned kind_bits = 3;
+  static constexpr std::size_t largest_kept_text = std::size_t{256} << 10;
+
+  void reset_text() { text_.capacity() > largest_kept_text ? text_.release() : text_.clear(); }
+  void drop_long_texts();
+  void encode_ancestors();
+  void learn_name(const NodeEvent& event) {
+    if (event.name == nullptr) return;
+    if (event.name->id >= names_.size()) names_.resize(event.name->id + 1);
+    names_[event.name->id] = event.name;
+  }
+  static char* write_step(char* to, const NodeEvent& event) {
+    const std::uint64_t name = event.name != nullptr ? event.name->id : 0;
+    return buffer::write_packed(
+        buffer::write_varint(to, name << kind_bits | static_cast<std::uint64_t>(event.kind)), event.sibling);
+  }
+
+  buffer::Vector<Frame> frames_;
+  Depth top_ = no_node;
+  buffer::Arena pins_;
+  Depth pinned_ = no_node;
+
+  buffer::Bytes text_;
+  std::uint64_t text_dropped_ = 0;
+  std::size_t longest_text_;
+  std::size_t collecting_ = 0;
+
+  buffer::Bytes path_;  // of the open nodes down to `encoded_`
+  Depth encoded_ = no_node;
+  buffer::Vector<const Name*> names_;  // by id; the name table belongs to another thread
+};
+
+}  // namespace xcsl::stream

@@ -1,0 +1,40 @@
+#pragma once
+
+#include "stream/store/inquiry.hpp"
+#include "stream/store/taps.hpp"
+
+namespace xcsl::stream {
+
+/// Keeps a part of the budget free by spilling whatever is largest. Allocations never spill by themselves;
+/// the engine calls `check` where nothing points into an index or a spool, and what is free covers the time
+/// between.
+class Relief {
+ public:
+  Relief(buffer::Budget& budget, Taps& taps, Parking& parking, Inquiry& inquiry, bool spill_always);
+
+  void check() {
+    if (budget_.used() > threshold_) [[unlikely]] {
+      relieve();
+    }
+  }
+  /// Frees what can be spared for a join, and says how much that is.
+  std::size_t make_room();
+
+  /// One more spool that may be spilled, or null.
+  void watch(buffer::Spool* spool) { watched_ = spool; }
+
+ private:
+  void relieve();
+  void spill_down_to(std::size_t target);
+
+  buffer::Budget& budget_;
+  Taps& taps_;
+  Parking& parking_;
+  Inquiry& inquiry_;
+  buffer::Spool* watched_ = nullptr;
+  bool spill_always_;
+  std::size_t threshold_;
+  std::size_t checks_ = 0;
+};
+
+}  // namespace xcsl::stream

@@ -1,0 +1,175 @@
+#include "stream/store/taps.hpp"
+
+#include "stream/store/mergings.hpp"
+#include "stream/store/rows.hpp"
+
+namespace xcsl::stream {
+namespace {
+
+using buffer::Group;
+using buffer::Sorter;
+
+constexpr std::size_t largest_kept_arena = 4096;
+
+/// Visits the held items in document order, and leaves none.
+template <class Visit>
+void drain(Sorter& held, const buffer::Merging& merging, const Visit& visit) {
+  held.drain([&](const Sorter::Rank& rank, std::string_view record) {
+    buffer::ByteReader in(record);
+    Group group;
+    const std::string_view key = merging.read(in, group);
+    visit(rank[0], key, group);
+  });
+}
+
+void add(Store& store, std::string_view key, const Group& group) {
+  store.index != nullptr ? store.index->add(key, group)
+                         : store.tap.merging.add(store.cell, group, store.arena);
+}
+
+}  // namespace
+
+Store::Store(TapState& owner, buffer::SpillFile& file, bool keyed)
+    : tap(owner),
+      index(keyed ? std::make_unique<buffer::Index>(file, owner.merging) : nullptr),
+      arena(file.budget()),
+      charged((keyed ? sizeof(buffer::Index) : 0) + (plan::is_ordered(owner.tap.fold) ? sizeof(Sorter) : 0)) {
+  file.budget().charge(charged);
+}
+
+TapState::TapState(const plan::Tap& planned, buffer::Budget& budget)
+    : tap(planned), merging(merging_of(planned.fold)), empty(empty_group(planned.fold)), open(budget) {}
+
+Store* TapState::outer(Depth depth) const {
+  Store* const found =
+      *std::partition_point(open.begin(), open.end(), [&](const Store* s) { return s->depth < depth; });
+  return found->depth == depth ? found : nullptr;
+}
+
+Taps::Taps(const plan::Program& program, OpenNodes& nodes, Parking& parking, buffer::SpillFile& file)
+    : nodes_(nodes),
+      parking_(parking),
+      file_(file),
+      stores_(file.budget()),
+      keys_(file.budget()),
+      record_(file.budget()) {
+  taps_.reserve(program.taps.size());
+  for (const plan::Tap& tap : program.taps) taps_.emplace_back(tap, file.budget());
+}
+
+Store& Taps::open(TapState& tap, Depth depth) {
+  Store& store = tap.free != nullptr ? *std::exchange(tap.free, tap.free->next)
+                                     : stores_.emplace_back(tap, file_, tap.tap.keyed);
+  store.depth = depth;
+  if (tap.tap.at_root) return *(tap.root = &store);
+  if (tap.open.empty() || tap.open.back()->depth < depth) {
+    tap.open.push_back(&store);
+  } else {
+    tap.open.insert(
+        std::partition_point(tap.open.begin(), tap.open.end(), [&](Store* s) { return s->depth < depth; }),
+        &store);
+  }
+  store.next = std::exchange(nodes_[depth].stores, &store);
+  return store;
+}
+
+Store& Taps::archive(TapState& tap) {
+  if (tap.archive == nullptr) tap.archive = &stores_.emplace_back(tap, file_, true);
+  return *tap.archive;
+}
+
+std::string_view Taps::archived_key(std::uint64_t scope, std::string_view key, buffer::Arena& arena) {
+  char* const begin = arena.allocate(buffer::longest_varint + key.size());
+  return {begin, buffer::copy_bytes(buffer::write_varint(begin, scope), key)};
+}
+
+void Taps::feed_each_key(Store& store, std::uint64_t scope, const Item& item, buffer::Arena& scratch) {
+  const bool holds = must_hold(store);
+  const auto feed_key = [&](std::string_view key) {
+    if (&store == store.tap.archive) key = archived_key(scope, key, scratch);
+    holds ? hold(store, item.order, key, item.group) : add(store, key, item.group);
+  };
+  store.tap.tap.keyed ? for_each_key(item.keys, scratch, feed_key) : feed_key({});
+}
+
+void Taps::hold(Store& store, std::uint64_t order, std::string_view key, const Group& group) {
+  if (store.held == nullptr) store.held = std::make_unique<Sorter>(file_, file_.budget().limit() / 16);
+  record_.clear();
+  store.tap.merging.write(record_, key, group);
+  store.held->add({order}, record_.view());
+}
+
+void Taps::release_held(Store& store) {
+  drain(*store.held, store.tap.merging,
+        [&](std::uint64_t, std::string_view key, const Group& group) { add(store, key, group); });
+}
+
+void Taps::take_snapshot(TapState& snapshot) {
+  const Depth depth = nodes_.top();
+  Store* source = taps_[*snapshot.tap.snapshot_of].at(depth - 1);
+  if (source == nullptr) return;
+  Store& copy = store(snapshot, depth);
+  if (source->cell.count > 0) add(copy, {}, source->cell.group());
+  if (!source->holds_items()) return;
+
+  // Items that have ended inside one that is still open precede this node too.
+  const std::unique_ptr<Sorter> held = std::move(source->held);
+  drain(*held, snapshot.merging, [&](std::uint64_t order, std::string_view key, const Group& group) {
+    add(copy, key, group);
+    hold(*source, order, key, group);
+  });
+}
+
+void Taps::close_scope() {
+  const std::uint64_t scope = nodes_.event(nodes_.top()).order;
+  for (Store*& first = nodes_[nodes_.top()].stores; first != nullptr;) {
+    Store& store = *std::exchange(first, first->next);
+    TapState& tap = store.tap;
+    const auto needs_it = [&](plan::JobId job) { return parking_.holds_since(job, scope); };
+    if (std::any_of(tap.tap.holders.begin(), tap.tap.holders.end(), needs_it)) move_to_archive(store, scope);
+
+    if (store.index != nullptr) store.index->clear();
+    // The cell keeps its bytes for the next scope, unless they are many.
+    if (store.arena.footprint() > largest_kept_arena) {
+      store.arena.release();
+      store.cell.data = {};
+    }
+    store.cell.count = store.cell.data.size = 0;
+    store.cell.number = 0;
+    store.depth = no_node;
+    tap.open.pop_back();
+    store.next = std::exchange(tap.free, &store);
+  }
+}
+
+void Taps::move_to_archive(Store& store, std::uint64_t scope) {
+  Store& archived = archive(store.tap);
+  const auto archived_as = [&](std::string_view key) {
+    keys_.clear();
+    return archived_key(scope, key, keys_);
+  };
+  const auto move = [&](std::string_view key, const Group& group) { add(archived, archived_as(key), group); };
+  if (store.index != nullptr) store.index->drain(move);
+  if (store.cell.count > 0) move({}, store.cell.group());
+  if (store.holds_items()) {
+    drain(*store.held, store.tap.merging, [&](std::uint64_t order, std::string_view key, const Group& group) {
+      hold(archived, order, archived_as(key), group);
+    });
+  }
+  archived.pending += std::exchange(store.pending, 0);
+}
+
+Depth Taps::archive_home(const TapState& tap) const {
+  Depth home = no_node;
+  for (const plan::JobId job : tap.tap.holders) {
+    const Depth depth = parking_.outermost(job);
+    if (depth != no_node && (home == no_node || depth < home)) home = depth;
+  }
+  return home;
+}
+
+void Taps::tidy_archive(TapState& tap) {
+  if (tap.archive != nullptr && archive_home(tap) == no_node) tap.archive->index->clear();
+}
+
+}  // namespace xcsl::stream

@@ -1,0 +1,127 @@
+#pragma once
+
+// What the taps hold. Each open scope that has been fed has a store, which is recycled at the scope's end
+// tag, so a tap is as cheap for a million small scopes as for one huge one. If a parked context may still
+// need a store then, its groups move to the tap's archive, under keys that begin with the scope's order.
+
+#include <deque>
+#include <memory>
+
+#include "buffer/index.hpp"
+#include "buffer/sorter.hpp"
+#include "stream/store/parking.hpp"
+
+namespace xcsl::stream {
+
+struct TapState;
+
+struct Store {
+  Store(TapState& owner, buffer::SpillFile& file, bool keyed);
+  Store(const Store&) = delete;
+  Store& operator=(const Store&) = delete;
+  ~Store() { arena.budget().release(charged); }
+
+  bool holds_items() const { return held != nullptr && !held->empty(); }
+  /// Whether each item that has ended has been added.
+  bool has_all_ended() const { return pending == open && !holds_items(); }
+
+  buffer::Cell cell;  // if the tap has no keys
+  Depth depth = no_node;
+  std::uint64_t pending = 0;  // items that are parked or still open, and may yet feed it
+  std::uint64_t open = 0;     // the latter
+  Store* next = nullptr;      // of the same node, or free
+  TapState& tap;
+  std::unique_ptr<buffer::Index> index;
+  std::unique_ptr<buffer::Sorter>
+      held;  // items of an ordered fold that came while an earlier one was pending
+  buffer::Arena arena;
+  std::size_t charged;
+};
+
+struct TapState {
+  TapState(const plan::Tap& planned, buffer::Budget& budget);
+
+  /// Null if nothing has been fed there.
+  Store* at(Depth depth) const {
+    if (tap.at_root) return root;
+    if (open.empty() || open.back()->depth < depth) return nullptr;
+    return open.back()->depth == depth ? open.back() : outer(depth);
+  }
+  Store* outer(Depth depth) const;
+
+  const plan::Tap& tap;
+  const buffer::Merging& merging;
+  buffer::Group empty;
+  buffer::Vector<Store*> open;  // from the outermost in
+  Store* root = nullptr;        // outlasts its document
+  Store* archive = nullptr;
+  Store* free = nullptr;
+};
+
+/// One item for a tap.
+struct Item {
+  std::uint64_t order = 0;
+  std::string_view keys;  // rows
+  buffer::Group group{.count = 1};
+};
+
+class Taps {
+ public:
+  Taps(const plan::Program& program, OpenNodes& nodes, Parking& parking, buffer::SpillFile& file);
+
+  TapState& operator[](plan::TapId tap) { return taps_[tap]; }
+  auto& stores() { return stores_; }
+
+  /// These two make the store if there is none.
+  Store& store(TapState& tap, Depth depth) {
+    Store* store = tap.at(depth);
+    return store != nullptr ? *store : open(tap, depth);
+  }
+  Store& archive(TapState& tap);
+
+  /// `scope` is the scope's order, which only an archive needs; otherwise it may be 0.
+  void feed(Store& store, std::uint64_t scope, const Item& item, buffer::Arena& scratch) {
+    if (store.index == nullptr && !must_hold(store))
+      return store.tap.merging.add(store.cell, item.group, store.arena);
+    if (buffer::ByteReader in(item.keys); scope == 0 && !in.done() && !must_hold(store)) {
+      if (const std::string_view key = in.sized(); in.done()) return store.index->add(key, item.group);
+    }
+    feed_each_key(store, scope, item, scratch);
+  }
+  /// Once no item is pending, adds those that were held back.
+  static void settle(Store& store) {
+    if (store.pending == 0 && store.holds_items()) release_held(store);
+  }
+
+  /// At the current node.
+  void take_snapshot(TapState& snapshot);
+  void close_scope();
+  /// Empties the archive if no parked context can need it.
+  void tidy_archive(TapState& tap);
+  /// The outermost node whose end a context that may need the archive waits for.
+  Depth archive_home(const TapState& tap) const;
+
+  /// The key of a group in an archive.
+  static std::string_view archived_key(std::uint64_t scope, std::string_view key, buffer::Arena& arena);
+
+ private:
+  static bool must_hold(const Store& store) {
+    return plan::is_ordered(store.tap.tap.fold) && (store.pending > 0 || store.holds_items());
+  }
+  static void release_held(Store& store);
+
+  Store& open(TapState& tap, Depth depth);
+  void feed_each_key(Store& store, std::uint64_t scope, const Item& item, buffer::Arena& scratch);
+  void hold(Store& store, std::uint64_t order, std::string_view key, const buffer::Group& group);
+  void move_to_archive(Store& store, std::uint64_t scope);
+
+  OpenNodes& nodes_;
+  Parking& parking_;
+  buffer::SpillFile& file_;
+  std::vector<TapState> taps_;
+  std::deque<Store, buffer::Allocator<Store>> stores_;
+  buffer::Arena keys_;
+  buffer::Bytes record_;
+};
+
+}  // namespace xcsl::stream
