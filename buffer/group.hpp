@@ -51,7 +51,7 @@ struct Cell {
 };
 
 /// Which parts the groups of an index have, and how two become one.
-struct Merging {
+struct Aggregate {
   bool has_number = false;
   bool has_data = false;
   bool appends = false;  // the data is length-prefixed rows, which `merge` puts end to end

@@ -10,17 +10,19 @@ namespace {
 constexpr std::size_t fewest_slots = 8;
 constexpr std::size_t largest_inline_data = 1024;
 
-std::size_t cell_size(const Merging& merging) {
-  return merging.has_data ? sizeof(Cell) : merging.has_number ? offsetof(Cell, data) : offsetof(Cell, number);
+std::size_t cell_size(const Aggregate& aggregate) {
+  return aggregate.has_data     ? sizeof(Cell)
+         : aggregate.has_number ? offsetof(Cell, data)
+                                : offsetof(Cell, number);
 }
 
 }  // namespace
 
-GroupTable::GroupTable(Budget& budget, const Merging& merging)
-    : key_offset_(sizeof(Entry::Header) + cell_size(merging)),
+GroupTable::GroupTable(Budget& budget, const Aggregate& aggregate)
+    : key_offset_(sizeof(Entry::Header) + cell_size(aggregate)),
       entries_(budget),
       budget_(budget),
-      merging_(merging),
+      aggregate_(aggregate),
       blobs_(budget) {}
 
 inline std::size_t GroupTable::size_of(Entry::Header header) const {
@@ -48,7 +50,7 @@ void GroupTable::add(std::string_view key, const Group& group) {
   slot = {static_cast<std::uint32_t>(key_hash >> 32), static_cast<std::uint32_t>(entries_.size() / 8 + 1)};
   entries_.commit(bytes + size);
   ++size_;
-  const bool only_counts = merging_.merge == nullptr;
+  const bool only_counts = aggregate_.merge == nullptr;
   const std::uint64_t count = only_counts ? group.count : 0;
   copy_bytes(copy_bytes(bytes + key_offset_, key), group.origin);
   std::memcpy(bytes, &header, sizeof header);
@@ -59,18 +61,18 @@ void GroupTable::add(std::string_view key, const Group& group) {
 void GroupTable::merge_into(Entry entry, const Group& group) {
   char* const stored = entry.bytes_ + sizeof(Entry::Header);
   Cell cell{entry.count()};
-  if (!merging_.has_data) {
-    if (merging_.has_number && cell.count > 0)
+  if (!aggregate_.has_data) {
+    if (aggregate_.has_number && cell.count > 0)
       cell.number = entry.part<double>(sizeof(Entry::Header) + sizeof cell.count);
-    merging_.add(cell, group, blobs_);
+    aggregate_.add(cell, group, blobs_);
     std::memcpy(stored, &cell.count, sizeof cell.count);
-    if (merging_.has_number) std::memcpy(stored + sizeof cell.count, &cell.number, sizeof cell.number);
+    if (aggregate_.has_number) std::memcpy(stored + sizeof cell.count, &cell.number, sizeof cell.number);
     return;
   }
   if (cell.count > 0) cell = entry.part<Cell>(sizeof(Entry::Header));
   if (cell.data.bytes == nullptr) cell.data = {entry.inside(), cell.data.size, entry.header().data_size};
   const std::size_t capacity_before = cell.data.capacity;
-  merging_.add(cell, group, blobs_);
+  aggregate_.add(cell, group, blobs_);
   if (cell.data.bytes == entry.inside()) cell.data.bytes = nullptr;
   std::memcpy(stored, &cell, sizeof cell);
   blob_bytes_ += cell.data.capacity - capacity_before;

@@ -30,8 +30,8 @@ class GroupTable {
     std::string_view origin() const { return {key().data() + key().size(), header().origin_size}; }
     Group group() const {
       Group group{.count = count(), .origin = origin()};
-      if (table_.merging_.has_number) group.number = part<double>(sizeof(Header) + sizeof group.count);
-      if (!table_.merging_.has_data) return group;
+      if (table_.aggregate_.has_number) group.number = part<double>(sizeof(Header) + sizeof group.count);
+      if (!table_.aggregate_.has_data) return group;
       const auto data = part<Blob>(sizeof(Header) + sizeof group.count + sizeof group.number);
       group.data = {data.bytes != nullptr ? data.bytes : inside(), data.size};
       return group;
@@ -58,7 +58,7 @@ class GroupTable {
     char* bytes_;
   };
 
-  GroupTable(Budget& budget, const Merging& merging);
+  GroupTable(Budget& budget, const Aggregate& aggregate);
   GroupTable(const GroupTable&) = delete;
   GroupTable& operator=(const GroupTable&) = delete;
   ~GroupTable() { release(); }
@@ -142,7 +142,7 @@ class GroupTable {
   std::size_t key_offset_;
   Bytes entries_;
   Budget& budget_;
-  const Merging& merging_;
+  const Aggregate& aggregate_;
   Arena blobs_;
   std::size_t blob_bytes_ = 0;
   std::size_t largest_blob_ = 0;

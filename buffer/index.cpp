@@ -2,10 +2,10 @@
 
 namespace xcsl::buffer {
 
-Index::Index(SpillFile& file, const Merging& merging)
+Index::Index(SpillFile& file, const Aggregate& aggregate)
     : file_(file),
-      merging_(merging),
-      table_(file.budget(), merging),
+      aggregate_(aggregate),
+      table_(file.budget(), aggregate),
       log_(file),
       partitions_(file.budget()),
       overflows_(file.budget()),
@@ -18,7 +18,7 @@ void Index::spill_unless_it_can_grow() {
 
 void Index::log(std::string_view key, const Group& group) {
   record_.clear();
-  merging_.write(record_, key, group);
+  aggregate_.write(record_, key, group);
   log_.add(record_.view());
 }
 
@@ -27,7 +27,7 @@ void Index::spill() {
   log_.spill();
   table_.for_each([this](std::string_view key, Group group) {
     // A long run of rows goes in pieces, so that it need not be copied whole. Each row is length-prefixed.
-    while (merging_.appends && group.data.size() > file_.block_size()) {
+    while (aggregate_.appends && group.data.size() > file_.block_size()) {
       ByteReader rows(group.data);
       while (!rows.done() && group.data.size() - rows.rest().size() < file_.block_size()) rows.sized();
       if (rows.done()) break;
@@ -48,7 +48,7 @@ void Index::drain(const GroupVisitor& visit) {
     for (std::string_view record; reader.next(record);) {
       ByteReader in(record);
       Group group;
-      const std::string_view key = merging_.read(in, group);
+      const std::string_view key = aggregate_.read(in, group);
       visit(key, group);
     }
   };
@@ -66,8 +66,8 @@ void Index::clear() {
 }
 
 std::string_view Index::read_answer(ByteReader& in, Group& group) const {
-  const std::string_view key = merging_.read(in, group);
-  if (merging_.appends)
+  const std::string_view key = aggregate_.read(in, group);
+  if (aggregate_.appends)
     group.overflow = reinterpret_cast<Spool*>(in.varint());  // NOLINT(performance-no-int-to-ptr)
   return key;
 }

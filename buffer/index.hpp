@@ -18,7 +18,7 @@ class Index {
     std::function<void()> heartbeat;
   };
 
-  Index(SpillFile& file, const Merging& merging);
+  Index(SpillFile& file, const Aggregate& aggregate);
 
   void add(std::string_view key, const Group& group) {
     if (table_.next_growth() > largest_kept_table || table_.is_full()) [[unlikely]] {
@@ -52,7 +52,7 @@ class Index {
   void log(std::string_view key, const Group& group);
 
   SpillFile& file_;
-  const Merging& merging_;
+  const Aggregate& aggregate_;
   GroupTable table_;
   bool spilled_ = false;
   Spool log_;

@@ -33,7 +33,7 @@ class Index::Join {
       : index_(index),
         allowance_(allowance),
         table_limit_(allowance.memory / 4),
-        table_(index.file_.budget(), index.merging_),
+        table_(index.file_.budget(), index.aggregate_),
         record_(index.file_.budget()) {}
 
   Spool run(Spool& questions) {
@@ -101,7 +101,7 @@ class Index::Join {
     Bytes heaviest(index_.file_.budget());
     bool is_hot = false;
     table_.for_each([&](std::string_view key, const Group& group) {
-      if (index_.merging_.appends && (table_.size() == 1 || group.data.size() > table_limit_ / 8)) {
+      if (index_.aggregate_.appends && (table_.size() == 1 || group.data.size() > table_limit_ / 8)) {
         heaviest.assign(key);
         is_hot = true;
       }
@@ -121,9 +121,9 @@ class Index::Join {
     for (std::string_view record; reader.next(record); beat()) {
       ByteReader in(record);
       Group group;
-      const std::string_view key = index_.merging_.read(in, group);
+      const std::string_view key = index_.aggregate_.read(in, group);
       table_.add(key, group);
-      if (table_.weight() > table_limit_ && (table_.size() > 1 || index_.merging_.appends)) return false;
+      if (table_.weight() > table_limit_ && (table_.size() > 1 || index_.aggregate_.appends)) return false;
     }
     return true;
   }
@@ -131,8 +131,8 @@ class Index::Join {
   void reply(Spool& answers, std::string_view question, const Group& group) {
     const std::string_view key = key_of_question(question);
     record_.assign(question.substr(0, question.size() - key.size()));
-    index_.merging_.write(record_, key, group);
-    if (index_.merging_.appends) record_.put_varint(reinterpret_cast<std::uintptr_t>(group.overflow));
+    index_.aggregate_.write(record_, key, group);
+    if (index_.aggregate_.appends) record_.put_varint(reinterpret_cast<std::uintptr_t>(group.overflow));
     answers.add(record_.view());
   }
 
@@ -155,7 +155,7 @@ class Index::Join {
       for (std::string_view record; reader.next(record); beat()) {
         ByteReader in(record);
         Group item;
-        const bool is_hot = index_.merging_.read(in, item) == hot;
+        const bool is_hot = index_.aggregate_.read(in, item) == hot;
         is_hot ? group.overflow->add(item.data) : other_items.add(record);
         group.count += is_hot ? item.count : 0;
       }

@@ -42,12 +42,12 @@ Rules load_rules(const Settings& settings, const std::vector<ReportRequest>& req
   return rules;
 }
 
-struct MemoryShares {
+struct ProcessMemory {
   std::size_t validator;
   std::size_t each_report;
 };
 
-MemoryShares share_memory(const Settings& settings, const std::vector<ReportRequest>& requests) {
+ProcessMemory share_memory(const Settings& settings, const std::vector<ReportRequest>& requests) {
   const std::size_t cap = settings.memory ? *settings.memory : default_memory_cap();
   const auto holders = static_cast<std::size_t>(std::ranges::count_if(
       requests, [](const ReportRequest& request) { return format_named(request.format).needs_memory; }));
@@ -204,7 +204,7 @@ class Validation {
   Console& console_;
   const std::vector<ReportRequest> requests_;
   const Rules rules_;
-  const MemoryShares memory_;
+  const ProcessMemory memory_;
   Validator validator_;
   std::optional<Output> stats_;
 

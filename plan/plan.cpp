@@ -25,8 +25,8 @@ RulePlan describe_retention(const Retention& retention, const Unstreamable& caus
 Plan make_plan(RuleSet rules, Strategy strategy) {
   Plan plan{.rules = std::move(rules)};
   const auto terms = std::make_shared<Terms>();
-  Workshop shop{*terms};
-  RuleJobs maker(shop, plan.rules);
+  LoweringState state{*terms};
+  RuleJobs maker(state, plan.rules);
   std::vector<Job> jobs;
   for (std::size_t index = 0; index < plan.rules.rules.size(); ++index) {
     const Rule& rule = plan.rules.rules[index];
@@ -34,7 +34,7 @@ Plan make_plan(RuleSet rules, Strategy strategy) {
       if (strategy != Strategy::cheapest) throw Unstreamable{"a tree was asked for", ""};
       Job job = maker.job_of(rule);
       job.rule = index;
-      plan.rule_plans.push_back(describe_job(shop.taps, job));
+      plan.rule_plans.push_back(describe_job(state.taps, job));
       jobs.push_back(std::move(job));
     } catch (const Unstreamable& cause) {
       Retention& retention = plan.retentions[index];
@@ -44,7 +44,7 @@ Plan make_plan(RuleSet rules, Strategy strategy) {
     }
   }
   terms->unlimit();
-  plan.program = assemble(*terms, shop.taps, std::move(jobs));
+  plan.program = assemble(*terms, state.taps, std::move(jobs));
   plan.program.terms = terms;
   return plan;
 }

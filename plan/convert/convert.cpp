@@ -9,7 +9,7 @@ std::string convert_rules(const std::string& path, const TextLoader& loader, con
                           std::optional<Target> target) {
   LoadOptions without_traces = options;
   without_traces.trace_contexts = false;
-  const CompiledRules rules = compile_rules(path, loader, without_traces);
+  const LoadedRules rules = compile_rules(path, loader, without_traces);
   if (!target && rules.preferred_language.empty()) {
     fail({path}, "say what to convert to: --to xcsl, --to schematron or --to xslt");
   }

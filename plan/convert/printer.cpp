@@ -90,7 +90,7 @@ std::string Printer::unparenthesized(const Expr& expr) {
     case Kind::number:
       return is_number_text(expr.source()) ? std::string(expr.source()) : fmt::format("{}", expr.number);
     case Kind::string: return xpath_literal(expr.text);
-    case Kind::variable: return "$" + spelling_.name_of(expr.variable);
+    case Kind::variable: return "$" + names_.name_of(expr.variable);
     case Kind::context: return ".";
     case Kind::current: return "current()";
     case Kind::root: return "/";
@@ -163,7 +163,7 @@ std::string Printer::node_test(const NodeTest& test) {
     return describe(test);
   }
   if (!test.uri) return test.local ? "*[local-name() = '" + *test.local + "']" : "*";
-  return (test.uri->empty() ? "" : spelling_.prefix_for(*test.uri) + ":") + test.local.value_or("*");
+  return (test.uri->empty() ? "" : names_.prefix_for(*test.uri) + ":") + test.local.value_or("*");
 }
 
 std::string Printer::predicates(const Expr& path) {
@@ -184,7 +184,7 @@ std::string Printer::predicates(const Expr& path) {
 
 std::string Printer::call(const Expr& expr) {
   const Signature& signature = *find_signature(expr.function);
-  std::string text = signature.uri.empty() ? "" : spelling_.prefix_for(signature.uri) + ":";
+  std::string text = signature.uri.empty() ? "" : names_.prefix_for(signature.uri) + ":";
   text += fmt::format("{}(", signature.name);
   std::size_t count = expr.operands.size();
   if (count > 0 && signature.fallback && is_default_argument(*expr.operands.back(), signature)) --count;
@@ -197,9 +197,9 @@ std::string Printer::call(const Expr& expr) {
 
 std::string Printer::quantified(const Expr& expr) {
   const std::string range = print(*expr.operands[0], Precedence::logical_or);
-  const std::string name = spelling_.bind(expr.variable, expr.text);
+  const std::string name = names_.bind(expr.variable, expr.text);
   const std::string body = converted(*expr.operands[1]);
-  spelling_.unbind(expr.variable);
+  names_.unbind(expr.variable);
   return fmt::format("{} ${} in {} satisfies {}", expr.kind == Kind::some ? "some" : "every", name, range,
                      body);
 }

@@ -5,14 +5,14 @@
 
 #include <string>
 
-#include "plan/convert/spelling.hpp"
+#include "plan/convert/output_names.hpp"
 #include "plan/xpath/operators.hpp"
 
 namespace xcsl::plan {
 
 class Printer {
  public:
-  explicit Printer(Spelling& spelling) : spelling_(spelling) {}
+  explicit Printer(OutputNames& names) : names_(names) {}
 
   /// An expression of the same type.
   std::string exact(const Expr& expr) { return print(expr, Precedence::keyword); }
@@ -32,7 +32,7 @@ class Printer {
   std::string call(const Expr& expr);
   std::string quantified(const Expr& expr);
 
-  Spelling& spelling_;
+  OutputNames& names_;
 };
 
 /// Whether `expr` is the step that `//` abbreviates.

@@ -37,10 +37,10 @@ bool uses(const Expr& expr, Kind kind) {
   return found;
 }
 
-class Translator {
+class RuleConverter {
  public:
-  Translator(const CompiledRules& rules, const std::string& path, Target target)
-      : rules_(rules), path_(path), target_(target), spelling_(rules.rule_set.prefixes) {}
+  RuleConverter(const LoadedRules& rules, const std::string& path, Target target)
+      : rules_(rules), path_(path), target_(target), names_(rules.rule_set.prefixes) {}
 
   Translation run() {
     const RuleSet& set = rules_.rule_set;
@@ -67,7 +67,7 @@ class Translator {
       });
       previous = &rule;
     }
-    result.prefixes = spelling_.prefixes();
+    result.prefixes = names_.prefixes();
     return result;
   }
 
@@ -87,7 +87,7 @@ class Translator {
 
   Translation::Let let(const Binding& binding) {
     std::string value = printer_.exact(*to_dialect(binding.value, target_));
-    return {spelling_.bind(binding.variable, binding.name), std::move(value)};
+    return {names_.bind(binding.variable, binding.name), std::move(value)};
   }
 
   std::string xslt_pattern(const ExprPtr& selector) {
@@ -98,7 +98,7 @@ class Translator {
   }
 
   void start_group(const Rule& rule, Translation::Group& group) {
-    for (const auto& [variable, let] : group_lets_) spelling_.unbind(variable);
+    for (const auto& [variable, let] : group_lets_) names_.unbind(variable);
     group_lets_.clear();
     const ExprPtr selector = exclusive_selector(rule);
     switch (target_) {
@@ -126,18 +126,18 @@ class Translator {
     }
   }
 
-  const CompiledRules& rules_;
+  const LoadedRules& rules_;
   const std::string& path_;
   Target target_;
-  Spelling spelling_;
-  Printer printer_{spelling_};
+  OutputNames names_;
+  Printer printer_{names_};
   std::map<VariableId, Translation::Let> group_lets_;
 };
 
 }  // namespace
 
-Translation translate(const CompiledRules& rules, const std::string& path, Target target) {
-  return Translator(rules, path, target).run();
+Translation translate(const LoadedRules& rules, const std::string& path, Target target) {
+  return RuleConverter(rules, path, target).run();
 }
 
 }  // namespace xcsl::plan

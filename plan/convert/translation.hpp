@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "plan/convert/convert.hpp"
-#include "plan/rules/compiler.hpp"
+#include "plan/rules/rule_compiler.hpp"
 
 namespace xcsl::plan {
 
@@ -46,6 +46,6 @@ struct Translation {
 };
 
 /// The result points into `rules`. Throws RulesError for what the target cannot say.
-Translation translate(const CompiledRules& rules, const std::string& path, Target target);
+Translation translate(const LoadedRules& rules, const std::string& path, Target target);
 
 }  // namespace xcsl::plan

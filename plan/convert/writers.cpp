@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "plan/convert/spelling.hpp"
+#include "plan/convert/output_names.hpp"
 #include "plan/convert/xml_writer.hpp"
 #include "plan/rules/schematron_tree.hpp"
 

@@ -73,7 +73,8 @@ class Assembler {
              .rule = rule_,
              .tap = id,
              .at_end = draft.feeding != Feeding::soonest,
-             .is_punctual = draft.overshoot <= 0 && (!draft.tap.at_root || draft.feeding == Feeding::at_end),
+             .completes_with_scope =
+                 draft.overshoot <= 0 && (!draft.tap.at_root || draft.feeding == Feeding::at_end),
              .live = taps_.feeder_of(id)});
   }
 

@@ -4,17 +4,17 @@
 // and some item differs from it exactly if the least or the greatest does. It is sound only if the reader
 // asks whether there is such an item: `//a[@n > $x]` qualifies, and `count(//a[@n > $x])` does not.
 
-#include "plan/lower/sides.hpp"
+#include "plan/lower/join_sides.hpp"
 
 namespace xcsl::plan {
 
 struct Bound {
-  TermRef item;
+  TermRef build;
   Comparison comparison;
-  TermRef reader;
+  TermRef probe;
 };
 
-std::optional<Bound> bound_of(Terms& terms, TermRef condition, const Sides& sides);
+std::optional<Bound> bound_of(Terms& terms, TermRef condition, const JoinSides& sides);
 
 /// Whether some item satisfies the bound, given a way to read a fold of a value of each item.
 TermRef some_item_within(Terms& terms, const Bound& bound,

@@ -1,6 +1,6 @@
 #include "plan/lower/capture.hpp"
 
-#include "plan/lower/sides.hpp"
+#include "plan/lower/join_sides.hpp"
 
 namespace xcsl::plan {
 namespace {
@@ -46,7 +46,7 @@ class Capturer {
 
  private:
   bool is_known(TermRef term, const std::vector<Var>& nodes) {
-    return !taps_.needs(term).waits && Sides({}, nodes).item_knows(term) && !may_fail(term);
+    return !taps_.needs(term).waits && JoinSides({}, nodes).build_knows(term) && !may_fail(term);
   }
 
   TermRef slot(TermRef value) {

@@ -16,14 +16,14 @@ TermRef key_row(Terms& terms, TermRef value) {
   return only_if(terms, terms.equal(value, value), terms.row({key}));
 }
 
-std::optional<Keys> keys_of_equality(Terms& terms, TermRef left, TermRef right, const Sides& sides) {
-  if (sides.of(right) == Side::item) std::swap(left, right);
-  if (sides.of(left) != Side::item || sides.of(right) != Side::reader) return std::nullopt;
+std::optional<Keys> keys_of_equality(Terms& terms, TermRef left, TermRef right, const JoinSides& sides) {
+  if (sides.of(right) == Side::build) std::swap(left, right);
+  if (sides.of(left) != Side::build || sides.of(right) != Side::probe) return std::nullopt;
   return Keys{key_row(terms, left), key_row(terms, right)};
 }
 
 /// Alternatives are told apart by a leading column.
-std::optional<Keys> keys_of_junction(Terms& terms, TermRef junction, const Sides& sides) {
+std::optional<Keys> keys_of_junction(Terms& terms, TermRef junction, const JoinSides& sides) {
   Keys all{terms.row({}), terms.row({})};
   std::vector<TermRef> item;
   std::vector<TermRef> reader;
@@ -34,26 +34,26 @@ std::optional<Keys> keys_of_junction(Terms& terms, TermRef junction, const Sides
       all = combined(terms, all, *keys);
     } else {
       const TermRef label = terms.row({terms.string(std::to_string(item.size()))});
-      item.push_back(terms.product(label, keys->item));
-      reader.push_back(terms.product(label, keys->reader));
+      item.push_back(terms.product(label, keys->build));
+      reader.push_back(terms.product(label, keys->probe));
     }
   }
   return junction->op == Op::logical_and ? all : Keys{terms.concat(item), terms.concat(reader)};
 }
 
 /// The side that can walk the path gathers the keys of all its nodes.
-std::optional<Keys> keys_of_exists(Terms& terms, TermRef path, const Sides& sides) {
-  const bool item_walks = sides.of(decompose(path).origin) == Side::item;
+std::optional<Keys> keys_of_exists(Terms& terms, TermRef path, const JoinSides& sides) {
+  const bool build_walks = sides.of(decompose(path).origin) == Side::build;
   const Peeled peeled = peel(terms, path, [&](TermRef term, Var bound) {
-    return item_walks ? sides.with_item(bound).item_knows(term) : sides.of(term) == Side::reader;
+    return build_walks ? sides.with_build(bound).build_knows(term) : sides.of(term) == Side::probe;
   });
   // Every reader would gather a whole table.
-  if (!item_walks && peeled.owned->free.empty()) return std::nullopt;
+  if (!build_walks && peeled.owned->free.empty()) return std::nullopt;
   const TermRef inner =
       terms.all({peeled.condition, exists(terms, extend(terms, terms.node(peeled.var), peeled.rest))});
-  std::optional<Keys> keys = keys_of(terms, inner, item_walks ? sides.with_item(peeled.var) : sides);
+  std::optional<Keys> keys = keys_of(terms, inner, build_walks ? sides.with_build(peeled.var) : sides);
   if (!keys) return std::nullopt;
-  TermRef& rows = item_walks ? keys->item : keys->reader;
+  TermRef& rows = build_walks ? keys->build : keys->probe;
   rows = fold(terms, peeled.owned, Fold::gather,
               [&](TermRef node) { return terms.substitute(rows, peeled.var, node); });
   return keys;
@@ -61,11 +61,11 @@ std::optional<Keys> keys_of_exists(Terms& terms, TermRef path, const Sides& side
 
 }  // namespace
 
-std::optional<Keys> keys_of(Terms& terms, TermRef condition, const Sides& sides) {
+std::optional<Keys> keys_of(Terms& terms, TermRef condition, const JoinSides& sides) {
   const TermRef unit = terms.row({});
   switch (sides.of(condition)) {
-    case Side::item: return Keys{only_if(terms, condition, unit), unit};
-    case Side::reader: return Keys{unit, only_if(terms, condition, unit)};
+    case Side::build: return Keys{only_if(terms, condition, unit), unit};
+    case Side::probe: return Keys{unit, only_if(terms, condition, unit)};
     case Side::both: break;
   }
   if (condition->op == Op::compare && condition->as<Comparison>() == Comparison::equal) {
@@ -82,13 +82,14 @@ std::optional<Keys> keys_of(Terms& terms, TermRef condition, const Sides& sides)
   return spread != condition ? keys_of(terms, spread, sides) : std::nullopt;
 }
 
-TermRef without_reader(Terms& terms, TermRef condition, std::span<const TermRef> given, const Sides& sides) {
+TermRef without_probe(Terms& terms, TermRef condition, std::span<const TermRef> given,
+                      const JoinSides& sides) {
   // Only operands of comparisons are replaced, because -0 equals 0 and yet differs from it elsewhere.
   const Rewrite of_item = [&](TermRef operand) {
     for (const TermRef equality : given) {
       if (equality->op != Op::compare || equality->as<Comparison>() != Comparison::equal) continue;
       for (std::size_t side = 0; side < 2; ++side) {
-        if (equality->args[side] == operand && sides.of(equality->args[1 - side]) == Side::item)
+        if (equality->args[side] == operand && sides.of(equality->args[1 - side]) == Side::build)
           return equality->args[1 - side];
       }
     }
@@ -98,15 +99,15 @@ TermRef without_reader(Terms& terms, TermRef condition, std::span<const TermRef>
     if (term->free.empty()) return term;
     if (std::count(given.begin(), given.end(), term) > 0) return terms.boolean(true);
     return terms.map_args(term, [&](TermRef arg) {
-      return visit(term->op == Op::compare && sides.of(arg) == Side::reader ? of_item(arg) : arg);
+      return visit(term->op == Op::compare && sides.of(arg) == Side::probe ? of_item(arg) : arg);
     });
   };
   const TermRef rewritten = visit(condition);
-  return sides.of(rewritten) == Side::item ? rewritten : condition;
+  return sides.of(rewritten) == Side::build ? rewritten : condition;
 }
 
 Keys combined(Terms& terms, const Keys& a, const Keys& b) {
-  return {terms.product(a.item, b.item), terms.product(a.reader, b.reader)};
+  return {terms.product(a.build, b.build), terms.product(a.probe, b.probe)};
 }
 
 bool has_at_most_one_row(TermRef rows) {

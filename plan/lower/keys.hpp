@@ -4,21 +4,22 @@
 // `and`, `or` and "some node satisfies" holds exactly if the item and the reader have a key in common. `tag =
 // $k and @kind = 'a'` qualifies; `@total > $c` and `starts-with(@id, $c)` do not.
 
-#include "plan/lower/sides.hpp"
+#include "plan/lower/join_sides.hpp"
 
 namespace xcsl::plan {
 
 /// Rows of keys, for each side.
 struct Keys {
-  TermRef item;
-  TermRef reader;
+  TermRef build;
+  TermRef probe;
 };
 
-std::optional<Keys> keys_of(Terms& terms, TermRef condition, const Sides& sides);
+std::optional<Keys> keys_of(Terms& terms, TermRef condition, const JoinSides& sides);
 /// Says `condition` without the reader, if the `given` conditions on the same item allow it: where `@k = $k`
 /// holds,
 /// `../a[@k = $k]` can ask the item for the key.
-TermRef without_reader(Terms& terms, TermRef condition, std::span<const TermRef> given, const Sides& sides);
+TermRef without_probe(Terms& terms, TermRef condition, std::span<const TermRef> given,
+                      const JoinSides& sides);
 /// The keys of two conditions that must both hold.
 Keys combined(Terms& terms, const Keys& a, const Keys& b);
 bool has_at_most_one_row(TermRef rows);

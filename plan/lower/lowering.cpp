@@ -2,7 +2,7 @@
 
 namespace xcsl::plan {
 
-Routes Workshop::routes_of(TermRef node) const {
+Routes LoweringState::routes_of(TermRef node) const {
   if (node->op == Op::root) return {{node->index, {}}};
   if (node->op == Op::attribute)
     return continued(routes_of(node->args[0]), {{{Axis::attribute, *node->test}}});
@@ -54,7 +54,7 @@ TermRef Lowering::lower_parts(TermRef term) {
     case Op::conditional: return terms_.conditional(args[0], args[1], args[2]);
     case Op::compare: return lower_comparison(term);
     case Op::read: {
-      const TapDraft& draft = shop_.taps[term->index];
+      const TapDraft& draft = state_.taps[term->index];
       if (term->timing == Timing::now || draft.tap.keyed || draft.overshoot > 0 ||
           args[0] != terms_.order(terms_.node(node_)))
         return term;
@@ -115,14 +115,14 @@ TermRef Lowering::lower_fold(TermRef folded) {
       origin->op == Op::node || (origin->op == Op::root && goes_down(step.axis)) ||
       (origin->op == Op::attribute && origin->args[0]->op == Op::node && step.axis == Axis::following);
   if (!is_normal) return lower(fold(terms_, extend(terms_, lower(origin), steps), folding));
-  if (shop_.routes_of(origin).empty()) return lower(folding.otherwise);
+  if (state_.routes_of(origin).empty()) return lower(folding.otherwise);
   if (goes_sideways(step.axis)) return lower(sideways(origin, steps, folding));
   if (goes_down(step.axis)) return lower(answer(open_query(origin, steps, folding)));
 
   const bool or_self = step.axis == Axis::ancestor_or_self;
   const Var var = terms_.fresh();
   const TermRef ancestor = terms_.node(var);
-  shop_.routes[var] = ancestors_of(shop_.routes_of(origin), step.test, or_self);
+  state_.routes[var] = ancestors_of(state_.routes_of(origin), step.test, or_self);
   return lower_loop(
       terms_.make({.op = Op::ancestors, .type = Type::nodes, .args = {origin}, .index = or_self ? 1U : 0U}),
       terms_.all({terms_.is(ancestor, step.test), terms_.substitute(step.predicate, step.var, ancestor)}),
@@ -133,7 +133,7 @@ TermRef Lowering::lower_fold(TermRef folded) {
 TermRef Lowering::from_end_of(TermRef node, const OfNode& value) {
   Folding picking = folding(terms_, Fold::first, value);
   picking.otherwise = terms_.make({.type = picking.body->type});
-  if (node->op == Op::nothing || shop_.routes_of(node).empty()) return picking.otherwise;
+  if (node->op == Op::nothing || state_.routes_of(node).empty()) return picking.otherwise;
   Query query = open_query(node, {}, picking);
 
   // Any element may turn out to be the parent of a `b`, so copy the text only of those that are.
@@ -143,7 +143,7 @@ TermRef Lowering::from_end_of(TermRef node, const OfNode& value) {
       parents = extend(terms_, parents, Axis::child, {NodeKind::element});
     }
     std::vector<TermRef> has_reader;
-    for (const Route& route : shop_.routes.at(node->var)) {
+    for (const Route& route : state_.routes.at(node->var)) {
       if (route.hops.empty()) continue;
       const NodeTest& test = route.hops.back().test;
       has_reader.push_back(exists(terms_, extend(terms_, parents, Axis::child, test)));

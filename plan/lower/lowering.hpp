@@ -18,7 +18,7 @@
 namespace xcsl::plan {
 
 /// What the lowerings of all jobs share.
-struct Workshop {
+struct LoweringState {
   Terms& terms;
   TapTable taps{terms};
   std::unordered_map<Var, Routes> routes;  // where the node of each variable can be
@@ -30,8 +30,8 @@ struct Workshop {
 class Lowering {
  public:
   /// `node` is the job's own; `scope`, if any, is the ancestor for which it runs.
-  Lowering(Workshop& shop, Var node, std::optional<Var> scope = std::nullopt)
-      : shop_(shop), terms_(shop.terms), node_(node), scope_(scope) {}
+  Lowering(LoweringState& state, Var node, std::optional<Var> scope = std::nullopt)
+      : state_(state), terms_(state.terms), node_(node), scope_(scope) {}
 
   /// The result uses the variables of a job.
   TermRef for_job(TermRef term);
@@ -54,7 +54,7 @@ class Lowering {
     Feeding feeding = Feeding::soonest;
     TermRef snapshot_at = nullptr;  // the node at whose start the tap is read
 
-    Sides sides() const { return {{item}, {scope_var}}; }
+    JoinSides sides() const { return {{item}, {scope_var}}; }
   };
 
   TermRef lower(TermRef term);
@@ -85,7 +85,7 @@ class Lowering {
   TermRef next_sibling(TermRef anchor, std::vector<Step> steps, const Folding& folding);
   TermRef next_to_start(TermRef anchor, const Step& step, const Folding& folding);
 
-  Workshop& shop_;
+  LoweringState& state_;
   Terms& terms_;
   Var node_;
   std::optional<Var> scope_;

@@ -36,8 +36,8 @@ TermRef simplest_order(Terms& terms, TermRef by) {
 Lowering::Query Lowering::open_query(TermRef scope, std::span<const Step> steps, const Folding& folding) {
   Query query{
       .scope = scope, .hops = hops_of(terms_, steps), .item = terms_.fresh(), .scope_var = terms_.fresh()};
-  shop_.routes[query.scope_var] = shop_.routes_of(scope);
-  shop_.routes[query.item] = continued(shop_.routes_of(scope), query.hops);
+  state_.routes[query.scope_var] = state_.routes_of(scope);
+  state_.routes[query.item] = continued(state_.routes_of(scope), query.hops);
   const TermRef item = terms_.node(query.item);
   const TermRef shared_scope = scope->op == Op::root ? scope : terms_.node(query.scope_var);
 
@@ -52,7 +52,7 @@ Lowering::Query Lowering::open_query(TermRef scope, std::span<const Step> steps,
                          [&](TermRef term) { return share(terms_.substitute(term, folding.var, item)); });
   query.folding.by = simplest_order(terms_, query.folding.by);
 
-  const Sides sides = query.sides();
+  const JoinSides sides = query.sides();
   std::vector<TermRef> filter;
   std::vector<TermRef> guard;
   const std::vector<TermRef> conditions =
@@ -62,9 +62,9 @@ Lowering::Query Lowering::open_query(TermRef scope, std::span<const Step> steps,
   std::erase_if(given,
                 [&](TermRef part) { return sides.of(part) == Side::both && !keys_of(terms_, part, sides); });
   for (TermRef part : conditions) {
-    if (std::count(given.begin(), given.end(), part) == 0) part = without_reader(terms_, part, given, sides);
+    if (std::count(given.begin(), given.end(), part) == 0) part = without_probe(terms_, part, given, sides);
     if (const Side side = sides.of(part); side != Side::both) {
-      (side == Side::item ? filter : guard).push_back(part);
+      (side == Side::build ? filter : guard).push_back(part);
     } else if (const std::optional<Keys> keys = keys_of(terms_, part, sides)) {
       query.keys = query.keys ? combined(terms_, *query.keys, *keys) : *keys;
     } else {
@@ -72,8 +72,8 @@ Lowering::Query Lowering::open_query(TermRef scope, std::span<const Step> steps,
     }
   }
   if (query.keys) {
-    absorb_existence(terms_, query.keys->item, filter);
-    absorb_existence(terms_, query.keys->reader, guard);
+    absorb_existence(terms_, query.keys->build, filter);
+    absorb_existence(terms_, query.keys->probe, guard);
   }
   query.filter = terms_.all(filter);
   query.guard = terms_.all(guard);
@@ -81,9 +81,9 @@ Lowering::Query Lowering::open_query(TermRef scope, std::span<const Step> steps,
 }
 
 TermRef Lowering::answer(const Query& query) {
-  const Sides sides = query.sides();
+  const JoinSides sides = query.sides();
   const Folding& folding = query.folding;
-  const bool joined_in_full = query.residual.empty() && sides.item_knows(folding.by);
+  const bool joined_in_full = query.residual.empty() && sides.build_knows(folding.by);
   const std::optional<Bound> bound = folding.fold == Fold::exists && query.residual.size() == 1
                                          ? bound_of(terms_, query.residual[0], sides)
                                          : std::nullopt;
@@ -93,7 +93,7 @@ TermRef Lowering::answer(const Query& query) {
                               [&](Fold fold, TermRef value) { return aggregate(query, fold, value); });
   } else if (joined_in_full && folding.fold == Fold::first) {
     result = answer_by_first(query);
-  } else if (joined_in_full && sides.item_knows(folding.body)) {
+  } else if (joined_in_full && sides.build_knows(folding.body)) {
     result = answer_by_aggregate(query);
   } else if (query.keys) {
     result = answer_by_rows(query, terms_.all(query.residual));
@@ -115,18 +115,19 @@ TermRef Lowering::answer_by_aggregate(const Query& query) {
     return terms_.compare(Comparison::greater, aggregate(query, Fold::count, nullptr), terms_.number(0));
   }
   const TermRef total = aggregate(query, folding.fold, folding.body);
-  if (is_idempotent(folding.fold) || !query.keys || has_at_most_one_row(query.keys->reader)) return total;
+  if (is_idempotent(folding.fold) || !query.keys || has_at_most_one_row(query.keys->probe)) return total;
 
   // With several keys a reader may meet one item twice, or meet items out of order.
-  const TermRef reads_several = several(terms_, query.keys->reader);
+  const TermRef reads_several = several(terms_, query.keys->probe);
   const TermRef order = terms_.order(terms_.node(query.item));
   if (folding.fold != Fold::count) {
     const TermRef rows = stored_rows(query, Fold::store, query.filter, terms_.row({order, folding.body}));
     return terms_.conditional(reads_several, fold_distinct(terms_, rows, folding), total);
   }
-  if (has_at_most_one_row(query.keys->item)) return total;
-  const TermRef repeatable = stored_rows(
-      query, Fold::store, terms_.all({query.filter, several(terms_, query.keys->item)}), terms_.row({order}));
+  if (has_at_most_one_row(query.keys->build)) return total;
+  const TermRef repeatable =
+      stored_rows(query, Fold::store, terms_.all({query.filter, several(terms_, query.keys->build)}),
+                  terms_.row({order}));
   const auto size = [&](TermRef rows) {
     return loop(terms_, rows, terms_.boolean(true),
                 plan::folding(terms_, Fold::count, [&](TermRef) { return folding.body; }));
@@ -153,7 +154,7 @@ TermRef Lowering::answer_by_first(const Query& query) {
   const TermRef row = read(reading, tap, Field::data, Type::string);
   const Rewrite place = [&](TermRef term) -> TermRef {
     if (term->op == Op::column && term->args[0] == placeholder) {
-      return terms_.column(row, shop_.taps.column_of(tap, columns[term->index]), term->type);
+      return terms_.column(row, state_.taps.column_of(tap, columns[term->index]), term->type);
     }
     return term->uses(placeholder->var) ? terms_.map_args(term, place) : term;
   };
@@ -167,7 +168,7 @@ TermRef Lowering::answer_by_first(const Query& query) {
 
 TermRef Lowering::answer_by_rows(const Query& query, TermRef filter) {
   const Fold fold = query.folding.fold;
-  const bool may_repeat = !is_idempotent(fold) && !has_at_most_one_row(query.keys->reader);
+  const bool may_repeat = !is_idempotent(fold) && !has_at_most_one_row(query.keys->probe);
   const Var var = terms_.fresh();
   Columns columns;
   const Rewrite column = [&](TermRef value) { return columns.add(terms_, value, terms_.row_variable(var)); };
@@ -181,7 +182,7 @@ TermRef Lowering::answer_by_rows(const Query& query, TermRef filter) {
   const TermRef as_stored = loop(terms_, rows, filter, over_rows);
   if (!may_repeat) return as_stored;
   return terms_.conditional(
-      several(terms_, query.keys->reader),
+      several(terms_, query.keys->probe),
       loop(terms_, terms_.make({Op::distinct, Type::string, {rows}}), filter, over_rows), as_stored);
 }
 
@@ -197,7 +198,7 @@ TermRef Lowering::aggregate(const Query& query, Fold fold, TermRef value) {
   if (field != Field::count) (field == Field::number ? feeder.number : feeder.data) = value;
   const TapId tap = add_tap(query, fold, feeder);
   if (field != Field::data && seeks_duplicates(query)) {
-    shop_.taps[tap].tap.remembers_origin = true;
+    state_.taps[tap].tap.remembers_origin = true;
     duplicate_taps_.push_back(tap);
   }
   return read(query, tap, field, field == Field::count ? Type::number : value->type);
@@ -205,7 +206,7 @@ TermRef Lowering::aggregate(const Query& query, Fold fold, TermRef value) {
 
 /// Whether the reader asks for the key that it would have as an item.
 bool Lowering::seeks_duplicates(const Query& query) const {
-  if (!query.keys || query.hops.empty() || !query.keys->reader->uses(node_)) return false;
+  if (!query.keys || query.hops.empty() || !query.keys->probe->uses(node_)) return false;
   const auto is_item = [&](const Route& route) {
     TermRef node = terms_.node(query.item);
     std::span<const Hop> hops = route.hops;
@@ -215,26 +216,26 @@ bool Lowering::seeks_duplicates(const Query& query) const {
       hops = hops.first(hops.size() - 1);
     }
     return !hops.empty() && hops.back().test == query.hops.back().test &&
-           print(query.keys->item, query.item) ==
-               print(terms_.substitute(query.keys->reader, node_, node), query.item);
+           print(query.keys->build, query.item) ==
+               print(terms_.substitute(query.keys->probe, node_, node), query.item);
   };
-  const Routes& readers = shop_.routes.at(node_);
+  const Routes& readers = state_.routes.at(node_);
   return std::any_of(readers.begin(), readers.end(), is_item);
 }
 
 TapId Lowering::add_tap(const Query& query, Fold fold, JobBody feeder, std::vector<TermRef>* columns) {
   TapDraft draft{.hops = query.hops, .feeding = query.feeding};
   draft.tap.fold = fold;
-  draft.tap.scope = shop_.routes.at(query.scope_var);
+  draft.tap.scope = state_.routes.at(query.scope_var);
   draft.tap.document = draft.tap.scope[0].document;
   draft.tap.at_root = query.scope->op == Op::root;
   draft.tap.distance = fixed_length(query.hops);
   draft.tap.keyed = query.keys || fold == Fold::store;
-  if (draft.tap.keyed) feeder.keys = query.keys ? query.keys->item : terms_.row({});
+  if (draft.tap.keyed) feeder.keys = query.keys ? query.keys->build : terms_.row({});
   draft.description =
       describe_tap(draft, feeder, columns != nullptr ? *columns : std::vector<TermRef>{}, query.item);
 
-  Lowering feeding(shop_, query.item, query.scope_var);
+  Lowering feeding(state_, query.item, query.scope_var);
   const auto lower_for_feeder = [&](TermRef& term) {
     if (draft.tap.distance) {
       term =
@@ -251,21 +252,21 @@ TapId Lowering::add_tap(const Query& query, Fold fold, JobBody feeder, std::vect
         draft.columns.push_back(column);
     }
   }
-  return shop_.taps.add(std::move(draft));
+  return state_.taps.add(std::move(draft));
 }
 
 TermRef Lowering::read(const Query& query, TapId tap, Field field, Type type) {
   Term term{Op::read, type, {terms_.order(query.scope)}, static_cast<std::uint8_t>(field), tap};
   term.timing = query.timing;
   if (query.snapshot_at != nullptr) {
-    TapDraft snapshot{.tap = {.fold = shop_.taps[tap].tap.fold, .document = shop_.taps[tap].tap.document}};
-    snapshot.tap.scope = shop_.routes_of(query.snapshot_at);
+    TapDraft snapshot{.tap = {.fold = state_.taps[tap].tap.fold, .document = state_.taps[tap].tap.document}};
+    snapshot.tap.scope = state_.routes_of(query.snapshot_at);
     snapshot.tap.snapshot_of = tap;
-    term.index = shop_.taps.add(std::move(snapshot));
+    term.index = state_.taps.add(std::move(snapshot));
     term.args[0] = terms_.order(query.snapshot_at);
     term.timing = Timing::now;
-  } else if (shop_.taps[tap].tap.keyed) {
-    term.args.push_back(query.keys ? query.keys->reader : terms_.row({}));
+  } else if (state_.taps[tap].tap.keyed) {
+    term.args.push_back(query.keys ? query.keys->probe : terms_.row({}));
   }
   return terms_.make(std::move(term));
 }

@@ -47,9 +47,9 @@ RuleJobs::Contexts& RuleJobs::contexts_on(const Routes& routes) {
     if (alike->second.routes == routes) return alike->second;
   }
   const Var var = terms_.fresh();
-  shop_.routes[var] = routes;
+  state_.routes[var] = routes;
   const TermRef node = terms_.node(var);
-  return contexts_.emplace(std::move(spelling), Contexts{routes, node, Lowering(shop_, var)})->second;
+  return contexts_.emplace(std::move(spelling), Contexts{routes, node, Lowering(state_, var)})->second;
 }
 
 TermRef RuleJobs::exclusion(const Expr& excluded, Contexts& contexts) {

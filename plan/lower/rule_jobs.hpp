@@ -10,8 +10,8 @@ namespace xcsl::plan {
 /// Makes the job of each rule. Rules on the same routes share the work on what they have in common.
 class RuleJobs {
  public:
-  RuleJobs(Workshop& shop, const RuleSet& rules)
-      : shop_(shop), terms_(shop.terms), translator_(terms_, rules) {}
+  RuleJobs(LoweringState& state, const RuleSet& rules)
+      : state_(state), terms_(state.terms), translator_(terms_, rules) {}
 
   /// Throws Unstreamable.
   Job job_of(const Rule& rule);
@@ -35,7 +35,7 @@ class RuleJobs {
   TermRef selection(const Rule& rule, Contexts& contexts);
   TermRef exclusion(const Expr& excluded, Contexts& contexts);
 
-  Workshop& shop_;
+  LoweringState& state_;
   Terms& terms_;
   Translator translator_;
   std::unordered_map<const Expr*, Pattern> patterns_;

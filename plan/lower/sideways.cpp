@@ -38,9 +38,9 @@ Step along(Step step, Axis axis) {
 
 TermRef Lowering::sideways(TermRef anchor, std::vector<Step> steps, const Folding& folding) {
   const Axis axis = steps[0].axis;
-  const Routes anchors = shop_.routes_of(anchor);
+  const Routes anchors = state_.routes_of(anchor);
   const TermRef scope = is_sibling(axis) ? terms_.up(anchor) : terms_.root(anchors[0].document);
-  if (shop_.routes_of(scope).empty()) return folding.otherwise;
+  if (state_.routes_of(scope).empty()) return folding.otherwise;
   steps[0].axis = is_sibling(axis) ? Axis::child : Axis::descendant;
 
   TermRef result = nullptr;
@@ -79,9 +79,9 @@ TermRef Lowering::sideways(TermRef anchor, std::vector<Step> steps, const Foldin
 
 TermRef Lowering::by_snapshot(TermRef anchor, Query query, bool siblings) {
   const Folding& folding = query.folding;
-  const Sides sides = query.sides();
-  if (concatenates(folding.fold) || !sides.item_knows(folding.by)) return nullptr;
-  if (folding.fold != Fold::first && !sides.item_knows(folding.body)) return nullptr;
+  const JoinSides sides = query.sides();
+  if (concatenates(folding.fold) || !sides.build_knows(folding.by)) return nullptr;
+  if (folding.fold != Fold::first && !sides.build_knows(folding.body)) return nullptr;
   // A sum waits for its open items, and with `*` the outermost element would be one.
   if (!siblings && is_ordered(folding.fold) && !query.hops[0].test.local) return nullptr;
 
@@ -90,8 +90,8 @@ TermRef Lowering::by_snapshot(TermRef anchor, Query query, bool siblings) {
   const TermRef result = answer(query);
   bool fed_in_time = true;
   const std::function<void(TermRef)> check = [&](TermRef term) {
-    if (term->op == Op::read && shop_.taps[term->index].tap.snapshot_of) {
-      fed_in_time = fed_in_time && shop_.taps[*shop_.taps[term->index].tap.snapshot_of].overshoot < 0;
+    if (term->op == Op::read && state_.taps[term->index].tap.snapshot_of) {
+      fed_in_time = fed_in_time && state_.taps[*state_.taps[term->index].tap.snapshot_of].overshoot < 0;
     }
     std::for_each(term->args.begin(), term->args.end(), check);
   };
@@ -117,24 +117,24 @@ TermRef Lowering::by_subtotals(TermRef anchor, const std::vector<Step>& steps, c
 TermRef Lowering::by_total_or_rows(Query query) {
   Query stored = query;
   if (!stored.keys) stored.keys = {terms_.row({}), terms_.row({})};
-  const Sides sides = query.sides();
+  const JoinSides sides = query.sides();
   const Folding& folding = query.folding;
   const std::optional<Bound> window =
       query.residual.size() == 1 ? bound_of(terms_, query.residual[0], sides) : std::nullopt;
   const bool has_aggregate =
-      sides.item_knows(folding.by) && (folding.fold == Fold::first || sides.item_knows(folding.body));
+      sides.build_knows(folding.by) && (folding.fold == Fold::first || sides.build_knows(folding.body));
   if (!window || !is_ordering(window->comparison) || !has_aggregate) return answer(query);
 
   query.residual.clear();
   // The place of an item of `following-sibling::g//a` is that of its `g`. An `a` below no such `g` has NaN,
   // which is in no window, and which the least and the greatest place would not show.
-  if (window->item->op != Op::order && window->item->op != Op::end_order)
-    query.filter = terms_.all({query.filter, terms_.equal(window->item, window->item)});
+  if (window->build->op != Op::order && window->build->op != Op::end_order)
+    query.filter = terms_.all({query.filter, terms_.equal(window->build, window->build)});
   const bool earlier = is_upper_bound(window->comparison);
   if (earlier) query.feeding = Feeding::last;
   const TermRef misses_some =
       terms_.compare(earlier ? Comparison::greater_equal : Comparison::less_equal,
-                     aggregate(query, earlier ? Fold::max : Fold::min, window->item), window->reader);
+                     aggregate(query, earlier ? Fold::max : Fold::min, window->build), window->probe);
   return terms_.conditional(terms_.substitute(misses_some, query.scope_var, query.scope), answer(stored),
                             answer(query));
 }
@@ -160,7 +160,7 @@ TermRef Lowering::by_subtraction(TermRef anchor, std::vector<Step> steps) {
     return terms_.negation(
         terms_.any({terms_.is(node, {NodeKind::root}), terms_.is(node, {NodeKind::attribute})}));
   });
-  const TermRef all = counted(terms_.root(shop_.routes_of(anchor)[0].document), Axis::descendant);
+  const TermRef all = counted(terms_.root(state_.routes_of(anchor)[0].document), Axis::descendant);
   return less(less(less(all, Axis::preceding), Axis::ancestor), Axis::descendant_or_self);
 }
 
@@ -184,11 +184,11 @@ TermRef Lowering::next_sibling(TermRef anchor, std::vector<Step> steps, const Fo
 /// The key is how many items had started: before an item, and by the end of an anchor. Only an item with a
 /// key that an anchor has asked for is kept.
 TermRef Lowering::next_to_start(TermRef anchor, const Step& step, const Folding& folding) {
-  const TermRef root = terms_.root(shop_.routes_of(anchor)[0].document);
+  const TermRef root = terms_.root(state_.routes_of(anchor)[0].document);
   Query starts = open_query(root, {&step, 1},
                             plan::folding(terms_, Fold::count, [&](TermRef) { return terms_.number(1); }));
   const TapId started = add_tap(starts, Fold::count, {.select = starts.filter});
-  const Needs needs = shop_.taps.needs(shop_.taps[started].feeder);
+  const Needs needs = state_.taps.needs(state_.taps[started].feeder);
   if (needs.end || needs.waits || !starts.guard->is_constant(true)) return nullptr;
   starts.timing = Timing::now;
   const OfNode started_by_end = [&](TermRef node) {
@@ -199,14 +199,14 @@ TermRef Lowering::next_to_start(TermRef anchor, const Step& step, const Folding&
   TapDraft asking{
       .tap = {.fold = Fold::max, .document = root->index, .at_root = true, .scope = {{root->index, {}}}}};
   asking.description = "whether a context waits for the next node";
-  const Routes anchors = shop_.routes_of(anchor);
+  const Routes anchors = state_.routes_of(anchor);
   const bool one_route = anchors.size() == 1;
   if (one_route) asking.hops = anchors[0].hops;
   asking.feeder = {.select = terms_.boolean(true), .number = started_by_end(terms_.node(job_node))};
-  const TapId asked = shop_.taps.add(std::move(asking));
+  const TapId asked = state_.taps.add(std::move(asking));
 
   const TermRef next = filter(terms_, extend(terms_, root, step), [&](TermRef node) {
-    shop_.routes[node->var] = shop_.routes.at(starts.item);
+    state_.routes[node->var] = state_.routes.at(starts.item);
     Query before = starts;
     before.snapshot_at = node;
     const TermRef key = read(before, started, Field::count, Type::number);

@@ -26,9 +26,9 @@ std::string print_step(const std::string& path, Axis axis, const NodeTest& test)
   return then(path, fmt::format("{}::{}", axis_name(axis), name));
 }
 
-class Printer {
+class TermPrinter {
  public:
-  explicit Printer(Var focus) : focus_(focus) {}
+  explicit TermPrinter(Var focus) : focus_(focus) {}
 
   std::string operator()(TermRef term) const {
     if (term->size > 50 * longest_part) return "...";
@@ -62,7 +62,7 @@ class Printer {
   std::string fold(TermRef term) const {
     std::string path = (*this)(term->args[source_arg]);
     const TermRef body = term->args[body_arg];
-    if (const std::string value = Printer(term->var)(body); body->op != Op::constant && value != ".") {
+    if (const std::string value = TermPrinter(term->var)(body); body->op != Op::constant && value != ".") {
       path = then(path, value);
     }
     switch (term->as<Fold>()) {
@@ -97,7 +97,7 @@ class Printer {
       case Op::attribute: return print_step((*this)(args[0]), Axis::attribute, *term->test);
       case Op::step: {
         const std::string path = print_step((*this)(args[0]), term->as<Axis>(), *term->test);
-        return args[1]->is_constant(true) ? path : path + "[" + Printer(term->var)(args[1]) + "]";
+        return args[1]->is_constant(true) ? path : path + "[" + TermPrinter(term->var)(args[1]) + "]";
       }
       case Op::fold: return fold(term);
       case Op::is:
@@ -132,7 +132,7 @@ std::string print_name(const NodeTest& test) {
   return test.local && test.kind == NodeKind::element ? *test.local : describe(test);
 }
 
-std::string print(TermRef term, Var focus) { return Printer(focus)(term); }
+std::string print(TermRef term, Var focus) { return TermPrinter(focus)(term); }
 
 std::string print(std::span<const Hop> hops) {
   std::string text = ".";

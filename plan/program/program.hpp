@@ -90,7 +90,7 @@ struct Job {
   std::optional<TapId> tap;  // that it feeds
   bool at_end = false;
   bool reads_text = false;
-  bool is_punctual =
+  bool completes_with_scope =
       false;  // a feeder whose readers count on it to wait for no more than the scopes that it reads
   bool seeks_duplicates = false;  // its test looks up the key that its context has
 

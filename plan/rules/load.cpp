@@ -9,7 +9,7 @@
 namespace xcsl::plan {
 namespace {
 
-void read(XmlNode& root, RuleFiles& files, Compiler& compiler) {
+void read(XmlNode& root, RuleFiles& files, RuleCompiler& compiler) {
   if (root.name == "schema") return read_schematron(root, files, compiler);
   const std::string name = ascii_lower(root.name);
   if (name != "cs" && name != "xtc") {
@@ -27,17 +27,17 @@ void read(XmlNode& root, RuleFiles& files, Compiler& compiler) {
 
 }  // namespace
 
-CompiledRules compile_rules(const std::string& path, const TextLoader& loader, const LoadOptions& options) {
+LoadedRules compile_rules(const std::string& path, const TextLoader& loader, const LoadOptions& options) {
   RuleFiles files(loader);
   XmlNode& root = files.open(path);
-  Compiler compiler(path, options);
+  RuleCompiler compiler(path, options);
   try {
     read(root, files, compiler);
   } catch (const XPathError& error) {
     // An expression right at a limit can pass it by the few nodes that a reader wraps around it.
     fail({path}, error.what());
   }
-  CompiledRules result = compiler.finish();
+  LoadedRules result = compiler.finish();
   if (root.name == "xtc") result.preferred_language = ascii_lower(root.value("lang"));
   return result;
 }

@@ -70,7 +70,7 @@ std::vector<Binding> needed_lets(const Rule& rule, const std::vector<Binding>& l
 
 class SchematronReader {
  public:
-  SchematronReader(const XmlNode& root, RuleFiles& files, Compiler& compiler)
+  SchematronReader(const XmlNode& root, RuleFiles& files, RuleCompiler& compiler)
       : root_(root), tree_(root, files), compiler_(compiler) {}
 
   void read() {
@@ -393,7 +393,7 @@ class SchematronReader {
 
   const XmlNode& root_;
   SchematronTree tree_;
-  Compiler& compiler_;
+  RuleCompiler& compiler_;
   Elements patterns_;
   Elements diagnostics_;
   Elements properties_;
@@ -408,7 +408,7 @@ class SchematronReader {
 
 }  // namespace
 
-void read_schematron(const XmlNode& root, RuleFiles& files, Compiler& compiler) {
+void read_schematron(const XmlNode& root, RuleFiles& files, RuleCompiler& compiler) {
   SchematronReader(root, files, compiler).read();
 }
 

@@ -2,15 +2,15 @@
 
 // The text of Schematron's assertions, diagnostics and properties.
 
-#include "plan/rules/compiler.hpp"
 #include "plan/rules/message_builder.hpp"
+#include "plan/rules/rule_compiler.hpp"
 #include "plan/rules/schematron_tree.hpp"
 
 namespace xcsl::plan {
 
 class SchematronText {
  public:
-  SchematronText(Compiler& compiler, Scope& scope, const Parameters& parameters)
+  SchematronText(RuleCompiler& compiler, Scope& scope, const Parameters& parameters)
       : compiler_(compiler), scope_(scope), parameters_(parameters) {}
 
   Message message(const XmlNode& element);
@@ -24,7 +24,7 @@ class SchematronText {
   ExprPtr as_content(const ExprPtr& value) const;
   SourceText expression(const XmlNode& element, std::string_view attribute) const;
 
-  Compiler& compiler_;
+  RuleCompiler& compiler_;
   Scope& scope_;
   const Parameters& parameters_;
   bool is_markup_ = false;

@@ -10,7 +10,7 @@
 
 namespace xcsl::plan {
 
-std::optional<std::string> Compiler::Surroundings::namespace_uri(std::string_view prefix) {
+std::optional<std::string> RuleCompiler::Surroundings::namespace_uri(std::string_view prefix) {
   if (const auto fixed = compiler_.fixed_prefixes_.find(prefix); fixed != compiler_.fixed_prefixes_.end()) {
     return fixed->second;
   }
@@ -22,12 +22,12 @@ std::optional<std::string> Compiler::Surroundings::namespace_uri(std::string_vie
   return declared->uri;
 }
 
-std::string Compiler::Surroundings::prefix_remedy(std::string_view prefix) const {
+std::string RuleCompiler::Surroundings::prefix_remedy(std::string_view prefix) const {
   return compiler_.is_schematron_ ? fmt::format(R"(; add <ns prefix="{}" uri="..."/> to the schema)", prefix)
                                   : fmt::format(R"(; add xmlns:{}="..." to the root element)", prefix);
 }
 
-ExprPtr Compiler::Surroundings::find_variable(std::string_view name) {
+ExprPtr RuleCompiler::Surroundings::find_variable(std::string_view name) {
   Let* let = scope_.find(name);
   if (!let) return nullptr;
   if (let->is_being_compiled)
@@ -37,7 +37,7 @@ ExprPtr Compiler::Surroundings::find_variable(std::string_view name) {
   return let->reference;
 }
 
-std::vector<std::string> Compiler::Surroundings::variable_names() const {
+std::vector<std::string> RuleCompiler::Surroundings::variable_names() const {
   std::vector<std::string> names;
   for (const Scope* scope = &scope_; scope; scope = scope->outer) {
     for (const auto& [name, let] : scope->lets) names.push_back(name);
@@ -45,7 +45,7 @@ std::vector<std::string> Compiler::Surroundings::variable_names() const {
   return names;
 }
 
-std::vector<KeyDefinition> Compiler::Surroundings::find_key(std::string_view name) {
+std::vector<KeyDefinition> RuleCompiler::Surroundings::find_key(std::string_view name) {
   if (in_key_) fail(element_.place(), "a key cannot be defined by means of key()");
   std::vector<KeyDefinition> definitions;
   const auto [first, last] = compiler_.keys_.equal_range(name);
@@ -53,14 +53,14 @@ std::vector<KeyDefinition> Compiler::Surroundings::find_key(std::string_view nam
   return definitions;
 }
 
-std::vector<std::string> Compiler::Surroundings::key_names() const {
+std::vector<std::string> RuleCompiler::Surroundings::key_names() const {
   std::vector<std::string> names;
   names.reserve(compiler_.keys_.size());
   for (const auto& [name, key] : compiler_.keys_) names.push_back(name);
   return names;
 }
 
-std::size_t Compiler::Surroundings::add_document(const std::string& reference, std::size_t offset) {
+std::size_t RuleCompiler::Surroundings::add_document(const std::string& reference, std::size_t offset) {
   const std::optional<std::string> path = resolve_reference(reference, compiler_.path_);
   if (!path)
     throw XPathError(offset, "document() reads only local files; download this one and give its path");

@@ -1,10 +1,10 @@
 #pragma once
 
-#include "plan/rules/compiler.hpp"
+#include "plan/rules/rule_compiler.hpp"
 
 namespace xcsl::plan {
 
-/// Thrown when the value of a let uses another that is not compiled yet. Compiler::define takes that one
+/// Thrown when the value of a let uses another that is not compiled yet. RuleCompiler::define takes that one
 /// first and starts again, so that a long chain of forward references costs no stack.
 struct LetNeeded : std::exception {
   explicit LetNeeded(Let& needed) : let(&needed) {}
@@ -12,9 +12,9 @@ struct LetNeeded : std::exception {
 };
 
 /// What one expression of a rules file can refer to.
-class Compiler::Surroundings final : public Environment {
+class RuleCompiler::Surroundings final : public Environment {
  public:
-  Surroundings(Compiler& compiler, const XmlNode& element, Scope& scope, bool in_key)
+  Surroundings(RuleCompiler& compiler, const XmlNode& element, Scope& scope, bool in_key)
       : compiler_(compiler), element_(element), scope_(scope), in_key_(in_key) {}
 
   std::optional<std::string> namespace_uri(std::string_view prefix) override;
@@ -28,7 +28,7 @@ class Compiler::Surroundings final : public Environment {
   VariableTable& variables() override { return compiler_.variables_; }
 
  private:
-  Compiler& compiler_;
+  RuleCompiler& compiler_;
   const XmlNode& element_;
   Scope& scope_;
   bool in_key_;

@@ -39,7 +39,7 @@ std::string choose_language(const std::vector<const XmlNode*>& messages, const s
 
 class XcslReader {
  public:
-  XcslReader(const XmlNode& root, Compiler& compiler) : root_(root), compiler_(compiler) {}
+  XcslReader(const XmlNode& root, RuleCompiler& compiler) : root_(root), compiler_(compiler) {}
 
   void read() {
     const std::string uri = root_.value("xpath-default-namespace");
@@ -148,13 +148,13 @@ class XcslReader {
   }
 
   const XmlNode& root_;
-  Compiler& compiler_;
+  RuleCompiler& compiler_;
   Scope globals_{.is_global = true};
 };
 
 }  // namespace
 
-void read_xcsl(XmlNode& root, Compiler& compiler) {
+void read_xcsl(XmlNode& root, RuleCompiler& compiler) {
   normalize_and_check(root, xcsl_grammar);
   XcslReader(root, compiler).read();
 }

@@ -97,7 +97,7 @@ std::string matches_of(const std::string& pattern) {
 
 class RestReader {
  public:
-  RestReader(const XmlNode& rest, Compiler& compiler)
+  RestReader(const XmlNode& rest, RuleCompiler& compiler)
       : rest_(rest), path_(rest.only("path")), compiler_(compiler) {}
 
   void read() {
@@ -269,7 +269,7 @@ class RestReader {
 
   const XmlNode& rest_;
   const XmlNode& path_;
-  Compiler& compiler_;
+  RuleCompiler& compiler_;
   Scope scope_;
   std::string kind_;
   std::string node_;
@@ -278,7 +278,7 @@ class RestReader {
 
 }  // namespace
 
-void read_xtc(XmlNode& root, Compiler& compiler) {
+void read_xtc(XmlNode& root, RuleCompiler& compiler) {
   normalize_and_check(root, xtc_grammar);
   root.choice("lang", "xcsl schematron");
   const std::vector<const XmlNode*> rests = root.all("rest");

@@ -7,17 +7,17 @@
 #include <atomic>
 #include <thread>
 
-#include "stream/api/judgement.hpp"
-#include "stream/api/ledger.hpp"
-#include "stream/api/relay.hpp"
+#include "stream/api/input_validation.hpp"
+#include "stream/api/ordered_delivery.hpp"
+#include "stream/api/run_totals.hpp"
 #include "stream/input/text/encoding.hpp"
 
 namespace xcsl {
 namespace {
 
-using stream::Judgement;
-using stream::Ledger;
+using stream::InputValidation;
 using stream::PassMonitor;
+using stream::RunTotals;
 
 // Files run side by side only while each keeps a share that ordinary records cannot exhaust.
 constexpr std::size_t smallest_share = std::size_t{128} << 20;
@@ -53,13 +53,13 @@ class Validator::Parts {
   Result validate(const std::vector<std::string>& paths) {
     start_run();
     if (options_.collection) {
-      Judgement judgement(rules_, options_, ready(monitors_.front()), 0, outlet());
-      for (const std::string& path : paths) judgement.read_file(path);
-      return conclude(judgement);
+      InputValidation validation(rules_, options_, ready(monitors_.front()), 0, outlet());
+      for (const std::string& path : paths) validation.read_file(path);
+      return conclude(validation);
     }
-    stream::Relay relay(paths.size(), backlog_memory(options_), outlet(),
-                        [this](InputResult input) { announce(std::move(input)); });
-    run_lanes(paths, relay);
+    stream::OrderedDelivery delivery(paths.size(), backlog_memory(options_), outlet(),
+                                     [this](InputResult input) { announce(std::move(input)); });
+    run_lanes(paths, delivery);
     return close_run();
   }
 
@@ -69,7 +69,7 @@ class Validator::Parts {
     fed_->begin_input(name);
   }
 
-  Judgement& fed() {
+  InputValidation& fed() {
     if (!fed_) begin("<input>");
     return *fed_;
   }
@@ -103,7 +103,7 @@ class Validator::Parts {
 
   void start_run() {
     fed_.reset();
-    ledger_.emplace(rules_, options_);
+    totals_.emplace(rules_, options_);
     for (PassMonitor& monitor : monitors_) {
       monitor.bytes_read = 0;
       // In this order, a concurrent `stop` is never lost.
@@ -118,7 +118,7 @@ class Validator::Parts {
     return monitor;
   }
 
-  Judgement::Outlet outlet() const {
+  InputValidation::Outlet outlet() const {
     const auto violation = [this](const Violation& found) {
       const auto& callback = found.is_trace ? callbacks_.context : callbacks_.violation;
       if (callback) callback(found);
@@ -131,18 +131,18 @@ class Validator::Parts {
 
   void announce(InputResult input) {
     if (callbacks_.input_done) callbacks_.input_done(input);
-    ledger_->add_input(std::move(input));
+    totals_->add_input(std::move(input));
   }
 
-  Result conclude(Judgement& judgement) {
-    InputResult input = judgement.finish();
-    ledger_->add_counts(judgement, 0);
+  Result conclude(InputValidation& validation) {
+    InputResult input = validation.finish();
+    totals_->add_counts(validation, 0);
     announce(std::move(input));
     return close_run();
   }
 
   Result close_run() {
-    Result result = ledger_->close(callbacks_.warning);
+    Result result = totals_->close(callbacks_.warning);
     result.bytes = progress().bytes;
     return result;
   }
@@ -158,7 +158,7 @@ class Validator::Parts {
     return std::ranges::all_of(paths, fits) ? lanes : 1;
   }
 
-  void run_lanes(const std::vector<std::string>& paths, stream::Relay& relay) {
+  void run_lanes(const std::vector<std::string>& paths, stream::OrderedDelivery& delivery) {
     const std::size_t lanes = lanes_for(paths);
     Options share = options_;
     if (lanes > 1) {
@@ -168,10 +168,10 @@ class Validator::Parts {
     std::vector<std::exception_ptr> errors(lanes);
     const auto run = [&](std::size_t lane) {
       try {
-        run_lane(paths, share, monitors_[lane], relay);
+        run_lane(paths, share, monitors_[lane], delivery);
       } catch (...) {
         errors[lane] = std::current_exception();
-        relay.abandon();
+        delivery.abandon();
         stop_passes();
       }
     };
@@ -186,16 +186,16 @@ class Validator::Parts {
   }
 
   void run_lane(const std::vector<std::string>& paths, const Options& share, PassMonitor& monitor,
-                stream::Relay& relay) {
-    while (const std::optional<std::size_t> number = relay.claim()) {
-      Judgement judgement(rules_, share, ready(monitor), *number, relay.outlet_for(*number));
-      judgement.read_file(paths[*number]);
-      InputResult input = judgement.finish();
+                stream::OrderedDelivery& delivery) {
+    while (const std::optional<std::size_t> number = delivery.claim()) {
+      InputValidation validation(rules_, share, ready(monitor), *number, delivery.outlet_for(*number));
+      validation.read_file(paths[*number]);
+      InputResult input = validation.finish();
       ready(monitor);
-      ledger_->add_counts(judgement, *number);
-      // Only a judgement that was cut short may end the run, so that the result shows that files were left.
-      if (judgement.cut_short() && (stopped_ || options_.fail_fast)) relay.close();
-      relay.finish(*number, std::move(input));
+      totals_->add_counts(validation, *number);
+      // Only a validation that was cut short may end the run, so that the result shows that files were left.
+      if (validation.cut_short() && (stopped_ || options_.fail_fast)) delivery.close();
+      delivery.finish(*number, std::move(input));
     }
   }
 
@@ -205,8 +205,8 @@ class Validator::Parts {
   const Options options_;
   std::vector<PassMonitor> monitors_;  // one for each lane of files
   std::atomic<bool> stopped_{false};
-  std::optional<Ledger> ledger_;
-  std::optional<Judgement> fed_;
+  std::optional<RunTotals> totals_;
+  std::optional<InputValidation> fed_;
 };
 
 Validator::Validator(Rules rules, Callbacks callbacks, Options options) {
@@ -233,9 +233,9 @@ Result Validator::validate_all(const std::vector<std::string>& paths) {
 void Validator::begin(const std::string& name) { parts_->begin(name); }
 
 bool Validator::feed(std::string_view bytes) {
-  Judgement& judgement = parts_->fed();
-  judgement.feed(bytes);
-  return !judgement.cut_short();
+  InputValidation& validation = parts_->fed();
+  validation.feed(bytes);
+  return !validation.cut_short();
 }
 
 Result Validator::finish() { return parts_->finish(); }

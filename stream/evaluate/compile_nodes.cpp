@@ -1,5 +1,5 @@
 #include "plan/term/terms.hpp"
-#include "stream/evaluate/compiler.hpp"
+#include "stream/evaluate/closure_compiler.hpp"
 
 namespace xcsl::stream {
 namespace {
@@ -36,7 +36,7 @@ class NameCheck {
 
 }  // namespace
 
-QuickText Compiler::compile_quick(TermRef term) {
+QuickText ClosureCompiler::compile_quick(TermRef term) {
   using Source = QuickText::Source;
   const Code* code = compile(term);
   if (term == nullptr) return {};
@@ -50,13 +50,13 @@ QuickText Compiler::compile_quick(TermRef term) {
   return {code, is_row ? Source::attribute_row : Source::attribute, attribute_ids_.of(*value->args[0]->test)};
 }
 
-const Code* Compiler::of_node(TermRef term) {
+const Code* ClosureCompiler::of_node(TermRef term) {
   const NodeAddress node(term->args[0]);
   switch (term->op) {
     case Op::is:
       return make([node, check = NameCheck(*term->test)](Evaluation& e) {
         const Depth depth = node.in(e);
-        return depth != no_node && check.passes(e.nodes.event(depth));
+        return depth != no_depth && check.passes(e.nodes.event(depth));
       });
     case Op::order:
       if (node.op == Op::root) {
@@ -77,7 +77,7 @@ const Code* Compiler::of_node(TermRef term) {
   }
 }
 
-const Code* Compiler::of_attribute(TermRef term) {
+const Code* ClosureCompiler::of_attribute(TermRef term) {
   const NodeAddress element(term->args[0]->args[0]);
   const AttributeFinder attribute(attribute_ids_.of(*term->args[0]->test));
   // `result` gets the element, and the attribute or null.

@@ -2,7 +2,7 @@
 // verdict.
 
 #include "plan/term/terms.hpp"
-#include "stream/evaluate/compiler.hpp"
+#include "stream/evaluate/closure_compiler.hpp"
 #include "stream/store/rows.hpp"
 #include "stream/value/number.hpp"
 
@@ -14,10 +14,10 @@ using plan::Fold;
 using plan::Op;
 using plan::Timing;
 
-class Compiler::TapReader {
+class ClosureCompiler::TapReader {
  public:
   /// One that `peeks` also gives what a tap holds so far when it is blocked.
-  TapReader(Compiler& compiler, TermRef read, bool peeks)
+  TapReader(ClosureCompiler& compiler, TermRef read, bool peeks)
       : tap_(compiler.taps_[read->index]),
         timing_(read->timing),
         peeks_(peeks || timing_ == Timing::early),
@@ -36,7 +36,7 @@ class Compiler::TapReader {
     const Store* store = at_root ? tap_.root : tap_.at(depth);
     const bool settled = store == nullptr || store->pending == 0;
     const bool ended = at_root ? has_ended(e, depth) : depth == e.closing;
-    if (depth == no_node || (!settled && timing_ != Timing::now)) return of((*this)(e));
+    if (depth == no_depth || (!settled && timing_ != Timing::now)) return of((*this)(e));
     const bool is_final = ended || timing_ == Timing::past || timing_ == Timing::now;
     if (!is_final && !peeks_) {
       if (!keys_may_be_none_ || !keys_(e).empty()) e.block(depth);
@@ -49,7 +49,7 @@ class Compiler::TapReader {
     if (store == nullptr) return keys_may_be_none_ && keys_(e).empty() ? of(tap_.empty) : finish(tap_.empty);
     if (keys_.code() == nullptr)
       return store->cell.count > 0 ? finish(store->cell.group()) : finish(tap_.empty);
-    if (keys_may_block_ || e.blocked != no_node || store->index->spilled()) return of((*this)(e));
+    if (keys_may_block_ || e.blocked != no_depth || store->index->spilled()) return of((*this)(e));
 
     const std::string_view keys = keys_(e);
     if (keys.empty()) return of(tap_.empty);  // no item can ever match
@@ -66,7 +66,7 @@ class Compiler::TapReader {
     if (parked_scope_ == nullptr) return from_open_scope(e, scope_.in(e));
     const auto order = static_cast<std::uint64_t>(parked_scope_->number(e));
     const Depth depth = e.nodes.depth_of(order);
-    return depth != no_node || order == 0 ? from_open_scope(e, depth) : from_archive(e, order);
+    return depth != no_depth || order == 0 ? from_open_scope(e, depth) : from_archive(e, order);
   }
 
  private:
@@ -82,7 +82,7 @@ class Compiler::TapReader {
   }
 
   Group from_open_scope(Evaluation& e, Depth depth) const {
-    if (depth == no_node) return tap_.empty;
+    if (depth == no_depth) return tap_.empty;
     const Store* store = tap_.at(depth);
     const bool ended = has_ended(e, depth);
     const bool settled = store == nullptr || store->pending == 0;
@@ -109,8 +109,8 @@ class Compiler::TapReader {
       return group;
     }
     buffer::Index& index = *tap_.archive->index;
-    look_up(e, index, index.spilled() && !e.is_punctual ? e.taps.archive_home(tap_) : e.resolving, scope,
-            group);
+    look_up(e, index, index.spilled() && !e.completes_with_scope ? e.taps.archive_home(tap_) : e.resolving,
+            scope, group);
     return group;
   }
 
@@ -133,13 +133,13 @@ class Compiler::TapReader {
       Group group;
       if (!index.spilled()) {
         if (const auto entry = index.table().find(key)) group = entry.group();
-      } else if (!e.inquiry.find(index, key, group)) {
+      } else if (!e.deferred_probes.find(index, key, group)) {
         e.block(home);
       }
       if (group.count == 0) return;
       if (!group.origin.empty()) e.origin = group.origin;
-      if (++found == 2) tap_.merging.add(merged, result, e.scratch);
-      if (found >= 2) tap_.merging.add(merged, group, e.scratch);
+      if (++found == 2) tap_.aggregate.add(merged, result, e.scratch);
+      if (found >= 2) tap_.aggregate.add(merged, group, e.scratch);
       result = found == 1 ? group : merged.group();
     });
     return !watch.blocked();
@@ -155,7 +155,7 @@ class Compiler::TapReader {
   bool keys_may_be_none_;  // and that is quickly seen
 };
 
-const Code* Compiler::read(TermRef term, bool peeks) {
+const Code* ClosureCompiler::read(TermRef term, bool peeks) {
   const TapReader reader(*this, term, peeks);
   const auto reading = [&](auto of) {
     if (taps_[term->index].tap.at_root) {
@@ -174,24 +174,24 @@ const Code* Compiler::read(TermRef term, bool peeks) {
       });
     case Field::number: return reading([](const Group& group, Evaluation&) { return group.number; });
     default:
-      return reading([&merging = taps_[term->index].merging](const Group& group, Evaluation& e) {
+      return reading([&aggregate = taps_[term->index].aggregate](const Group& group, Evaluation& e) {
         if (group.overflow == nullptr) return group.data;
         buffer::Cell whole;
-        merging.add(whole, group, e.scratch);
+        aggregate.add(whole, group, e.scratch);
         return whole.data.view();
       });
   }
 }
 
-Compiler::RowSource Compiler::stored_rows(TermRef term) {
+ClosureCompiler::RowSource ClosureCompiler::stored_rows(TermRef term) {
   if (term->op != Op::read) {
     return [rows = compile(term)](Evaluation& e, const auto& visit) {
-      if (const std::string_view all = rows->text(e); e.blocked == no_node) visit(all);
+      if (const std::string_view all = rows->text(e); e.blocked == no_depth) visit(all);
     };
   }
   return [reader = TapReader(*this, term, false)](Evaluation& e, const auto& visit) {
     const Group group = reader(e);
-    if (e.blocked != no_node) return;
+    if (e.blocked != no_depth) return;
     if (group.overflow == nullptr) return visit(group.data);
     buffer::Spool::Reader pieces(*group.overflow);
     for (std::string_view rows; pieces.next(rows);) visit(rows);
@@ -200,7 +200,7 @@ Compiler::RowSource Compiler::stored_rows(TermRef term) {
 
 /// The commonest test, a count against a number, in one step. It is decided early once the count is above the
 /// number.
-const Code* Compiler::count_comparison(TermRef term) {
+const Code* ClosureCompiler::count_comparison(TermRef term) {
   const TermRef counted = term->args[0];
   if (counted->op != Op::read || counted->as<Field>() != Field::count || term->args[1]->op != Op::constant)
     return nullptr;
@@ -228,7 +228,7 @@ const Code* Compiler::count_comparison(TermRef term) {
 
 /// A count and a maximum only grow, and a minimum only shrinks. Once one has passed a bound, it stays past
 /// it.
-const Code* Compiler::early_comparison(TermRef term) {
+const Code* ClosureCompiler::early_comparison(TermRef term) {
   for (std::size_t side = 0; side < 2; ++side) {
     const TermRef operand = term->args[side];
     const plan::Comparison comparison =
@@ -246,7 +246,7 @@ const Code* Compiler::early_comparison(TermRef term) {
       const double limit = bound->number(e);
       const bool limit_is_known = !watch.blocked();
       const bool holds = compare_numbers(comparison, so_far->number(e), limit);
-      if (limit_is_known && holds == verdict) e.blocked = no_node;
+      if (limit_is_known && holds == verdict) e.blocked = no_depth;
       return holds;
     });
   }

@@ -1,8 +1,8 @@
 #include <boost/container/small_vector.hpp>
 #include <cmath>
 
-#include "stream/evaluate/compiler.hpp"
-#include "stream/store/mergings.hpp"
+#include "stream/evaluate/closure_compiler.hpp"
+#include "stream/store/aggregates.hpp"
 #include "stream/store/rows.hpp"
 #include "stream/value/decimal.hpp"
 
@@ -85,7 +85,7 @@ class Accumulator {
  public:
   Accumulator(const LoopCode& code, Evaluation& evaluation)
       : code_(code),
-        merging_(merging_of(code.fold)),
+        aggregate_(aggregate_of(code.fold)),
         evaluation_(evaluation),
         results_(evaluation.scratch.budget()) {}
 
@@ -96,43 +96,43 @@ class Accumulator {
   void take() {
     Evaluation& e = evaluation_;
     const buffer::Arena::Scope scratch(e.scratch);
-    if (code_.filter->test(e) && e.blocked == no_node) {
+    if (code_.filter->test(e) && e.blocked == no_depth) {
       const double by = code_.by->number(e);
       const bool is_beaten =
           code_.fold == Fold::first && (std::isnan(by) || (cell_.count > 0 && cell_.number <= by));
-      if (e.blocked == no_node && !is_beaten) add(by, code_.body->scalar(code_.type, e));
+      if (e.blocked == no_depth && !is_beaten) add(by, code_.body->scalar(code_.type, e));
     }
-    undecided_ = std::max(undecided_, std::exchange(e.blocked, no_node));
+    undecided_ = std::max(undecided_, std::exchange(e.blocked, no_depth));
   }
 
   /// Nothing if there was no item.
   std::optional<Scalar> result() {
     if (is_open()) evaluation_.block(undecided_);
     if (cell_.count == 0) return std::nullopt;
-    if (merging_.has_data)
+    if (aggregate_.has_data)
       return Scalar{code_.type, first_number_, evaluation_.scratch.copy(cell_.data.view())};
-    return Scalar{code_.type, merging_.has_number ? cell_.number : static_cast<double>(cell_.count), {}};
+    return Scalar{code_.type, aggregate_.has_number ? cell_.number : static_cast<double>(cell_.count), {}};
   }
 
  private:
   void add(double by, const Scalar& value) {
-    if (evaluation_.blocked != no_node) return;
+    if (evaluation_.blocked != no_depth) return;
     first_number_ = value.number;
-    merging_.add(cell_, {1, code_.fold == Fold::first ? by : value.number, value.text}, results_);
+    aggregate_.add(cell_, {1, code_.fold == Fold::first ? by : value.number, value.text}, results_);
   }
 
   const LoopCode& code_;
-  const buffer::Merging& merging_;
+  const buffer::Aggregate& aggregate_;
   Evaluation& evaluation_;
   buffer::Arena results_;
   buffer::Cell cell_;
   double first_number_ = 0;
-  Depth undecided_ = no_node;
+  Depth undecided_ = no_depth;
 };
 
 }  // namespace
 
-const Code* Compiler::attribute_key(TermRef attribute, std::string_view if_absent) {
+const Code* ClosureCompiler::attribute_key(TermRef attribute, std::string_view if_absent) {
   return make([element = NodeAddress(attribute->args[0]), id = attribute_ids_.of(*attribute->test),
                if_absent](Evaluation& e) {
     const NodeEvent& event = e.nodes.event(element.in(e));
@@ -144,7 +144,7 @@ const Code* Compiler::attribute_key(TermRef attribute, std::string_view if_absen
   });
 }
 
-const Code* Compiler::row(TermRef term) {
+const Code* ClosureCompiler::row(TermRef term) {
   if (term->args.size() == 1 && term->args[0]->op == Op::text &&
       term->args[0]->args[0]->op == Op::attribute) {
     constexpr Text row_of_empty_text("\1\0", row_prefix);
@@ -167,7 +167,7 @@ const Code* Compiler::row(TermRef term) {
   });
 }
 
-const Code* Compiler::of_rows(TermRef term) {
+const Code* ClosureCompiler::of_rows(TermRef term) {
   if (term->op == Op::row_variable) return make([var = term->var](Evaluation& e) { return e.rows[var]; });
   const Code* rows = compile(term->args[0]);
   if (term->op == Op::several) return make([=](Evaluation& e) { return has_several(rows->text(e)); });
@@ -178,7 +178,7 @@ const Code* Compiler::of_rows(TermRef term) {
   });
 }
 
-const Code* Compiler::column(TermRef term) {
+const Code* ClosureCompiler::column(TermRef term) {
   const auto bytes = [rows = compile(term->args[0]), index = term->index](Evaluation& e) {
     const Text all = rows->text(e);
     if (all.empty()) return Text();
@@ -202,7 +202,7 @@ const Code* Compiler::column(TermRef term) {
   }
 }
 
-const Code* Compiler::loop(TermRef term) {
+const Code* ClosureCompiler::loop(TermRef term) {
   const TermRef source = term->args[plan::source_arg];
   const plan::Var var = term->var;
   const LoopCode code{term->as<Fold>(), term->type, compile(term->args[plan::filter_arg]),

@@ -1,7 +1,7 @@
 #include <boost/container/small_vector.hpp>
 
 #include "plan/term/terms.hpp"
-#include "stream/evaluate/compiler.hpp"
+#include "stream/evaluate/closure_compiler.hpp"
 #include "stream/value/decimal.hpp"
 #include "stream/value/number.hpp"
 
@@ -32,20 +32,20 @@ const Code* by_comparison(Comparison comparison, const Build& build) {
 
 }  // namespace
 
-const Code* Compiler::compile(TermRef term) {
+const Code* ClosureCompiler::compile(TermRef term) {
   if (term == nullptr) return nullptr;
   if (const auto known = compiled_.find(term); known != compiled_.end()) return known->second;
   const Code* code = compile_new(term);
   return compiled_[term] = code;
 }
 
-std::vector<const Code*> Compiler::compile_all(const std::vector<TermRef>& terms) {
+std::vector<const Code*> ClosureCompiler::compile_all(const std::vector<TermRef>& terms) {
   std::vector<const Code*> codes(terms.size());
   std::transform(terms.begin(), terms.end(), codes.begin(), [this](TermRef term) { return compile(term); });
   return codes;
 }
 
-bool Compiler::may_block(TermRef term) {
+bool ClosureCompiler::may_block(TermRef term) {
   if (const auto known = may_block_.find(term); known != may_block_.end()) return known->second;
   const bool may =
       (term->op == Op::read && term->timing != plan::Timing::now && term->timing != plan::Timing::own) ||
@@ -53,7 +53,7 @@ bool Compiler::may_block(TermRef term) {
   return may_block_[term] = may;
 }
 
-const Code* Compiler::compile_new(TermRef term) {
+const Code* ClosureCompiler::compile_new(TermRef term) {
   switch (term->op) {
     case Op::constant: return constant(term);
     case Op::slot:
@@ -87,14 +87,14 @@ const Code* Compiler::compile_new(TermRef term) {
   }
 }
 
-const Code* Compiler::constant(TermRef term) {
+const Code* ClosureCompiler::constant(TermRef term) {
   const Scalar value{term->type, term->number,
                      term->type == Type::decimal && term->text.empty() ? not_a_decimal : term->text};
   return by_type(term->type,
                  [&]<class T>(T) { return make([held = value_of<T>(value)](Evaluation&) { return held; }); });
 }
 
-const Code* Compiler::junction(TermRef term) {
+const Code* ClosureCompiler::junction(TermRef term) {
   const bool decisive = term->op == Op::logical_or;
   if (!may_block(term)) {
     return make([decisive, operands = compile_all(term->args)](Evaluation& e) {
@@ -105,21 +105,21 @@ const Code* Compiler::junction(TermRef term) {
     });
   }
   return make([decisive, operands = compile_all(term->args)](Evaluation& e) {
-    const Depth before = std::exchange(e.blocked, no_node);
+    const Depth before = std::exchange(e.blocked, no_depth);
     Depth undecided = before;
     for (const Code* operand : operands) {
-      if (operand->test(e) == decisive && e.blocked == no_node) {
+      if (operand->test(e) == decisive && e.blocked == no_depth) {
         e.blocked = before;
         return decisive;
       }
-      undecided = std::max(undecided, std::exchange(e.blocked, no_node));
+      undecided = std::max(undecided, std::exchange(e.blocked, no_depth));
     }
     e.blocked = undecided;
     return !decisive;
   });
 }
 
-const Code* Compiler::comparison(TermRef term) {
+const Code* ClosureCompiler::comparison(TermRef term) {
   if (const Code* counted = count_comparison(term)) return counted;
   if (const Code* early = early_comparison(term)) return early;
   const auto kind = term->as<Comparison>();
@@ -136,7 +136,7 @@ const Code* Compiler::comparison(TermRef term) {
       return make([=](Evaluation& e) {
         const Text a = left->text(e);
         const Text b = right->text(e);
-        return e.blocked == no_node && compare_decimals(kind, a, b);
+        return e.blocked == no_depth && compare_decimals(kind, a, b);
       });
     default: break;
   }
@@ -150,7 +150,7 @@ const Code* Compiler::comparison(TermRef term) {
   });
 }
 
-const Code* Compiler::arithmetic(TermRef term) {
+const Code* ClosureCompiler::arithmetic(TermRef term) {
   const Code* left = compile(term->args[0]);
   const bool negates = term->op == Op::negate;
   const Code* right = negates ? nullptr : compile(term->args[1]);
@@ -159,7 +159,7 @@ const Code* Compiler::arithmetic(TermRef term) {
     return make([=](Evaluation& e) {
       const Text a = left->text(e);
       const Text b = negates ? Text() : right->text(e);
-      if (e.blocked != no_node) return not_a_decimal;
+      if (e.blocked != no_depth) return not_a_decimal;
       return negates ? negate_decimal(a, e.scratch) : decimal_calculate(operation, a, b, e.scratch);
     });
   }
@@ -167,7 +167,7 @@ const Code* Compiler::arithmetic(TermRef term) {
   return make([=](Evaluation& e) { return calculate(operation, left->number(e), right->number(e)); });
 }
 
-const Code* Compiler::conditional(TermRef term) {
+const Code* ClosureCompiler::conditional(TermRef term) {
   if (const TermRef attribute = plan::optional_attribute_key(term)) return attribute_key(attribute, {});
   const Code* condition = compile(term->args[0]);
   const Code* then = compile(term->args[1]);
@@ -184,7 +184,7 @@ const Code* Compiler::conditional(TermRef term) {
   });
 }
 
-const Code* Compiler::call(TermRef term) {
+const Code* ClosureCompiler::call(TermRef term) {
   const std::vector<TermRef>& args = term->args;
   const Code* first = compile(args[0]);
   switch (term->as<Function>()) {
@@ -210,13 +210,13 @@ const Code* Compiler::call(TermRef term) {
   return any_call(term);
 }
 
-const Code* Compiler::to_number(TermRef term) {
+const Code* ClosureCompiler::to_number(TermRef term) {
   const QuickText operand = compile_quick(term->args[0]);
   if (term->index == 0) return make([=](Evaluation& e) { return parse_number(operand(e)); });
   return make([=, bad = &bad_numbers_[term]](Evaluation& e) {
     const Text text = operand(e);
     const double number = parse_number(text);
-    if (std::isnan(number) && e.blocked == no_node && text.find_first_not_of(" \t\r\n") != Text::npos)
+    if (std::isnan(number) && e.blocked == no_depth && text.find_first_not_of(" \t\r\n") != Text::npos)
         [[unlikely]] {
       std::size_t size = std::min(text.size(), longest_bad_number);
       while (size < text.size() && (text[size] & 0xC0) == 0x80) --size;
@@ -227,13 +227,13 @@ const Code* Compiler::to_number(TermRef term) {
   });
 }
 
-const Code* Compiler::any_call(TermRef term) {
+const Code* ClosureCompiler::any_call(TermRef term) {
   return by_type(term->type, [&]<class T>(T) {
     return make([term, operands = compile_all(term->args)](Evaluation& e) {
       boost::container::small_vector<Scalar, 4> arguments;
       for (std::size_t i = 0; i < operands.size(); ++i)
         arguments.push_back(operands[i]->scalar(term->args[i]->type, e));
-      if (e.blocked != no_node) return T();
+      if (e.blocked != no_depth) return T();
       return value_of<T>(
           e.functions.call(term->as<Function>(), {arguments.data(), arguments.size()}, e.scratch));
     });

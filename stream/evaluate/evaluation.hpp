@@ -6,7 +6,7 @@
 #include <array>
 #include <stdexcept>
 
-#include "stream/store/inquiry.hpp"
+#include "stream/store/deferred_probes.hpp"
 #include "stream/store/taps.hpp"
 #include "stream/value/functions.hpp"
 
@@ -14,12 +14,12 @@ namespace xcsl::stream {
 
 /// All that compiled terms read and write.
 struct Evaluation {
-  Evaluation(OpenNodes& open_nodes, Taps& all_taps, Parking& all_queues, Inquiry& questions,
+  Evaluation(OpenNodes& open_nodes, Taps& all_taps, Parking& all_queues, DeferredProbes& questions,
              buffer::Budget& budget)
       : nodes(open_nodes),
         taps(all_taps),
         parking(all_queues),
-        inquiry(questions),
+        deferred_probes(questions),
         scratch(budget),
         functions(budget) {
     scratch.allocate(1);  // so that rewinding after a context does not give up the first chunk
@@ -30,18 +30,18 @@ struct Evaluation {
   OpenNodes& nodes;
   Taps& taps;
   Parking& parking;
-  Inquiry& inquiry;
+  DeferredProbes& deferred_probes;
   buffer::Arena scratch;
   Functions functions;
 
-  Depth blocked = no_node;    // the innermost node whose end may help
-  Depth closing = no_node;    // the node that is ending
-  Depth resolving = no_node;  // the same, while its parked contexts run
-  std::uint64_t clock = 0;    // the last order that has been reached
+  Depth blocked = no_depth;    // the innermost node whose end may help
+  Depth closing = no_depth;    // the node that is ending
+  Depth resolving = no_depth;  // the same, while its parked contexts run
+  std::uint64_t clock = 0;     // the last order that has been reached
   std::uint32_t document = 0;
   bool ends_input = false;
-  bool is_punctual = false;  // see plan::Job
-  std::string_view origin;   // of the key last found in a tap that remembers origins
+  bool completes_with_scope = false;  // see plan::Job
+  std::string_view origin;            // of the key last found in a tap that remembers origins
 
   const NodeEvent* event = nullptr;  // of the job's node
   std::array<Depth, plan::job_var_count> variables{};
@@ -53,12 +53,12 @@ struct Evaluation {
 class BlockWatch {
  public:
   explicit BlockWatch(Evaluation& evaluation)
-      : evaluation_(evaluation), before_(std::exchange(evaluation.blocked, no_node)) {}
+      : evaluation_(evaluation), before_(std::exchange(evaluation.blocked, no_depth)) {}
   BlockWatch(const BlockWatch&) = delete;
   BlockWatch& operator=(const BlockWatch&) = delete;
   ~BlockWatch() { evaluation_.block(before_); }
 
-  bool blocked() const { return evaluation_.blocked != no_node; }
+  bool blocked() const { return evaluation_.blocked != no_depth; }
 
  private:
   Evaluation& evaluation_;

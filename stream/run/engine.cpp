@@ -21,11 +21,11 @@ Engine::Engine(const plan::Plan& plan, const AttributeIds& attribute_ids, const 
       nodes_(budget, batch_budget),
       parking_(plan.program.jobs.size(), nodes_, file_),
       taps_(plan.program, nodes_, parking_, file_),
-      inquiry_(file_),
-      relief_(budget, taps_, parking_, inquiry_, options.spill_always),
-      evaluation_(nodes_, taps_, parking_, inquiry_, budget),
-      runner_(plan.program, attribute_ids, evaluation_, relief_, options.threads, file_, monitor, tallies_,
-              sink_) {
+      deferred_probes_(file_),
+      spill_policy_(budget, taps_, parking_, deferred_probes_, options.spill_always),
+      evaluation_(nodes_, taps_, parking_, deferred_probes_, budget),
+      runner_(plan.program, attribute_ids, evaluation_, spill_policy_, options.threads, file_, monitor,
+              tallies_, sink_) {
   file_.fail_after(options.fail_write_after);
 }
 
@@ -91,10 +91,10 @@ inline void Engine::end(std::uint64_t clock) {
   if (*queue != nullptr) resolve_before(~plan::JobId{0}, queue);
   if (frame.stores != nullptr) {
     taps_.close_scope();
-    relief_.check();
+    spill_policy_.check();
   }
   if (evaluation_.ends_input) monitor_.resolved = monitor_.to_resolve.load();
-  evaluation_.closing = no_node;
+  evaluation_.closing = no_depth;
   nodes_.pop();
 }
 
@@ -114,7 +114,7 @@ void Engine::consume_events(std::string_view batch) {
       end(word.size());
     } else if (word.type() == EventType::text) {
       nodes_.add_text(bytes());
-      relief_.check();
+      spill_policy_.check();
     } else if (word.type() == EventType::input) {
       runner_.set_input(word.size());
     } else if (word.type() == EventType::finding) {

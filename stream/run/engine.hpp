@@ -41,8 +41,8 @@ class alignas(buffer::cache_line) Engine {
   OpenNodes nodes_;
   Parking parking_;
   Taps taps_;
-  Inquiry inquiry_;
-  Relief relief_;
+  DeferredProbes deferred_probes_;
+  SpillPolicy spill_policy_;
   Lookahead lookahead_{taps_};
   Evaluation evaluation_;
   JobRunner runner_;

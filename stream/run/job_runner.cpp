@@ -5,12 +5,12 @@
 namespace xcsl::stream {
 
 JobRunner::JobRunner(const plan::Program& program, const AttributeIds& attribute_ids, Evaluation& evaluation,
-                     Relief& relief, unsigned threads, buffer::SpillFile& file, PassMonitor& monitor,
-                     std::vector<RuleTally>& tallies, const FindingSink& sink)
+                     SpillPolicy& spill_policy, unsigned threads, buffer::SpillFile& file,
+                     PassMonitor& monitor, std::vector<RuleTally>& tallies, const FindingSink& sink)
     : program_(program),
       attribute_ids_(attribute_ids),
       evaluation_(evaluation),
-      relief_(relief),
+      spill_policy_(spill_policy),
       threads_(threads),
       file_(file),
       monitor_(monitor),
@@ -85,7 +85,7 @@ void JobRunner::announce(plan::JobId id) {
 inline void JobRunner::check_current(Compiled& rule) {
   bool selected = false;
   if (is_violation(rule, rule.live, selected)) return report_current(rule);
-  if (evaluation_.blocked != no_node) park_current(rule, selected, 0);
+  if (evaluation_.blocked != no_depth) park_current(rule, selected, 0);
 }
 
 inline void JobRunner::feed_current(Compiled& feeder, Depth scope) {
@@ -95,45 +95,45 @@ inline void JobRunner::feed_current(Compiled& feeder, Depth scope) {
   Item item{event.order};
   const bool is_item = make_item(feeder, feeder.live, {input_, event.position}, item);
   const bool was_announced = feeder.tap->tap.counts_open_items;
-  if (!is_item && !was_announced && e.blocked == no_node) return;
+  if (!is_item && !was_announced && e.blocked == no_depth) return;
 
   Store& store = e.taps.store(*feeder.tap, scope);
   store.open -= was_announced ? 1 : 0;
-  if (e.blocked != no_node) {
+  if (e.blocked != no_depth) {
     store.pending += was_announced ? 0 : 1;
     return park_current(feeder, false, e.nodes.event(scope).order);
   }
   store.pending -= was_announced ? 1 : 0;
   if (is_item) e.taps.feed(store, 0, item, e.scratch);
   Taps::settle(store);
-  relief_.check();
+  spill_policy_.check();
 }
 
 bool JobRunner::is_violation(Compiled& rule, const Body& body, bool& selected) {
   Evaluation& e = evaluation_;
-  e.blocked = no_node;
+  e.blocked = no_depth;
   if (!selected) {
-    if (body.select != nullptr && (!body.select->test(e) || e.blocked != no_node)) return false;
+    if (body.select != nullptr && (!body.select->test(e) || e.blocked != no_depth)) return false;
     selected = true;
     ++tallies_[rule.job.rule].matched;
   }
   e.origin = {};
-  if (body.test->test(e) || e.blocked != no_node) return false;
+  if (body.test->test(e) || e.blocked != no_depth) return false;
   texts_.clear();
   for (const Code* text : body.texts) texts_.push_back(text->text(e));
-  return e.blocked == no_node;
+  return e.blocked == no_depth;
 }
 
 bool JobRunner::make_item(const Compiled& feeder, const Body& body, const Place& place, Item& item) {
   Evaluation& e = evaluation_;
-  e.blocked = no_node;
-  if (body.select != nullptr && (!body.select->test(e) || e.blocked != no_node)) return false;
+  e.blocked = no_depth;
+  if (body.select != nullptr && (!body.select->test(e) || e.blocked != no_depth)) return false;
   if (body.keys.code() != nullptr) item.keys = body.keys(e);
   if (body.number != nullptr) item.group.number = body.number->number(e);
   if (body.data != nullptr) item.group.data = body.data->text(e);
   const plan::Tap& tap = feeder.tap->tap;
   if (tap.remembers_origin) item.group.origin = origin_.encode(place);
-  return e.blocked == no_node && !(tap.fold == plan::Fold::first && std::isnan(item.group.number));
+  return e.blocked == no_depth && !(tap.fold == plan::Fold::first && std::isnan(item.group.number));
 }
 
 void JobRunner::report(const Compiled& rule, const Context& context) {

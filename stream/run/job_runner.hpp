@@ -1,10 +1,10 @@
 #pragma once
 
-#include "stream/evaluate/compiler.hpp"
+#include "stream/evaluate/closure_compiler.hpp"
 #include "stream/pass/pass.hpp"
 #include "stream/run/slots.hpp"
 #include "stream/store/origin.hpp"
-#include "stream/store/relief.hpp"
+#include "stream/store/spill_policy.hpp"
 
 namespace xcsl::stream {
 
@@ -13,7 +13,7 @@ namespace xcsl::stream {
 class JobRunner {
  public:
   JobRunner(const plan::Program& program, const AttributeIds& attribute_ids, Evaluation& evaluation,
-            Relief& relief, unsigned threads, buffer::SpillFile& file, PassMonitor& monitor,
+            SpillPolicy& spill_policy, unsigned threads, buffer::SpillFile& file, PassMonitor& monitor,
             std::vector<RuleTally>& tallies, const FindingSink& sink);
 
   /// On the current node.
@@ -75,20 +75,20 @@ class JobRunner {
   Context parked_context() const;
   void run_parked(Compiled& job);
   void resume(Compiled& job, std::string_view record, std::uint64_t ticket, buffer::Spool& asking);
-  bool is_worth_sifting(const Compiled& job, const buffer::Spool& contexts) const;
+  bool is_worth_filtering(const Compiled& job, const buffer::Spool& contexts) const;
   void run_round(Compiled& job, buffer::Spool& contexts, buffer::Spool& asking);
   void heartbeat() const;
 
   const plan::Program& program_;
   const AttributeIds& attribute_ids_;
   Evaluation& evaluation_;
-  Relief& relief_;
+  SpillPolicy& spill_policy_;
   unsigned threads_;
   buffer::SpillFile& file_;
   PassMonitor& monitor_;
   std::vector<RuleTally>& tallies_;
   const FindingSink& sink_;
-  Compiler compiler_;
+  ClosureCompiler compiler_;
   std::vector<std::unique_ptr<Compiled>> jobs_;
   std::size_t input_ = 0;
   const Compiled* current_ = nullptr;

@@ -3,7 +3,7 @@
 
 #include "stream/common/finding_codec.hpp"
 #include "stream/run/job_runner.hpp"
-#include "stream/run/sieve.hpp"
+#include "stream/run/parallel_filter.hpp"
 
 namespace xcsl::stream {
 namespace {
@@ -11,14 +11,14 @@ namespace {
 using buffer::Spool;
 
 constexpr std::uint64_t contexts_per_update = 4096;
-constexpr std::uint64_t fewest_sifted = 8192;
+constexpr std::uint64_t fewest_filtered = 8192;
 constexpr std::size_t size_bytes = sizeof(std::uint32_t);
 
 }  // namespace
 
 void JobRunner::park_current(const Compiled& job, bool selected, std::uint64_t scope) {
   Evaluation& e = evaluation_;
-  const Depth until = std::exchange(e.blocked, no_node);
+  const Depth until = std::exchange(e.blocked, no_depth);
   const std::span<Scalar> values(e.slots.data(), job.slots.size());
   std::size_t room = (values.size() + 7) * buffer::longest_varint + e.nodes.path_room();
   for (std::size_t i = 0; i < values.size(); ++i) {
@@ -26,7 +26,7 @@ void JobRunner::park_current(const Compiled& job, bool selected, std::uint64_t s
     values[i] = type == plan::Type::string ? Scalar{type, 0, slot(e)} : slot.code()->scalar(type, e);
     room += values[i].text.size();
   }
-  if (e.blocked != no_node) throw std::logic_error("a value to be parked was not final");
+  if (e.blocked != no_depth) throw std::logic_error("a value to be parked was not final");
 
   const std::uint64_t order = e.event->order;
   e.parking.spool_for(job.id, until, order).add(room, record_, [&](char* at) {
@@ -39,7 +39,7 @@ void JobRunner::park_current(const Compiled& job, bool selected, std::uint64_t s
     std::memcpy(context - size_bytes, &size, size_bytes);
     return at;
   });
-  relief_.check();
+  spill_policy_.check();
 }
 
 JobRunner::Context JobRunner::parked_context() const {
@@ -61,9 +61,9 @@ inline void JobRunner::run_parked(Compiled& job) {
   const Context context = parked_context();
   Item item{context.order};
   const bool is_item = make_item(job, job.parked, context.place, item);
-  if (e.blocked != no_node) return;
+  if (e.blocked != no_depth) return;
   const Depth scope = job.tap->tap.at_root ? root_depth : e.nodes.depth_of(context.scope);
-  Store& store = scope != no_node ? e.taps.store(*job.tap, scope) : e.taps.archive(*job.tap);
+  Store& store = scope != no_depth ? e.taps.store(*job.tap, scope) : e.taps.archive(*job.tap);
   --store.pending;
   if (is_item) e.taps.feed(store, context.scope, item, e.scratch);
   Taps::settle(store);
@@ -74,24 +74,24 @@ inline void JobRunner::resume(Compiled& job, std::string_view record, std::uint6
   parked_is_selected_ = SlotReader::is_selected(record);
   buffer::ByteReader answers(job.slot_reader.read(record, e.slots.data()));
   parked_context_ = answers.take(answers.get<std::uint32_t>());
-  e.inquiry.begin_context(ticket, answers.rest());
+  e.deferred_probes.begin_context(ticket, answers.rest());
   run_parked(job);
-  if (e.blocked != no_node) {
+  if (e.blocked != no_depth) {
     record_.assign(record.substr(0, record.size() - answers.rest().size()));
     record_.data()[0] = parked_is_selected_ ? 1 : 0;
-    if (e.blocked == e.resolving && e.inquiry.has_questions()) {
-      e.inquiry.submit_questions(asking.count());
-      e.inquiry.write_answers(record_);
+    if (e.blocked == e.resolving && e.deferred_probes.has_questions()) {
+      e.deferred_probes.submit_questions(asking.count());
+      e.deferred_probes.write_answers(record_);
       asking.add(record_.view());
     } else {
       e.parking.spool_for(job.id, e.blocked, parked_context().order).add(record_.view());
     }
   }
-  relief_.check();
+  spill_policy_.check();
 }
 
-bool JobRunner::is_worth_sifting(const Compiled& job, const Spool& contexts) const {
-  if (threads_ < 2 || job.tap != nullptr || contexts.count() < fewest_sifted) return false;
+bool JobRunner::is_worth_filtering(const Compiled& job, const Spool& contexts) const {
+  if (threads_ < 2 || job.tap != nullptr || contexts.count() < fewest_filtered) return false;
   const auto has_spilled = [&](const Store& store) {
     const auto is_its_tap = [&](plan::TapId tap) { return &evaluation_.taps[tap] == &store.tap; };
     return store.index != nullptr && store.index->spilled() &&
@@ -101,10 +101,10 @@ bool JobRunner::is_worth_sifting(const Compiled& job, const Spool& contexts) con
 }
 
 void JobRunner::run_round(Compiled& job, Spool& contexts, Spool& asking) {
-  // Tickets matter only once an index has spilled, and then nothing is sifted.
-  std::optional<Sieve> sieve;
-  if (is_worth_sifting(job, contexts)) sieve.emplace(job.job, attribute_ids_, evaluation_, threads_);
-  const bool looks_ahead = !sieve && job.slot_reader.begin();
+  // Tickets matter only once an index has spilled, and then nothing is filtered.
+  std::optional<ParallelFilter> filter;
+  if (is_worth_filtering(job, contexts)) filter.emplace(job.job, attribute_ids_, evaluation_, threads_);
+  const bool looks_ahead = !filter && job.slot_reader.begin();
   std::vector<std::string_view> doubtful;
 
   Spool::Reader reader(contexts, Spool::Reader::Mode::consume);
@@ -113,12 +113,12 @@ void JobRunner::run_round(Compiled& job, Spool& contexts, Spool& asking) {
   for (std::string_view record; reader.next(record);) {
     if (looks_ahead) job.slot_reader.look_ahead(reader.window(), prefetcher_);
     resume(job, record, done++, asking);
-    if (sieve) {
+    if (filter) {
       std::string_view window = reader.window();
-      const std::size_t sifted = sieve->sift(window, doubtful);
+      const std::size_t filtered = filter->drop_passing(window, doubtful);
       for (const std::string_view context : doubtful) resume(job, context, done, asking);
-      reader.skip(sifted, window);
-      done += sifted;
+      reader.skip(filtered, window);
+      done += filtered;
     }
     heartbeat();
     if (done - announced >= contexts_per_update) {
@@ -133,22 +133,22 @@ void JobRunner::resolve(Queue& queue) {
   Compiled& job = compiled(queue.job);
   current_ = &job;
   e.resolving = queue.depth;
-  e.is_punctual = job.job.is_punctual;
+  e.completes_with_scope = job.job.completes_with_scope;
 
   // While it is read the spool is out of the queue, which may be given contexts again.
   Spool contexts(std::move(queue.contexts));
   Spool asking(file_);
-  relief_.watch(&asking);
+  spill_policy_.watch(&asking);
   run_round(job, contexts, asking);
   while (!asking.empty()) {
     if (e.ends_input) monitor_.to_resolve += asking.count();
-    e.inquiry.answer_all({relief_.make_room(), [this] { heartbeat(); }});
+    e.deferred_probes.answer_all({spill_policy_.make_room(), [this] { heartbeat(); }});
     contexts.swap(asking);
     run_round(job, contexts, asking);
   }
-  relief_.watch(nullptr);
-  e.inquiry.finish();
-  e.resolving = no_node;
+  spill_policy_.watch(nullptr);
+  e.deferred_probes.finish();
+  e.resolving = no_depth;
 
   // Only at the root of a document() can contexts still wait, for a document that is yet to come.
   if (!queue.contexts.empty()) {

@@ -24,7 +24,8 @@ Depth OpenNodes::depth_of(std::uint64_t order) const {
   const auto end = frames_.begin() + top_ + 1;
   const auto found =
       std::partition_point(frames_.begin(), end, [&](const Frame& f) { return f.event->order < order; });
-  return found != end && found->event->order == order ? static_cast<Depth>(found - frames_.begin()) : no_node;
+  return found != end && found->event->order == order ? static_cast<Depth>(found - frames_.begin())
+                                                      : no_depth;
 }
 
 void OpenNodes::pin() {
@@ -42,7 +43,7 @@ void OpenNodes::pin() {
 void OpenNodes::drop_long_texts() {
   const std::uint64_t end = text_dropped_ + text_.size();
   std::uint64_t keep_from = end;
-  for (Depth depth = top_; depth != no_node && end - frames_[depth].text_begin <= longest_text_; --depth) {
+  for (Depth depth = top_; depth != no_depth && end - frames_[depth].text_begin <= longest_text_; --depth) {
     if (frames_[depth].event->actions->collects_text) keep_from = frames_[depth].text_begin;
   }
   keep_from = std::max(keep_from, text_dropped_);

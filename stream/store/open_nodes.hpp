@@ -7,7 +7,7 @@ namespace xcsl::stream {
 
 /// An open node, by its level: 1 is the root, and 0 stands for no node.
 using Depth = std::uint32_t;
-constexpr Depth no_node = 0;
+constexpr Depth no_depth = 0;
 constexpr Depth root_depth = 1;
 
 struct Store;
@@ -36,7 +36,7 @@ class OpenNodes {
   Depth top() const { return top_; }
   Frame& operator[](Depth depth) { return frames_[depth]; }
   const NodeEvent& event(Depth depth) const { return *frames_[depth].event; }
-  /// `no_node` if the node of that order has ended.
+  /// `no_depth` if the node of that order has ended.
   Depth depth_of(std::uint64_t order) const;
 
   void push(const NodeEvent& event) {
@@ -98,9 +98,9 @@ class OpenNodes {
   }
 
   buffer::Vector<Frame> frames_;
-  Depth top_ = no_node;
+  Depth top_ = no_depth;
   buffer::Arena pins_;
-  Depth pinned_ = no_node;
+  Depth pinned_ = no_depth;
 
   buffer::Bytes text_;
   std::uint64_t text_dropped_ = 0;
@@ -108,7 +108,7 @@ class OpenNodes {
   std::size_t collecting_ = 0;
 
   buffer::Bytes path_;  // of the open nodes down to `encoded_`
-  Depth encoded_ = no_node;
+  Depth encoded_ = no_depth;
   buffer::Vector<const Name*> names_;  // by id; the name table belongs to another thread
 };
 

@@ -13,7 +13,7 @@ struct Queue {
 
   buffer::Spool contexts;
   plan::JobId job = 0;
-  Depth depth = no_node;
+  Depth depth = no_depth;
   std::uint64_t latest = 0;  // the greatest order of a context in it
   Queue* next = nullptr;     // of the same node
 };
@@ -34,9 +34,9 @@ class Parking {
   /// The job's innermost queue.
   void close(Queue& queue);
 
-  /// `no_node` if the job has no parked context.
+  /// `no_depth` if the job has no parked context.
   Depth outermost(plan::JobId job) const {
-    return by_job_[job].empty() ? no_node : by_job_[job].front()->depth;
+    return by_job_[job].empty() ? no_depth : by_job_[job].front()->depth;
   }
   /// Whether the job has parked a context of that order or a later one.
   bool holds_since(plan::JobId job, std::uint64_t order) const {

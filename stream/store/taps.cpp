@@ -1,6 +1,6 @@
 #include "stream/store/taps.hpp"
 
-#include "stream/store/mergings.hpp"
+#include "stream/store/aggregates.hpp"
 #include "stream/store/rows.hpp"
 
 namespace xcsl::stream {
@@ -13,32 +13,32 @@ constexpr std::size_t largest_kept_arena = 4096;
 
 /// Visits the held items in document order, and leaves none.
 template <class Visit>
-void drain(Sorter& held, const buffer::Merging& merging, const Visit& visit) {
+void drain(Sorter& held, const buffer::Aggregate& aggregate, const Visit& visit) {
   held.drain([&](const Sorter::Rank& rank, std::string_view record) {
     buffer::ByteReader in(record);
     Group group;
-    const std::string_view key = merging.read(in, group);
+    const std::string_view key = aggregate.read(in, group);
     visit(rank[0], key, group);
   });
 }
 
 void add(Store& store, std::string_view key, const Group& group) {
   store.index != nullptr ? store.index->add(key, group)
-                         : store.tap.merging.add(store.cell, group, store.arena);
+                         : store.tap.aggregate.add(store.cell, group, store.arena);
 }
 
 }  // namespace
 
 Store::Store(TapState& owner, buffer::SpillFile& file, bool keyed)
     : tap(owner),
-      index(keyed ? std::make_unique<buffer::Index>(file, owner.merging) : nullptr),
+      index(keyed ? std::make_unique<buffer::Index>(file, owner.aggregate) : nullptr),
       arena(file.budget()),
       charged((keyed ? sizeof(buffer::Index) : 0) + (plan::is_ordered(owner.tap.fold) ? sizeof(Sorter) : 0)) {
   file.budget().charge(charged);
 }
 
 TapState::TapState(const plan::Tap& planned, buffer::Budget& budget)
-    : tap(planned), merging(merging_of(planned.fold)), empty(empty_group(planned.fold)), open(budget) {}
+    : tap(planned), aggregate(aggregate_of(planned.fold)), empty(empty_group(planned.fold)), open(budget) {}
 
 Store* TapState::outer(Depth depth) const {
   Store* const found =
@@ -95,12 +95,12 @@ void Taps::feed_each_key(Store& store, std::uint64_t scope, const Item& item, bu
 void Taps::hold(Store& store, std::uint64_t order, std::string_view key, const Group& group) {
   if (store.held == nullptr) store.held = std::make_unique<Sorter>(file_, file_.budget().limit() / 16);
   record_.clear();
-  store.tap.merging.write(record_, key, group);
+  store.tap.aggregate.write(record_, key, group);
   store.held->add({order}, record_.view());
 }
 
 void Taps::release_held(Store& store) {
-  drain(*store.held, store.tap.merging,
+  drain(*store.held, store.tap.aggregate,
         [&](std::uint64_t, std::string_view key, const Group& group) { add(store, key, group); });
 }
 
@@ -114,7 +114,7 @@ void Taps::take_snapshot(TapState& snapshot) {
 
   // Items that have ended inside one that is still open precede this node too.
   const std::unique_ptr<Sorter> held = std::move(source->held);
-  drain(*held, snapshot.merging, [&](std::uint64_t order, std::string_view key, const Group& group) {
+  drain(*held, snapshot.aggregate, [&](std::uint64_t order, std::string_view key, const Group& group) {
     add(copy, key, group);
     hold(*source, order, key, group);
   });
@@ -136,7 +136,7 @@ void Taps::close_scope() {
     }
     store.cell.count = store.cell.data.size = 0;
     store.cell.number = 0;
-    store.depth = no_node;
+    store.depth = no_depth;
     tap.open.pop_back();
     store.next = std::exchange(tap.free, &store);
   }
@@ -152,24 +152,25 @@ void Taps::move_to_archive(Store& store, std::uint64_t scope) {
   if (store.index != nullptr) store.index->drain(move);
   if (store.cell.count > 0) move({}, store.cell.group());
   if (store.holds_items()) {
-    drain(*store.held, store.tap.merging, [&](std::uint64_t order, std::string_view key, const Group& group) {
-      hold(archived, order, archived_as(key), group);
-    });
+    drain(*store.held, store.tap.aggregate,
+          [&](std::uint64_t order, std::string_view key, const Group& group) {
+            hold(archived, order, archived_as(key), group);
+          });
   }
   archived.pending += std::exchange(store.pending, 0);
 }
 
 Depth Taps::archive_home(const TapState& tap) const {
-  Depth home = no_node;
+  Depth home = no_depth;
   for (const plan::JobId job : tap.tap.holders) {
     const Depth depth = parking_.outermost(job);
-    if (depth != no_node && (home == no_node || depth < home)) home = depth;
+    if (depth != no_depth && (home == no_depth || depth < home)) home = depth;
   }
   return home;
 }
 
 void Taps::tidy_archive(TapState& tap) {
-  if (tap.archive != nullptr && archive_home(tap) == no_node) tap.archive->index->clear();
+  if (tap.archive != nullptr && archive_home(tap) == no_depth) tap.archive->index->clear();
 }
 
 }  // namespace xcsl::stream

@@ -26,7 +26,7 @@ struct Store {
   bool has_all_ended() const { return pending == open && !holds_items(); }
 
   buffer::Cell cell;  // if the tap has no keys
-  Depth depth = no_node;
+  Depth depth = no_depth;
   std::uint64_t pending = 0;  // items that are parked or still open, and may yet feed it
   std::uint64_t open = 0;     // the latter
   Store* next = nullptr;      // of the same node, or free
@@ -50,7 +50,7 @@ struct TapState {
   Store* outer(Depth depth) const;
 
   const plan::Tap& tap;
-  const buffer::Merging& merging;
+  const buffer::Aggregate& aggregate;
   buffer::Group empty;
   buffer::Vector<Store*> open;  // from the outermost in
   Store* root = nullptr;        // outlasts its document
@@ -82,7 +82,7 @@ class Taps {
   /// `scope` is the scope's order, which only an archive needs; otherwise it may be 0.
   void feed(Store& store, std::uint64_t scope, const Item& item, buffer::Arena& scratch) {
     if (store.index == nullptr && !must_hold(store))
-      return store.tap.merging.add(store.cell, item.group, store.arena);
+      return store.tap.aggregate.add(store.cell, item.group, store.arena);
     if (buffer::ByteReader in(item.keys); scope == 0 && !in.done() && !must_hold(store)) {
       if (const std::string_view key = in.sized(); in.done()) return store.index->add(key, item.group);
     }

@@ -4,20 +4,20 @@
 
 namespace xcsl::stream::tree {
 
-using Start = Compiler::Start;
+using Start = OperationBuilder::Start;
 
 Checker::Checker(Run& run, Tree& tree, const Evaluator::Roots& roots)
     : run_(run),
       tree_(tree),
-      compiler_(run.budget),
+      builder_(run.budget),
       evaluator_(tree, roots, run.functions, run.budget, run.stop),
       text_(run.budget) {
-  compiler_.define(run.rules.globals, Start::input_root);
+  builder_.define(run.rules.globals, Start::input_root);
 }
 
 Checker::Operations Checker::compile_all(const std::vector<plan::ExprPtr>& exprs, Start start) {
   Operations operations;
-  for (const plan::ExprPtr& expr : exprs) operations.push_back(compiler_.compile(*expr, start));
+  for (const plan::ExprPtr& expr : exprs) operations.push_back(builder_.compile(*expr, start));
   return operations;
 }
 
@@ -25,13 +25,13 @@ void Checker::add(std::size_t rule, const plan::Retention& retention) {
   const plan::Rule& source = run_.rules.rules[rule];
   Compiled compiled{rule};
   if (retention.is_context) {
-    compiled.is_context = compiler_.compile(*retention.is_context, Start::context);
+    compiled.is_context = builder_.compile(*retention.is_context, Start::context);
   } else {
-    compiled.selector = compiler_.compile(*source.selector, Start::input_root);
+    compiled.selector = builder_.compile(*source.selector, Start::input_root);
     compiled.excluded = compile_all(source.excluded, Start::input_root);
   }
-  compiler_.define(source.lets, Start::context);
-  compiled.test = compiler_.compile(*source.test, Start::context);
+  builder_.define(source.lets, Start::context);
+  compiled.test = builder_.compile(*source.test, Start::context);
   compiled.message = compile_all(source.message, Start::context);
   for (const plan::Detail& detail : source.details) {
     compiled.details.push_back(compile_all(detail.text, Start::context));

@@ -58,7 +58,7 @@ class Checker {
     std::vector<Operations> details;
   };
 
-  Operations compile_all(const std::vector<plan::ExprPtr>& exprs, Compiler::Start start);
+  Operations compile_all(const std::vector<plan::ExprPtr>& exprs, OperationBuilder::Start start);
   bool is_context(const Compiled& compiled, NodeId candidate);
   bool is_violated(const Compiled& compiled, NodeId candidate);
   std::string_view join(const Operations& pieces);
@@ -66,7 +66,7 @@ class Checker {
 
   Run& run_;
   const Tree& tree_;
-  Compiler compiler_;
+  OperationBuilder builder_;
   Evaluator evaluator_;
   std::vector<Compiled> rules_;
   buffer::Bytes text_;

@@ -77,7 +77,7 @@ class Evaluator {
   bool is_covered(const Operation& operation, Nodes inputs, std::size_t index, NodeId walked) const;
   void walk(Operation& operation, NodeId input, bool one_is_enough, NodeList& found);
   Nodes filter(Operation& operation, const Focus& focus, Need need);
-  Nodes sift(Operation& operation, Nodes nodes, Need need);
+  Nodes apply_predicates(Operation& operation, Nodes nodes, Need need);
   void apply(Operation& predicate, Nodes nodes, bool one_is_enough, NodeList& passed);
   Nodes unite(Operation& operation, const Focus& focus, Need need);
 

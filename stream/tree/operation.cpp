@@ -72,13 +72,13 @@ void Operation::Memo::store(const Value& computed, std::uint64_t now) {
   epoch = now;
 }
 
-Operation* Compiler::compile(const Expr& expr, Start start) {
+Operation* OperationBuilder::compile(const Expr& expr, Start start) {
   Operation* const operation = build(expr, {start});
   if (operation->dependence.lifetime != Lifetime::context) memoize(*operation);
   return operation;
 }
 
-void Compiler::define(const std::vector<plan::Binding>& bindings, Start start) {
+void OperationBuilder::define(const std::vector<plan::Binding>& bindings, Start start) {
   for (const plan::Binding& binding : bindings) {
     Operation* const value = build(*binding.value, {start});
     memoize(*value);
@@ -86,7 +86,7 @@ void Compiler::define(const std::vector<plan::Binding>& bindings, Start start) {
   }
 }
 
-Operation* Compiler::build_context(const Site& site, bool is_current) {
+Operation* OperationBuilder::build_context(const Site& site, bool is_current) {
   Operation& operation = operations_.emplace_back();
   operation.expr = plan::make::context().get();
   if (site.filtered != nullptr && !is_current) {
@@ -101,7 +101,7 @@ Operation* Compiler::build_context(const Site& site, bool is_current) {
   return &operation;
 }
 
-Operation* Compiler::build(const Expr& expr, const Site& site) {
+Operation* OperationBuilder::build(const Expr& expr, const Site& site) {
   if (expr.kind == Kind::context || expr.kind == Kind::current) {
     return build_context(site, expr.kind == Kind::current);
   }
@@ -126,7 +126,7 @@ Operation* Compiler::build(const Expr& expr, const Site& site) {
   return &operation;
 }
 
-void Compiler::build_variable(Operation& operation) {
+void OperationBuilder::build_variable(Operation& operation) {
   const auto [source, binders] = variables_.at(operation.expr->variable);
   const bool is_bound_here = binders != Dependence::no_variable;
   operation.operands = {source};
@@ -135,7 +135,7 @@ void Compiler::build_variable(Operation& operation) {
   if (!is_bound_here) inherit(operation, *source, false);
 }
 
-void Compiler::build_operands(Operation& operation, const Site& site) {
+void OperationBuilder::build_operands(Operation& operation, const Site& site) {
   const Expr& expr = *operation.expr;
   if (is_binder(expr.kind)) {
     add_operand(operation, build(*expr.operands[0], site));
@@ -153,7 +153,7 @@ void Compiler::build_operands(Operation& operation, const Site& site) {
   }
 }
 
-void Compiler::build_call(Operation& operation, const Site& site) {
+void OperationBuilder::build_call(Operation& operation, const Site& site) {
   const auto& arguments = operation.expr->operands;
   const auto is_literal = [](const plan::ExprPtr& argument) { return argument->kind == Kind::string; };
   switch (operation.expr->function) {
@@ -176,7 +176,7 @@ void Compiler::build_call(Operation& operation, const Site& site) {
   }
 }
 
-void Compiler::build_predicates(Operation& operation, const Site& site) {
+void OperationBuilder::build_predicates(Operation& operation, const Site& site) {
   for (const plan::ExprPtr& expr : operation.expr->predicates) {
     Operation* const predicate = build(*expr, {site.start, &operation, site.binders});
     find_position_limit(*predicate);
@@ -186,7 +186,7 @@ void Compiler::build_predicates(Operation& operation, const Site& site) {
 }
 
 /// A part is remembered if its value lasts longer than one evaluation of it.
-void Compiler::choose_memos(Operation& operation) {
+void OperationBuilder::choose_memos(Operation& operation) {
   const Dependence& whole = operation.dependence;
   for (Operation* const operand : operation.operands) {
     const bool is_repeated = is_binder(operation.kind) && operand != operation.operands[0];
@@ -198,7 +198,7 @@ void Compiler::choose_memos(Operation& operation) {
   plan_lookup(operation, budget_);
 }
 
-void Compiler::memoize(Operation& operation) {
+void OperationBuilder::memoize(Operation& operation) {
   const bool is_trivial = operation.operands.empty() || operation.kind == Kind::variable;
   if (operation.dependence.is_invariant() && !is_trivial) operation.memo.emplace(budget_);
 }

@@ -96,12 +96,12 @@ struct Operation {
 void plan_lookup(Operation& selection, buffer::Budget& budget);
 
 /// Compiles expressions, and owns the operations.
-class Compiler {
+class OperationBuilder {
  public:
   /// What the context and current() are, outside any predicate.
   enum class Start : std::uint8_t { input_root, context };
 
-  explicit Compiler(buffer::Budget& budget) : budget_(budget) {}
+  explicit OperationBuilder(buffer::Budget& budget) : budget_(budget) {}
 
   Operation* compile(const plan::Expr& expr, Start start);
 

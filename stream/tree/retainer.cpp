@@ -11,7 +11,7 @@
 namespace xcsl::stream {
 
 using plan::NodeKind;
-using tree::Projector;
+using tree::DemandTracker;
 using tree::ScopeTree;
 
 /// Passes each node on to the tree of each scope.
@@ -47,9 +47,9 @@ class Retainer::Parts {
     open_elements.open();
     for (ScopeTree& tree : trees) {
       tree.open_element(element, place);
-      const unsigned interests = tree.projector().interests();
-      if ((interests & Projector::in_namespaces) != 0) add_namespaces(tree);
-      if ((interests & Projector::in_attributes) != 0) add_attributes(tree, attributes);
+      const unsigned interests = tree.demands().interests();
+      if ((interests & DemandTracker::in_namespaces) != 0) add_namespaces(tree);
+      if ((interests & DemandTracker::in_attributes) != 0) add_attributes(tree, attributes);
       tree.end_tag();
     }
     serial_ += attributes.size();
@@ -142,10 +142,11 @@ void Retainer::handle(const Event& event) {
     parts.fail({largest->first_rule(), parts.place, std::nullopt});
   }
   unsigned interests = 0;
-  for (const ScopeTree& tree : parts.trees) interests |= tree.projector().interests();
-  wants_.text = wants_.text_position = (interests & Projector::in_text) != 0;
+  for (const ScopeTree& tree : parts.trees) interests |= tree.demands().interests();
+  wants_.text = wants_.text_position = (interests & DemandTracker::in_text) != 0;
   // A comment or an instruction also ends a text node.
-  wants_.comments = wants_.instructions = (interests & (Projector::in_text | Projector::in_remarks)) != 0;
+  wants_.comments = wants_.instructions =
+      (interests & (DemandTracker::in_text | DemandTracker::in_remarks)) != 0;
 }
 
 Retainer::Retainer(const plan::RuleSet& rules, const std::vector<RetainedRule>& retained,
@@ -153,7 +154,7 @@ Retainer::Retainer(const plan::RuleSet& rules, const std::vector<RetainedRule>& 
     : parts_(std::make_unique<Parts>(rules, retained, budget, std::move(sink), stop)) {
   for (const auto& [rule, retention] : retained) parts_->scopes[rule] = retention->scope;
   wants_.namespaces = std::ranges::any_of(
-      parts_->trees, [](const ScopeTree& tree) { return tree.projector().reads_namespaces(); });
+      parts_->trees, [](const ScopeTree& tree) { return tree.demands().reads_namespaces(); });
 }
 
 Retainer::~Retainer() = default;
@@ -191,7 +192,7 @@ std::string_view Retainer::not_a_number(std::size_t rule) const {
 
 bool Retainer::reads_attribute(const Name& name) {
   return std::ranges::any_of(parts_->trees,
-                             [&](const ScopeTree& tree) { return tree.projector().reads_attribute(name); });
+                             [&](const ScopeTree& tree) { return tree.demands().reads_attribute(name); });
 }
 
 void Retainer::declare_namespaces(std::span<const NamespaceDeclaration> declarations) {

@@ -9,7 +9,7 @@ ScopeTree::ScopeTree(Run& run, std::size_t rule, const plan::Retention& retentio
       retention_(retention),
       tree_(run.budget),
       roots_{no_node, std::vector<NodeId>(run.rules.documents.size(), no_node)},
-      projector_(retention.extent, run.budget),
+      demands_(retention.extent, run.budget),
       checker_(run, tree_, roots_),
       frames_(run.budget),
       waiting_(run.budget),
@@ -20,21 +20,21 @@ ScopeTree::ScopeTree(Run& run, std::size_t rule, const plan::Retention& retentio
 bool ScopeTree::try_add(std::size_t rule, const plan::Retention& retention) {
   // Rules about different elements stay apart, or a long-lived subtree would hold on to the others' nodes.
   if (retention.extent != retention_.extent || retention.scope != retention_.scope) return false;
-  projector_.add(retention.projection);
+  demands_.add(retention.projection);
   checker_.add(rule, retention);
   return true;
 }
 
 void ScopeTree::open_root(std::size_t root, std::uint64_t serial) {
   (root == 0 ? roots_.input : roots_.documents[root - 1]) = tree_.size();
-  open({.serial = serial}, projector_.enter_root(root), {0, {1, 1}});
+  open({.serial = serial}, demands_.enter_root(root), {0, {1, 1}});
 }
 
 void ScopeTree::open_element(const Node& element, Place place) {
-  open(element, projector_.enter(element), place);
+  open(element, demands_.enter(element), place);
 }
 
-void ScopeTree::open(const Node& node, const Projector::Demand& demand, Place place) {
+void ScopeTree::open(const Node& node, const DemandTracker::Demand& demand, Place place) {
   const Tree::Mark before = tree_.mark();
   const NodeId id = tree_.open(frames_.empty() ? no_node : frames_.back().node, node);
   frames_.push_back({id, before, before, waiting_.size(), demand.until});
@@ -42,8 +42,8 @@ void ScopeTree::open(const Node& node, const Projector::Demand& demand, Place pl
 }
 
 void ScopeTree::add_to_tag(const Node& node, Place place) {
-  const Projector::Demand& demand = projector_.enter(node);
-  projector_.leave();
+  const DemandTracker::Demand& demand = demands_.enter(node);
+  demands_.leave();
   if (demand.until == not_needed) return;
   Node kept = node;
   if (node.kind == NodeKind::namespace_) {
@@ -62,13 +62,13 @@ void ScopeTree::end_tag() {
 void ScopeTree::close() {
   const Frame frame = frames_.back();
   frames_.pop_back();
-  projector_.leave();
-  const Depth depth = child_depth();
+  demands_.leave();
+  const Level depth = child_depth();
   tree_.close(frame.node);
   if (frame.is_scope) check_waiting(frame.first_waiting, depth);
   if (frames_.empty()) return;
 
-  const Depth until = std::min(frame.tag_until, frame.content_until);
+  const Level until = std::min(frame.tag_until, frame.content_until);
   if (until >= depth) return tree_.rewind(frame.before);
   if (frame.content_until >= depth) {
     tree_.rewind(frame.after_tag);
@@ -78,10 +78,10 @@ void ScopeTree::close() {
 }
 
 void ScopeTree::open_leaf(const Node& leaf, Place place) {
-  const unsigned interest = leaf.kind == NodeKind::text ? Projector::in_text : Projector::in_remarks;
-  if ((projector_.interests() & interest) == 0) return;
-  const Projector::Demand& demand = projector_.enter(leaf);
-  projector_.leave();
+  const unsigned interest = leaf.kind == NodeKind::text ? DemandTracker::in_text : DemandTracker::in_remarks;
+  if ((demands_.interests() & interest) == 0) return;
+  const DemandTracker::Demand& demand = demands_.enter(leaf);
+  demands_.leave();
   if (demand.until == not_needed) return;
   leaf_ = leaf;
   leaf_place_ = place;
@@ -94,7 +94,7 @@ void ScopeTree::add_content(std::string_view piece) {
 
 void ScopeTree::close_leaf() {
   if (leaf_demand_ == nullptr) return;
-  const Projector::Demand& demand = *std::exchange(leaf_demand_, nullptr);
+  const DemandTracker::Demand& demand = *std::exchange(leaf_demand_, nullptr);
   const Tree::Mark before = tree_.mark();
   const std::size_t first_waiting = waiting_.size();
   leaf_.text = content_.view();
@@ -108,20 +108,20 @@ void ScopeTree::close_leaf() {
   frames_.back().content_until = std::min(frames_.back().content_until, demand.until);
 }
 
-void ScopeTree::add_leaf(Node leaf, const Projector::Demand& demand, Place place) {
+void ScopeTree::add_leaf(Node leaf, const DemandTracker::Demand& demand, Place place) {
   leaf.text = demand.content ? tree_.texts().copy(leaf.text) : "";
   leaf.is_id = leaf.is_id && demand.content;
   enlist(tree_.add_leaf(frames_.back().node, leaf), demand, place);
 }
 
-void ScopeTree::enlist(NodeId node, const Projector::Demand& demand, Place place) {
-  for (const Projector::Candidate& candidate : demand.candidates) {
+void ScopeTree::enlist(NodeId node, const DemandTracker::Demand& demand, Place place) {
+  for (const DemandTracker::Candidate& candidate : demand.candidates) {
     waiting_.push_back({node, candidate, place});
     if (candidate.scope < frames_.size()) frames_[candidate.scope].is_scope = true;
   }
 }
 
-void ScopeTree::check_waiting(std::size_t first, Depth scope) {
+void ScopeTree::check_waiting(std::size_t first, Level scope) {
   if (first == waiting_.size()) return;
   checker_.begin_scope();
   std::size_t still_waiting = first;

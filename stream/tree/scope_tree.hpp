@@ -7,7 +7,7 @@
 #include <span>
 
 #include "stream/tree/checker.hpp"
-#include "stream/tree/projector.hpp"
+#include "stream/tree/demand_tracker.hpp"
 
 namespace xcsl::stream::tree {
 
@@ -32,7 +32,7 @@ class ScopeTree {
   void add_content(std::string_view piece);
   void close_leaf();
 
-  const Projector& projector() const { return projector_; }
+  const DemandTracker& demands() const { return demands_; }
   std::size_t first_rule() const { return first_rule_; }
   std::size_t footprint() const { return tree_.footprint() + content_.capacity(); }
 
@@ -42,27 +42,27 @@ class ScopeTree {
     Tree::Mark before;
     Tree::Mark after_tag;
     std::size_t first_waiting;
-    Depth tag_until;
-    Depth content_until = not_needed;
+    Level tag_until;
+    Level content_until = not_needed;
     bool is_scope = false;
   };
   struct Waiting {
     NodeId node;
-    Projector::Candidate candidate;
+    DemandTracker::Candidate candidate;
     Place place;
   };
 
-  Depth child_depth() const { return static_cast<Depth>(frames_.size()); }
-  void open(const Node& node, const Projector::Demand& demand, Place place);
-  void add_leaf(Node leaf, const Projector::Demand& demand, Place place);
-  void enlist(NodeId node, const Projector::Demand& demand, Place place);
-  void check_waiting(std::size_t first, Depth scope);
+  Level child_depth() const { return static_cast<Level>(frames_.size()); }
+  void open(const Node& node, const DemandTracker::Demand& demand, Place place);
+  void add_leaf(Node leaf, const DemandTracker::Demand& demand, Place place);
+  void enlist(NodeId node, const DemandTracker::Demand& demand, Place place);
+  void check_waiting(std::size_t first, Level scope);
 
   std::size_t first_rule_;
   const plan::Retention& retention_;
   Tree tree_;
   Evaluator::Roots roots_;
-  Projector projector_;
+  DemandTracker demands_;
   Checker checker_;
   buffer::Vector<Frame> frames_;
   buffer::Vector<Waiting> waiting_;
@@ -70,7 +70,7 @@ class ScopeTree {
   // The open leaf; no demand if it is not needed.
   Node leaf_;
   Place leaf_place_;
-  const Projector::Demand* leaf_demand_ = nullptr;
+  const DemandTracker::Demand* leaf_demand_ = nullptr;
   buffer::Bytes content_;
 };
 

@@ -13,7 +13,7 @@ using plan::Axis;
 
 Nodes Evaluator::step(Operation& operation, const Focus& focus, Need need) {
   const Nodes inputs = evaluate(*operation.operands[0], focus).nodes;
-  if (const auto likely = look_up(operation, inputs)) return sift(operation, *likely, need);
+  if (const auto likely = look_up(operation, inputs)) return apply_predicates(operation, *likely, need);
   if (!operation.memo_by_input || inputs.size() != 1) return step_from(operation, inputs, need);
   Operation::Memo& memo = *operation.memo_by_input;
   if (memo.epoch != epoch(Lifetime::scope) || memo.input != inputs[0]) {
@@ -94,10 +94,10 @@ void Evaluator::walk(Operation& operation, NodeId input, bool one_is_enough, Nod
 
 Nodes Evaluator::filter(Operation& operation, const Focus& focus, Need need) {
   const Nodes inputs = evaluate(*operation.operands[0], focus).nodes;
-  return sift(operation, look_up(operation, inputs).value_or(inputs), need);
+  return apply_predicates(operation, look_up(operation, inputs).value_or(inputs), need);
 }
 
-Nodes Evaluator::sift(Operation& operation, Nodes nodes, Need need) {
+Nodes Evaluator::apply_predicates(Operation& operation, Nodes nodes, Need need) {
   for (Operation* const predicate : operation.predicates) {
     NodeList passed(scratch_);
     apply(*predicate, nodes, need != Need::all && predicate == operation.predicates.back(), passed);

@@ -97,7 +97,7 @@ TEST_F(Buffers, ASorterIsStableOverManyRuns) {
 }
 
 TEST_F(Buffers, ASpilledIndexAnswersInOrderEvenForAKeyLargerThanMemory) {
-  const Merging rows{
+  const Aggregate rows{
       .has_data = true, .appends = true, .merge = [](Cell& cell, const Group& later, Arena& arena) {
         cell.data.append(later.data, arena);
       }};

@@ -89,7 +89,7 @@ Target target_named(const std::string& title) {
 
 std::string outline(const RuleSet& rules) {
   constexpr std::string_view severities[] = {"info", "warning", "error"};
-  Spelling spelling(rules.prefixes);
+  OutputNames spelling(rules.prefixes);
   Printer printer(spelling);
   std::string text;
   const auto add_lets = [&](const std::vector<Binding>& lets, std::string_view indent) {
@@ -158,7 +158,7 @@ class Rules : public testing::TestWithParam<Case> {
       return first.substr(first.find(':', first.find(':') + 1) + 1);
     };
     try {
-      const CompiledRules rules = compile_rules(path(), loader(condition), options_of(GetParam()));
+      const LoadedRules rules = compile_rules(path(), loader(condition), options_of(GetParam()));
       Guarantees::check(rules.rule_set);
       std::string warnings;
       for (const std::string& warning : rules.rule_set.warnings) warnings += from_column(warning);

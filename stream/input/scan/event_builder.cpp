@@ -70,9 +70,9 @@ Spelling& EventBuilder::spelling(std::string_view text) {
   return made;
 }
 
-Binding& EventBuilder::binding_of(std::string_view prefix) {
+PrefixBinding& EventBuilder::binding_of(std::string_view prefix) {
   if (const auto found = bindings_.find(prefix); found != bindings_.end()) return *found->second;
-  Binding& made = store(arena_, Binding{prefix == "xml" ? xml_namespace : ""});
+  PrefixBinding& made = store(arena_, PrefixBinding{prefix == "xml" ? xml_namespace : ""});
   bindings_.emplace(prefix, &made);
   return made;
 }
@@ -137,7 +137,7 @@ void EventBuilder::declare(const Spelling& attribute, std::string_view uri) {
                             shown(attribute.text)));
   }
   declarations_.push_back({prefix, uri});
-  Binding& binding = binding_of(prefix);
+  PrefixBinding& binding = binding_of(prefix);
   if (binding.uri == uri) return;
   shadowed_.push_back({&binding, binding, uris_.mark()});
   ++innermost().declarations;
@@ -154,7 +154,7 @@ void EventBuilder::undeclare(std::uint32_t count) {
 
 /// True if the name is another than the last time.
 bool EventBuilder::resolve(const Spelling& spelling, ResolvedName& resolved) {
-  const Binding& binding = *spelling.binding;
+  const PrefixBinding& binding = *spelling.binding;
   const bool changed = resolved.name == nullptr || resolved.name->uri != binding.uri;
   if (changed) {
     check_qualified(spelling.text);

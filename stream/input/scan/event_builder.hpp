@@ -81,12 +81,12 @@ class EventBuilder {
 
  private:
   struct ShadowedBinding {
-    Binding* binding;
-    Binding before;
+    PrefixBinding* binding;
+    PrefixBinding before;
     buffer::Arena::Mark uris_before;
   };
 
-  Binding& binding_of(std::string_view prefix);
+  PrefixBinding& binding_of(std::string_view prefix);
   const Name& intern(std::string_view qualified, std::string_view uri);
   void check_name_count(std::size_t count) const;
   void note_qualified(Spelling& attribute);
@@ -105,7 +105,7 @@ class EventBuilder {
 
   buffer::Arena arena_;
   StringMap<Spelling*> spellings_;
-  StringMap<Binding*> bindings_;
+  StringMap<PrefixBinding*> bindings_;
   buffer::Arena uris_;
   buffer::Vector<ShadowedBinding> shadowed_;
   std::uint64_t last_serial_ = 0;

@@ -27,7 +27,7 @@ constexpr auto name_bytes = [] {
 }();
 
 template <class Lanes>
-[[gnu::always_inline]] inline bool matches(const char* text, const Pattern& pattern) {
+[[gnu::always_inline]] inline bool matches(const char* text, const ShortText& pattern) {
   std::uint64_t equal = 0;
 #pragma GCC unroll 2
   for (std::size_t at = 0; at < sizeof pattern.bytes; at += sizeof(Lanes)) {

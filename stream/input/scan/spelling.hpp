@@ -12,7 +12,7 @@ namespace xcsl::stream::input {
 struct Spelling;
 
 /// What a namespace prefix stands for at this point of the document.
-struct Binding {
+struct PrefixBinding {
   std::string_view uri;
   std::uint64_t serial = 0;  // while it stays the same, so does `uri`
 };
@@ -33,7 +33,7 @@ struct DeclaredAttribute {
 };
 
 /// A few bytes, laid out for comparing them with text in one step.
-struct Pattern {
+struct ShortText {
   std::array<char, 32> bytes{'\xFF'};  // which no UTF-8 matches
   std::uint32_t mask = 1;
   std::uint32_t size = 0;
@@ -60,9 +60,9 @@ struct Spelling {
     xmlns,     // it declares a namespace
   };
 
-  Pattern pattern;
+  ShortText pattern;
   std::string_view text;
-  Binding* binding = nullptr;  // of its prefix
+  PrefixBinding* binding = nullptr;  // of its prefix
 
   // As an element.
   ResolvedName element;
@@ -70,7 +70,7 @@ struct Spelling {
   DeclaredAttribute* last_declared = nullptr;
 
   // As an attribute.
-  Pattern lead_in;  // as last written, from the space before it to the quote after it
+  ShortText lead_in;  // as last written, from the space before it to the quote after it
   ResolvedName attribute;
   std::uint64_t last_tag = 0;  // the number of the tag that it last stood in
   std::size_t slot = 0;        // among the attributes kept from that tag

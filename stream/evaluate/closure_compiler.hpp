@@ -45,9 +45,10 @@ class QuickText {
 };
 
 /// Compiles the terms of a program, each once, and owns the code.
-class Compiler {
+class ClosureCompiler {
  public:
-  Compiler(const AttributeIds& attribute_ids, Taps& taps) : attribute_ids_(attribute_ids), taps_(taps) {}
+  ClosureCompiler(const AttributeIds& attribute_ids, Taps& taps)
+      : attribute_ids_(attribute_ids), taps_(taps) {}
 
   /// Null for null.
   const Code* compile(plan::TermRef term);
@@ -110,9 +111,9 @@ struct NodeAddress {
   explicit NodeAddress(plan::TermRef node) : op(node->op), var(node->var), levels(node->index) {}
 
   Depth in(const Evaluation& evaluation) const {
-    if (op != plan::Op::node) return op == plan::Op::root ? root_depth : no_node;
+    if (op != plan::Op::node) return op == plan::Op::root ? root_depth : no_depth;
     const Depth depth = evaluation.variables[var];
-    return depth > levels ? depth - levels : no_node;
+    return depth > levels ? depth - levels : no_depth;
   }
 
   plan::Op op;
@@ -154,13 +155,13 @@ struct Closure<Body, std::string_view> final : Code {
 };
 
 template <class Body>
-const Code* Compiler::make(Body body) {
+const Code* ClosureCompiler::make(Body body) {
   std::unique_ptr<Code> code(new Closure<Body>(std::move(body)));
   return owned_.emplace_back(std::move(code)).get();
 }
 
 template <class Build>
-const Code* Compiler::by_type(plan::Type type, const Build& build) {
+const Code* ClosureCompiler::by_type(plan::Type type, const Build& build) {
   if (type == plan::Type::boolean) return build(false);
   return type == plan::Type::number ? build(0.0) : build(std::string_view());
 }

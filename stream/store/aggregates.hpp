@@ -6,7 +6,7 @@
 namespace xcsl::stream {
 
 /// How each fold combines its items, in a tap and in a loop alike.
-const buffer::Merging& merging_of(plan::Fold fold);
+const buffer::Aggregate& aggregate_of(plan::Fold fold);
 
 /// The result of a fold over no items.
 buffer::Group empty_group(plan::Fold fold);

@@ -13,19 +13,19 @@
 namespace xcsl::stream::tree {
 
 /// A root has depth 0, and an attribute is one deeper than its element.
-using Depth = std::uint32_t;
-constexpr Depth not_needed = std::numeric_limits<Depth>::max();
+using Level = std::uint32_t;
+constexpr Level not_needed = std::numeric_limits<Level>::max();
 
-class Projector {
+class DemandTracker {
  public:
   struct Candidate {
     std::uint32_t rule;  // counts the projections as they were added
-    Depth scope;
+    Level scope;
   };
 
   /// What is needed of the node entered last.
   struct Demand {
-    Depth until = not_needed;  // the end of its ancestor-or-self at this depth
+    Level until = not_needed;  // the end of its ancestor-or-self at this depth
     bool content = false;
     std::vector<Candidate> candidates;
   };
@@ -33,7 +33,7 @@ class Projector {
   /// Which nodes under the innermost open one may be needed.
   enum Interest : std::uint8_t { in_text = 1, in_remarks = 2, in_attributes = 4, in_namespaces = 8 };
 
-  Projector(plan::TreeScope scope, buffer::Budget& budget);
+  DemandTracker(plan::TreeScope scope, buffer::Budget& budget);
 
   void add(const std::vector<plan::Waypoint>& projection);
   bool reads_attribute(const Name& name) const;
@@ -56,17 +56,17 @@ class Projector {
   };
   struct State {
     std::uint32_t point;
-    Depth until;
+    Level until;
   };
   struct Frame {
     std::size_t first_state;
     unsigned interests = 0;
   };
 
-  Depth depth() const { return static_cast<Depth>(frames_.size() - 1); }
+  Level depth() const { return static_cast<Level>(frames_.size() - 1); }
   void open_frame(const Node& node);
-  void reach(std::uint32_t point, Depth until, const Node& node);
-  Depth scope_of(const plan::Waypoint& anchor) const;
+  void reach(std::uint32_t point, Level until, const Node& node);
+  Level scope_of(const plan::Waypoint& anchor) const;
   const Demand& sum_up();
 
   plan::TreeScope scope_;
@@ -74,7 +74,7 @@ class Projector {
   std::vector<std::uint32_t> firsts_;
   buffer::Vector<State> states_;
   buffer::Vector<Frame> frames_;
-  Depth outermost_scope_ = not_needed;  // the open node that passes a test of `scope_`
+  Level outermost_scope_ = not_needed;  // the open node that passes a test of `scope_`
   Demand demand_;
 };
 

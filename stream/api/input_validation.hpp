@@ -14,17 +14,17 @@
 namespace xcsl::stream {
 
 /// The way to one verdict, on one input or one collection: a Pass in public terms. A fault of the input ends
-/// the judgement and goes into its result; only what the outlet throws gets out.
-class Judgement {
+/// the validation and goes into its result; only what the outlet throws gets out.
+class InputValidation {
  public:
   struct Outlet {
     std::function<void(const Violation&)> violation;  // traces too
     std::function<void(std::string_view)> warning;
   };
 
-  /// `first_input` is the number, in the whole run, of this judgement's first input.
-  Judgement(const CompiledRules& rules, const Options& options, PassMonitor& monitor, std::size_t first_input,
-            Outlet outlet);
+  /// `first_input` is the number, in the whole run, of this validation's first input.
+  InputValidation(const CompiledRules& rules, const Options& options, PassMonitor& monitor,
+                  std::size_t first_input, Outlet outlet);
 
   void read_file(const std::string& path);
   void begin_input(const std::string& name);
@@ -32,7 +32,7 @@ class Judgement {
   void end_input();
   InputResult finish();
 
-  /// Whether a fault or a first failure has ended the judgement before the end of its input.
+  /// Whether a fault or a first failure has ended the validation before the end of its input.
   bool cut_short() const { return cut_short_; }
   /// By the engine's numbers. The violations are those that were delivered.
   std::vector<RuleTally> tallies() const;

@@ -1,4 +1,4 @@
-#include "stream/run/sieve.hpp"
+#include "stream/run/parallel_filter.hpp"
 
 #include <thread>
 
@@ -13,20 +13,22 @@ constexpr std::size_t least_share = std::size_t{8} << 10;  // in bytes; less is 
 
 }  // namespace
 
-class Sieve::Worker {
+class ParallelFilter::Worker {
  public:
   Worker(const plan::Job& rule, const AttributeIds& attribute_ids, const Evaluation& shared)
-      : evaluation_(shared.nodes, shared.taps, shared.parking, shared.inquiry, shared.scratch.budget()),
+      : evaluation_(shared.nodes, shared.taps, shared.parking, shared.deferred_probes,
+                    shared.scratch.budget()),
         compiler_(attribute_ids, shared.taps),
         test_(compiler_.compile(rule.parked.test)),
         slots_(rule, shared.taps) {
     evaluation_.closing = shared.closing;
     evaluation_.document = shared.document;
     evaluation_.slots.resize(rule.slots.size());
-    rest.reserve(contexts_per_share);  // so that `sift` cannot fail; it is resident only as far as it is used
+    rest.reserve(
+        contexts_per_share);  // so that `drop_passing` cannot fail; it is resident only as far as it is used
   }
 
-  void sift(std::string_view records) noexcept {
+  void drop_passing(std::string_view records) noexcept {
     rest.clear();
     slots_.begin();
     for (std::string_view context; SpoolReader::take_whole(records, context);) {
@@ -41,30 +43,30 @@ class Sieve::Worker {
   bool passes(std::string_view context) {
     const buffer::Arena::Scope scratch(evaluation_.scratch);
     slots_.read(context, evaluation_.slots.data());
-    evaluation_.blocked = no_node;
+    evaluation_.blocked = no_depth;
     try {
-      return test_->test(evaluation_) && evaluation_.blocked == no_node;
+      return test_->test(evaluation_) && evaluation_.blocked == no_depth;
     } catch (const std::exception&) {
       return false;  // It fails again when it runs by itself, and is explained then.
     }
   }
 
   Evaluation evaluation_;
-  Compiler compiler_;
+  ClosureCompiler compiler_;
   const Code* test_;
   SlotReader slots_;
   Prefetcher prefetcher_;
 };
 
-Sieve::Sieve(const plan::Job& rule, const AttributeIds& attribute_ids, const Evaluation& shared,
-             unsigned threads) {
+ParallelFilter::ParallelFilter(const plan::Job& rule, const AttributeIds& attribute_ids,
+                               const Evaluation& shared, unsigned threads) {
   while (workers_.size() < std::min(threads, most_workers))
     workers_.push_back(std::make_unique<Worker>(rule, attribute_ids, shared));
 }
 
-Sieve::~Sieve() = default;
+ParallelFilter::~ParallelFilter() = default;
 
-std::size_t Sieve::sift(std::string_view& records, std::vector<std::string_view>& rest) {
+std::size_t ParallelFilter::drop_passing(std::string_view& records, std::vector<std::string_view>& rest) {
   const std::size_t share = std::max(records.size() / workers_.size(), least_share);
   std::size_t taken = 0;
   std::size_t busy = 0;
@@ -81,7 +83,7 @@ std::size_t Sieve::sift(std::string_view& records, std::vector<std::string_view>
       }
       Worker& worker = *workers_[busy++];
       const auto work = [&worker, part = before.substr(0, before.size() - records.size())] {
-        worker.sift(part);
+        worker.drop_passing(part);
       };
       is_last = busy == workers_.size() || records.size() < least_share || records.size() == before.size();
       if (is_last) {

@@ -11,9 +11,9 @@
 namespace xcsl::plan {
 
 /// The prefixes and variable names of a converted file: the author's, unless two would clash.
-class Spelling {
+class OutputNames {
  public:
-  explicit Spelling(std::vector<Prefix> preferred) : preferred_(std::move(preferred)) {}
+  explicit OutputNames(std::vector<Prefix> preferred) : preferred_(std::move(preferred)) {}
 
   std::string prefix_for(std::string_view uri);
   /// Those that `prefix_for` has given out.

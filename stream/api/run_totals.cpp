@@ -1,44 +1,44 @@
-#include "stream/api/ledger.hpp"
+#include "stream/api/run_totals.hpp"
 
 #include <algorithm>
 #include <limits>
 
-#include "stream/api/hindsight.hpp"
+#include "stream/api/run_warnings.hpp"
 
 namespace xcsl::stream {
 
-Ledger::Ledger(const CompiledRules& rules, const Options& options)
+RunTotals::RunTotals(const CompiledRules& rules, const Options& options)
     : rules_(rules),
       options_(options),
       tallies_(rules.by_number.size()),
-      sampled_judgement_(tallies_.size(), std::numeric_limits<std::size_t>::max()) {}
+      sampled_validation_(tallies_.size(), std::numeric_limits<std::size_t>::max()) {}
 
-void Ledger::add_counts(const Judgement& judgement, std::size_t judgement_number) {
-  const std::vector<RuleTally> tallies = judgement.tallies();
+void RunTotals::add_counts(const InputValidation& validation, std::size_t validation_number) {
+  const std::vector<RuleTally> tallies = validation.tallies();
   const std::scoped_lock lock(mutex_);
   for (std::size_t number = 0; number < tallies.size(); ++number) {
     tallies_[number].matched += tallies[number].matched;
     tallies_[number].violations += tallies[number].violations;
-    if (!tallies[number].not_a_number.empty() && judgement_number < sampled_judgement_[number]) {
+    if (!tallies[number].not_a_number.empty() && validation_number < sampled_validation_[number]) {
       tallies_[number].not_a_number = tallies[number].not_a_number;
-      sampled_judgement_[number] = judgement_number;
+      sampled_validation_[number] = validation_number;
     }
   }
-  if (judgement.cut_short()) result_.complete = false;
-  if (const Pass* pass = judgement.pass()) {
+  if (validation.cut_short()) result_.complete = false;
+  if (const Pass* pass = validation.pass()) {
     result_.spilled_bytes += pass->spilled_bytes();
     result_.temporary_disk = std::max(result_.temporary_disk, pass->temporary_disk());
     if (result_.complete) names_.add(pass->names());
   }
 }
 
-void Ledger::add_input(InputResult input) {
+void RunTotals::add_input(InputResult input) {
   const std::scoped_lock lock(mutex_);
   result_.verdict = std::max(result_.verdict, input.verdict);
   result_.inputs.push_back(std::move(input));
 }
 
-Result Ledger::close(const std::function<void(std::string_view)>& warn) {
+Result RunTotals::close(const std::function<void(std::string_view)>& warn) {
   for (std::size_t number = 0; number < tallies_.size(); ++number) {
     const CompiledRules::Entry& entry = rules_.by_number[number];
     const bool is_own = entry.source != nullptr;
@@ -49,7 +49,7 @@ Result Ledger::close(const std::function<void(std::string_view)>& warn) {
     if (lacks_match) result_.verdict = std::max(result_.verdict, Verdict::invalid);
   }
   if (result_.complete && warn) {
-    for (const std::string& warning : hindsight(rules_, tallies_, names_, options_.require_match)) {
+    for (const std::string& warning : warnings_after_run(rules_, tallies_, names_, options_.require_match)) {
       warn(warning);
     }
   }

@@ -1,4 +1,4 @@
-#include "plan/convert/spelling.hpp"
+#include "plan/convert/output_names.hpp"
 
 #include <algorithm>
 
@@ -7,7 +7,7 @@
 
 namespace xcsl::plan {
 
-std::string Spelling::prefix_for(std::string_view uri) {
+std::string OutputNames::prefix_for(std::string_view uri) {
   if (uri == xml_namespace) return "xml";
   const auto has_uri = [uri](const Prefix& candidate) { return candidate.uri == uri; };
   if (const auto used = std::find_if(used_.begin(), used_.end(), has_uri); used != used_.end())
@@ -18,11 +18,11 @@ std::string Spelling::prefix_for(std::string_view uri) {
   return used_.back().prefix;
 }
 
-const std::string& Spelling::bind(VariableId variable, std::string_view wanted) {
+const std::string& OutputNames::bind(VariableId variable, std::string_view wanted) {
   return variables_[variable] = claim_name(wanted, taken_variables_);
 }
 
-void Spelling::unbind(VariableId variable) {
+void OutputNames::unbind(VariableId variable) {
   taken_variables_.erase(name_of(variable));
   variables_.erase(variable);
 }

@@ -1,4 +1,4 @@
-#include "plan/rules/compiler.hpp"
+#include "plan/rules/rule_compiler.hpp"
 
 #include <fmt/core.h>
 
@@ -18,8 +18,8 @@ ExprPtr unchanged(const ExprPtr& value) { return value; }
 
 }  // namespace
 
-ExprPtr Compiler::compile(const XmlNode& element, const SourceText& text, Scope& scope, Site site,
-                          const Finish& finish, bool in_key) {
+ExprPtr RuleCompiler::compile(const XmlNode& element, const SourceText& text, Scope& scope, Site site,
+                              const Finish& finish, bool in_key) {
   try {
     Surroundings surroundings(*this, element, scope, in_key);
     ExprPtr result = finish(Typer(text.str(), surroundings, site).run());
@@ -32,27 +32,27 @@ ExprPtr Compiler::compile(const XmlNode& element, const SourceText& text, Scope&
   }
 }
 
-ExprPtr Compiler::expression(const XmlNode& element, const SourceText& text, Scope& scope) {
+ExprPtr RuleCompiler::expression(const XmlNode& element, const SourceText& text, Scope& scope) {
   return compile(element, text, scope, scope.is_global ? Site::global : Site::rule, unchanged);
 }
 
-ExprPtr Compiler::scalar(const XmlNode& element, const SourceText& text, Scope& scope, Type type) {
+ExprPtr RuleCompiler::scalar(const XmlNode& element, const SourceText& text, Scope& scope, Type type) {
   return compile(element, text, scope, Site::rule,
                  [type](const ExprPtr& value) { return make::convert(value, type); });
 }
 
-ExprPtr Compiler::nodes(const XmlNode& element, const SourceText& text, Scope& scope) {
+ExprPtr RuleCompiler::nodes(const XmlNode& element, const SourceText& text, Scope& scope) {
   return compile(element, text, scope, Site::rule, [](const ExprPtr& value) {
     if (value->type == Type::nodes && !make::is_mixed(*value)) return value;
     throw XPathError(value->begin, fmt::format("expected a path, but this is {}", describe(value->type)));
   });
 }
 
-ExprPtr Compiler::pattern(const XmlNode& element, const SourceText& text, Scope& scope) {
+ExprPtr RuleCompiler::pattern(const XmlNode& element, const SourceText& text, Scope& scope) {
   return compile(element, text, scope, Site::pattern, unchanged);
 }
 
-Let& Compiler::declare(Let let, Scope& scope) {
+Let& RuleCompiler::declare(Let let, Scope& scope) {
   if (let.name.empty() || qualified_name_length(let.name) != let.name.size()) {
     fail(let.element->place(), fmt::format("'{}' is not a valid name for a let{}", let.name,
                                            let.name.starts_with('$') ? "; leave out the $" : ""));
@@ -68,7 +68,7 @@ Let& Compiler::declare(Let let, Scope& scope) {
   return declared;
 }
 
-void Compiler::define(Let& let) {
+void RuleCompiler::define(Let& let) {
   for (std::vector<Let*> pending{&let}; !pending.empty();) {
     Let& next = *pending.back();
     try {
@@ -84,7 +84,7 @@ void Compiler::define(Let& let) {
   }
 }
 
-ExprPtr Compiler::compile_let(const Let& let) {
+ExprPtr RuleCompiler::compile_let(const Let& let) {
   if (let.is_global) {
     const auto given = options_.parameters.find(let.name);
     if (given != options_.parameters.end()) return make::string(given->second);
@@ -94,7 +94,7 @@ ExprPtr Compiler::compile_let(const Let& let) {
   return let.as_string ? make::convert(value, Type::string, false) : value;
 }
 
-ExprPtr Compiler::bind(const std::string& name, const ExprPtr& value, Scope& scope) {
+ExprPtr RuleCompiler::bind(const std::string& name, const ExprPtr& value, Scope& scope) {
   // A variable has one type. So each part of a mixed `if` gets its own, and the `if` moves to where it is
   // used.
   if (make::is_mixed(*value)) {
@@ -107,12 +107,12 @@ ExprPtr Compiler::bind(const std::string& name, const ExprPtr& value, Scope& sco
   return reference;
 }
 
-void Compiler::declare_key(const std::string& name, const XmlNode& element, SourceText match, SourceText use,
-                           Scope& scope) {
+void RuleCompiler::declare_key(const std::string& name, const XmlNode& element, SourceText match,
+                               SourceText use, Scope& scope) {
   keys_.emplace(name, Key{&element, std::move(match), std::move(use), &scope});
 }
 
-const KeyDefinition& Compiler::definition_of(Key& key) {
+const KeyDefinition& RuleCompiler::definition_of(Key& key) {
   if (!key.definition) {
     key.definition = {compile(*key.element, key.match, *key.scope, Site::pattern, unchanged, true),
                       compile(*key.element, key.use, *key.scope, Site::key_use, nodes_or_string, true)};
@@ -120,11 +120,11 @@ const KeyDefinition& Compiler::definition_of(Key& key) {
   return *key.definition;
 }
 
-void Compiler::define_keys() {
+void RuleCompiler::define_keys() {
   for (auto& [name, key] : keys_) result_.keys.emplace(name, definition_of(key));
 }
 
-void Compiler::add_rule(Rule rule, const XmlNode& element) {
+void RuleCompiler::add_rule(Rule rule, const XmlNode& element) {
   ++rule_count_;
   rule.place = element.place();
   rule.labels.has_own_id = !rule.id.empty();
@@ -138,7 +138,7 @@ void Compiler::add_rule(Rule rule, const XmlNode& element) {
   rule_set().rules.push_back(std::move(rule));
 }
 
-void Compiler::add_trace(const Rule& rule) {
+void RuleCompiler::add_trace(const Rule& rule) {
   if (!options_.trace_contexts) return;
   Rule trace{.id = rule.labels.context_id,
              .severity = Severity::info,
@@ -151,15 +151,15 @@ void Compiler::add_trace(const Rule& rule) {
   rule_set().rules.push_back(std::move(trace));
 }
 
-void Compiler::warn(const SourcePlace& place, std::string_view text) {
+void RuleCompiler::warn(const SourcePlace& place, std::string_view text) {
   add_warning(diagnostic(place, "warning", text));
 }
 
-void Compiler::add_warning(std::string message) {
+void RuleCompiler::add_warning(std::string message) {
   if (warnings_.insert(message).second) rule_set().warnings.push_back(std::move(message));
 }
 
-void Compiler::warn_of_unused_lets() {
+void RuleCompiler::warn_of_unused_lets() {
   std::set<const XmlNode*> used;
   for (const Let& let : lets_) {
     // The default that --param replaced may have been the only user of another global.
@@ -172,7 +172,7 @@ void Compiler::warn_of_unused_lets() {
   }
 }
 
-void Compiler::check_parameters() const {
+void RuleCompiler::check_parameters() const {
   std::vector<std::string> names;
   for (const Let& let : lets_) {
     if (let.is_global) names.push_back(let.name);
@@ -184,7 +184,7 @@ void Compiler::check_parameters() const {
   }
 }
 
-CompiledRules Compiler::finish() {
+LoadedRules RuleCompiler::finish() {
   check_parameters();
   return std::move(result_);
 }

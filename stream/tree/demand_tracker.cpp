@@ -1,4 +1,4 @@
-#include "stream/tree/projector.hpp"
+#include "stream/tree/demand_tracker.hpp"
 
 #include <algorithm>
 
@@ -33,28 +33,28 @@ bool needs_leaf(const std::vector<Waypoint>& projection, const Waypoint& waypoin
 unsigned interests_at(const std::vector<Waypoint>& projection, const Waypoint& waypoint) {
   unsigned interests = 0;
   const auto add_leaves = [&](const Waypoint& reached) {
-    if (needs_leaf(projection, reached, NodeKind::text)) interests |= Projector::in_text;
+    if (needs_leaf(projection, reached, NodeKind::text)) interests |= DemandTracker::in_text;
     if (needs_leaf(projection, reached, NodeKind::comment) ||
         needs_leaf(projection, reached, NodeKind::instruction)) {
-      interests |= Projector::in_remarks;
+      interests |= DemandTracker::in_remarks;
     }
   };
   if (waypoint.move == Move::anywhere) add_leaves(waypoint);
   for (const std::uint32_t next : waypoint.next) {
     const Move move = projection[next].move;
     if (move == Move::child) add_leaves(projection[next]);
-    if (move == Move::attribute || move == Move::id_attribute) interests |= Projector::in_attributes;
-    if (move == Move::namespace_) interests |= Projector::in_namespaces;
+    if (move == Move::attribute || move == Move::id_attribute) interests |= DemandTracker::in_attributes;
+    if (move == Move::namespace_) interests |= DemandTracker::in_namespaces;
   }
   return interests;
 }
 
 }  // namespace
 
-Projector::Projector(plan::TreeScope scope, buffer::Budget& budget)
+DemandTracker::DemandTracker(plan::TreeScope scope, buffer::Budget& budget)
     : scope_(std::move(scope)), states_(budget), frames_(budget) {}
 
-void Projector::add(const std::vector<Waypoint>& projection) {
+void DemandTracker::add(const std::vector<Waypoint>& projection) {
   const auto rule = static_cast<std::uint32_t>(firsts_.size());
   const std::uint32_t first = firsts_.emplace_back(static_cast<std::uint32_t>(points_.size()));
   for (const Waypoint& waypoint : projection) {
@@ -62,25 +62,25 @@ void Projector::add(const std::vector<Waypoint>& projection) {
   }
 }
 
-bool Projector::reads_attribute(const Name& name) const {
+bool DemandTracker::reads_attribute(const Name& name) const {
   const Node attribute{.kind = NodeKind::attribute, .is_id = true, .name = &name};
   return std::ranges::any_of(points_,
                              [&](const Point& point) { return leads_to(*point.waypoint, attribute); });
 }
 
-bool Projector::reads_namespaces() const {
+bool DemandTracker::reads_namespaces() const {
   return std::ranges::any_of(points_,
                              [](const Point& point) { return (point.interests & in_namespaces) != 0; });
 }
 
-const Projector::Demand& Projector::enter_root(std::size_t root) {
+const DemandTracker::Demand& DemandTracker::enter_root(std::size_t root) {
   const Node node;
   open_frame(node);
   for (const std::uint32_t first : firsts_) reach(first + static_cast<std::uint32_t>(root), 0, node);
   return sum_up();
 }
 
-const Projector::Demand& Projector::enter(const Node& node) {
+const DemandTracker::Demand& DemandTracker::enter(const Node& node) {
   const std::size_t parent_first = frames_.back().first_state;
   const std::size_t parent_end = states_.size();
   open_frame(node);
@@ -95,13 +95,13 @@ const Projector::Demand& Projector::enter(const Node& node) {
   return sum_up();
 }
 
-void Projector::leave() {
+void DemandTracker::leave() {
   if (outermost_scope_ == depth()) outermost_scope_ = not_needed;
   states_.resize(frames_.back().first_state);
   frames_.pop_back();
 }
 
-void Projector::open_frame(const Node& node) {
+void DemandTracker::open_frame(const Node& node) {
   frames_.push_back({states_.size()});
   if (outermost_scope_ != not_needed) return;
   for (const plan::NodeTest& test : scope_.ancestors) {
@@ -110,7 +110,7 @@ void Projector::open_frame(const Node& node) {
 }
 
 /// A waypoint that is reached in two ways counts once, for the longer time.
-void Projector::reach(std::uint32_t point, Depth until, const Node& node) {
+void DemandTracker::reach(std::uint32_t point, Level until, const Node& node) {
   Point& here = points_[point];
   if (here.state < frames_.back().first_state || here.state >= states_.size() ||
       states_[here.state].point != point) {
@@ -128,13 +128,13 @@ void Projector::reach(std::uint32_t point, Depth until, const Node& node) {
   }
 }
 
-Depth Projector::scope_of(const Waypoint& anchor) const {
+Level DemandTracker::scope_of(const Waypoint& anchor) const {
   if (!anchor.lift) return depth();
   if (scope_.is_root || *anchor.lift >= depth()) return 0;
-  return std::min(depth() - static_cast<Depth>(*anchor.lift), outermost_scope_);
+  return std::min(depth() - static_cast<Level>(*anchor.lift), outermost_scope_);
 }
 
-const Projector::Demand& Projector::sum_up() {
+const DemandTracker::Demand& DemandTracker::sum_up() {
   demand_.until = not_needed;
   demand_.content = false;
   demand_.candidates.clear();

@@ -16,15 +16,15 @@
 namespace xcsl::plan {
 
 /// A rule set, and what only `convert` needs besides.
-struct CompiledRules {
+struct LoadedRules {
   RuleSet rule_set;
   std::multimap<std::string, KeyDefinition> keys;
   std::string preferred_language;  // xtc/@lang, in lower case
 };
 
-class Compiler {
+class RuleCompiler {
  public:
-  Compiler(std::string path, const LoadOptions& options) : path_(std::move(path)), options_(options) {}
+  RuleCompiler(std::string path, const LoadOptions& options) : path_(std::move(path)), options_(options) {}
 
   const LoadOptions& options() const { return options_; }
   RuleSet& rule_set() { return result_.rule_set; }
@@ -57,7 +57,7 @@ class Compiler {
 
   void warn(const SourcePlace& place, std::string_view text);
   void warn_of_unused_lets();
-  CompiledRules finish();
+  LoadedRules finish();
 
  private:
   class Surroundings;
@@ -80,7 +80,7 @@ class Compiler {
 
   std::string path_;
   const LoadOptions& options_;
-  CompiledRules result_;
+  LoadedRules result_;
   VariableTable variables_;
   std::deque<Let> lets_;
   std::multimap<std::string, Key, std::less<>> keys_;

@@ -1,4 +1,4 @@
-#include "stream/store/mergings.hpp"
+#include "stream/store/aggregates.hpp"
 
 #include <string>
 
@@ -9,10 +9,10 @@
 namespace xcsl::stream {
 namespace {
 
+using buffer::Aggregate;
 using buffer::Arena;
 using buffer::Cell;
 using buffer::Group;
-using buffer::Merging;
 
 void add(Cell& cell, const Group& later, Arena&) { cell.number += later.number; }
 
@@ -52,16 +52,16 @@ void append(Cell& cell, const Group& later, Arena& arena) {
 
 }  // namespace
 
-const Merging& merging_of(plan::Fold fold) {
-  static constexpr Merging count;
-  static constexpr Merging sum{.has_number = true, .merge = add};
-  static constexpr Merging decimal_sum{.has_data = true, .merge = add_decimal};
-  static constexpr Merging min{.has_number = true, .merge = keep_number<std::less<>>};
-  static constexpr Merging max{.has_number = true, .merge = keep_number<std::greater<>>};
-  static constexpr Merging first{.has_number = true, .has_data = true, .merge = keep_first};
-  static constexpr Merging least_text{.has_data = true, .merge = keep_text<std::less<>>};
-  static constexpr Merging greatest_text{.has_data = true, .merge = keep_text<std::greater<>>};
-  static constexpr Merging rows{.has_data = true, .appends = true, .merge = append};
+const Aggregate& aggregate_of(plan::Fold fold) {
+  static constexpr Aggregate count;
+  static constexpr Aggregate sum{.has_number = true, .merge = add};
+  static constexpr Aggregate decimal_sum{.has_data = true, .merge = add_decimal};
+  static constexpr Aggregate min{.has_number = true, .merge = keep_number<std::less<>>};
+  static constexpr Aggregate max{.has_number = true, .merge = keep_number<std::greater<>>};
+  static constexpr Aggregate first{.has_number = true, .has_data = true, .merge = keep_first};
+  static constexpr Aggregate least_text{.has_data = true, .merge = keep_text<std::less<>>};
+  static constexpr Aggregate greatest_text{.has_data = true, .merge = keep_text<std::greater<>>};
+  static constexpr Aggregate rows{.has_data = true, .appends = true, .merge = append};
   switch (fold) {
     case plan::Fold::exists:
     case plan::Fold::count: return count;

@@ -1,4 +1,4 @@
-#include "stream/store/relief.hpp"
+#include "stream/store/spill_policy.hpp"
 
 namespace xcsl::stream {
 namespace {
@@ -21,15 +21,16 @@ std::size_t percent(const buffer::Budget& budget, std::size_t share) { return bu
 
 }  // namespace
 
-Relief::Relief(buffer::Budget& budget, Taps& taps, Parking& parking, Inquiry& inquiry, bool spill_always)
+SpillPolicy::SpillPolicy(buffer::Budget& budget, Taps& taps, Parking& parking,
+                         DeferredProbes& deferred_probes, bool spill_always)
     : budget_(budget),
       taps_(taps),
       parking_(parking),
-      inquiry_(inquiry),
+      deferred_probes_(deferred_probes),
       spill_always_(spill_always),
       threshold_(spill_always ? 0 : percent(budget, high_water)) {}
 
-void Relief::relieve() {
+void SpillPolicy::spill() {
   if (spill_always_) {
     if (++checks_ % checks_between_forced_spills == 0) spill_down_to(0);
     return;
@@ -40,13 +41,13 @@ void Relief::relieve() {
                           percent(budget_, highest_water));
 }
 
-std::size_t Relief::make_room() {
+std::size_t SpillPolicy::make_room() {
   if (spill_always_) return forced_join_memory;
   spill_down_to(percent(budget_, before_join));
   return budget_.available();
 }
 
-void Relief::spill_down_to(std::size_t target) {
+void SpillPolicy::spill_down_to(std::size_t target) {
   std::vector<std::pair<std::size_t, std::function<void()>>> candidates;
   const auto consider = [&]<class Holder>(Holder& holder) {
     if (holder.footprint() < (spill_always_ ? 1 : smallest_worth_spilling)) return;
@@ -55,14 +56,14 @@ void Relief::spill_down_to(std::size_t target) {
                             [&holder] { holder.spill(); });
   };
   for (Store& store : taps_.stores()) {
-    const bool in_use = store.depth != no_node || &store == store.tap.archive;
+    const bool in_use = store.depth != no_depth || &store == store.tap.archive;
     if (store.index != nullptr && in_use) consider(*store.index);
     if (store.held != nullptr) consider(*store.held);
   }
   for (Queue& queue : parking_.queues()) {
     if (!queue.contexts.empty()) consider(queue.contexts);
   }
-  inquiry_.for_each_spool(consider);
+  deferred_probes_.for_each_spool(consider);
   if (watched_ != nullptr) consider(*watched_);
 
   std::stable_sort(candidates.begin(), candidates.end(),

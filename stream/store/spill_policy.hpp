@@ -1,6 +1,6 @@
 #pragma once
 
-#include "stream/store/inquiry.hpp"
+#include "stream/store/deferred_probes.hpp"
 #include "stream/store/taps.hpp"
 
 namespace xcsl::stream {
@@ -8,13 +8,14 @@ namespace xcsl::stream {
 /// Keeps a part of the budget free by spilling whatever is largest. Allocations never spill by themselves;
 /// the engine calls `check` where nothing points into an index or a spool, and what is free covers the time
 /// between.
-class Relief {
+class SpillPolicy {
  public:
-  Relief(buffer::Budget& budget, Taps& taps, Parking& parking, Inquiry& inquiry, bool spill_always);
+  SpillPolicy(buffer::Budget& budget, Taps& taps, Parking& parking, DeferredProbes& deferred_probes,
+              bool spill_always);
 
   void check() {
     if (budget_.used() > threshold_) [[unlikely]] {
-      relieve();
+      spill();
     }
   }
   /// Frees what can be spared for a join, and says how much that is.
@@ -24,13 +25,13 @@ class Relief {
   void watch(buffer::Spool* spool) { watched_ = spool; }
 
  private:
-  void relieve();
+  void spill();
   void spill_down_to(std::size_t target);
 
   buffer::Budget& budget_;
   Taps& taps_;
   Parking& parking_;
-  Inquiry& inquiry_;
+  DeferredProbes& deferred_probes_;
   buffer::Spool* watched_ = nullptr;
   bool spill_always_;
   std::size_t threshold_;

@@ -1,9 +1,9 @@
 // A name that never occurs is mostly no mistake: the element is optional, or the rule forbids it. So it earns
 // a warning only with evidence: a name that did occur is nearly the same, or the rule needed its value and
 // failed on every context. `not(@deleted)` is silent; `not(pirce < 0)` beside <price> is not. See
-// tests/cases/hindsight.md.
+// tests/cases/warnings.md.
 
-#include "stream/api/hindsight.hpp"
+#include "stream/api/run_warnings.hpp"
 
 #include <fmt/core.h>
 
@@ -233,8 +233,8 @@ class Review {
 
 }  // namespace
 
-std::vector<std::string> hindsight(const CompiledRules& rules, std::span<const RuleTally> tallies,
-                                   const SeenNames& seen, bool require_match) {
+std::vector<std::string> warnings_after_run(const CompiledRules& rules, std::span<const RuleTally> tallies,
+                                            const SeenNames& seen, bool require_match) {
   Review review(rules, tallies, seen);
   review.report_unmatched(require_match ? "error" : "warning");
   review.report_absent_names();

@@ -5,24 +5,24 @@
 namespace xcsl::plan {
 
 /// In a join, the item is the node that feeds a tap and the reader is the node that asks it.
-enum class Side : std::uint8_t { item, reader, both };
+enum class Side : std::uint8_t { build, probe, both };
 
 /// Says which side can evaluate a term.
-class Sides {
+class JoinSides {
  public:
   /// `shared` variables are known to both sides; all that are in neither list are the reader's.
-  Sides(std::vector<Var> item, std::vector<Var> shared)
-      : item_(std::move(item)), shared_(std::move(shared)) {}
+  JoinSides(std::vector<Var> build, std::vector<Var> shared)
+      : build_(std::move(build)), shared_(std::move(shared)) {}
 
   /// A term that either side could evaluate is the reader's.
   Side of(TermRef term) const;
-  Sides with_item(Var var) const;
+  JoinSides with_build(Var var) const;
   /// The sides for a fold over `var` that the item evaluates.
-  Sides within(Var var) const;
-  bool item_knows(TermRef term) const;
+  JoinSides within(Var var) const;
+  bool build_knows(TermRef term) const;
 
  private:
-  std::vector<Var> item_;
+  std::vector<Var> build_;
   std::vector<Var> shared_;
 };
 
@@ -39,7 +39,7 @@ Peeled peel(Terms& terms, TermRef path, const std::function<bool(TermRef term, V
 
 /// Rewrites a term so that the reader can evaluate it: each largest part that only the item can evaluate is
 /// replaced by `column` of it. A fold from the item becomes a loop over rows that the item gathers.
-TermRef carry_over(Terms& terms, TermRef term, const Sides& sides, const Rewrite& column);
+TermRef carry_over(Terms& terms, TermRef term, const JoinSides& sides, const Rewrite& column);
 
 /// Collects the columns of a row, each once.
 class Columns {

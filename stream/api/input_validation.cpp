@@ -1,4 +1,4 @@
-#include "stream/api/judgement.hpp"
+#include "stream/api/input_validation.hpp"
 
 #include <fmt/core.h>
 
@@ -17,7 +17,7 @@ constexpr std::size_t kept_head = 768;
 constexpr std::size_t kept_tail = 256;
 constexpr std::size_t longest_markup = std::size_t{64} << 10;  // bytes
 
-/// Unwinds the pass, for a reason that the judgement has already noted.
+/// Unwinds the pass, for a reason that the validation has already noted.
 class Abandoned : public std::exception {};
 
 std::size_t offset_of_character(std::string_view text, std::size_t character) {
@@ -39,8 +39,8 @@ std::string_view shortened(std::string_view text, std::string& storage) {
 
 }  // namespace
 
-Judgement::Judgement(const CompiledRules& rules, const Options& options, PassMonitor& monitor,
-                     std::size_t first_input, Outlet outlet)
+InputValidation::InputValidation(const CompiledRules& rules, const Options& options, PassMonitor& monitor,
+                                 std::size_t first_input, Outlet outlet)
     : rules_(rules),
       options_(options),
       monitor_(monitor),
@@ -48,7 +48,7 @@ Judgement::Judgement(const CompiledRules& rules, const Options& options, PassMon
       outlet_(std::move(outlet)),
       delivered_(rules.by_number.size()) {}
 
-void Judgement::attempt(const std::function<void()>& step) {
+void InputValidation::attempt(const std::function<void()>& step) {
   if (cut_short_) return;
   // The outlet's exceptions travel beside the pass, so that none is taken for a fault of the input.
   const auto guarded = [this](const auto& action) {
@@ -91,37 +91,37 @@ void Judgement::attempt(const std::function<void()>& step) {
   if (outlet_error_) std::rethrow_exception(outlet_error_);
 }
 
-void Judgement::fail(std::string_view cause) {
+void InputValidation::fail(std::string_view cause) {
   if (std::exchange(cut_short_, true)) return;
   result_.verdict = Verdict::none;
   result_.error = cause;
 }
 
-void Judgement::read_file(const std::string& path) {
+void InputValidation::read_file(const std::string& path) {
   names_.push_back(input::display_name(path));
   attempt([&] { pass_->read_file(path); });
 }
 
-void Judgement::begin_input(const std::string& name) {
+void InputValidation::begin_input(const std::string& name) {
   names_.push_back(input::display_name(name));
   attempt([&] { pass_->begin_input(name); });
 }
 
-void Judgement::feed(std::string_view bytes) {
+void InputValidation::feed(std::string_view bytes) {
   attempt([&] { pass_->feed(bytes); });
 }
 
-void Judgement::end_input() {
+void InputValidation::end_input() {
   attempt([&] { pass_->end_input(); });
 }
 
-InputResult Judgement::finish() {
+InputResult InputValidation::finish() {
   attempt([&] { pass_->finish(); });
   result_.name = names_.size() == 1 ? names_.front() : fmt::format("collection of {} files", names_.size());
   return result_;
 }
 
-std::vector<RuleTally> Judgement::tallies() const {
+std::vector<RuleTally> InputValidation::tallies() const {
   std::vector<RuleTally> tallies = pass_ ? pass_->tallies() : std::vector<RuleTally>(delivered_.size());
   for (std::size_t number = 0; number < tallies.size(); ++number) {
     tallies[number].violations = delivered_[number];
@@ -130,11 +130,11 @@ std::vector<RuleTally> Judgement::tallies() const {
   return tallies;
 }
 
-Location Judgement::locate(const Place& place) const {
+Location InputValidation::locate(const Place& place) const {
   return {names_.at(place.input), place.position.line, place.position.column};
 }
 
-std::span<const Detail> Judgement::details_of(const Finding& finding, const plan::Rule* source) {
+std::span<const Detail> InputValidation::details_of(const Finding& finding, const plan::Rule* source) {
   details_.clear();
   cut_details_.resize(std::max(cut_details_.size(), finding.details.size()));
   for (std::size_t index = 0; index < finding.details.size(); ++index) {
@@ -149,7 +149,7 @@ std::span<const Detail> Judgement::details_of(const Finding& finding, const plan
   return details_;
 }
 
-void Judgement::deliver(const Finding& finding) {
+void InputValidation::deliver(const Finding& finding) {
   if (cut_short_ || outlet_error_) return;
   const CompiledRules::Entry& entry = rules_.by_number[finding.rule];
   Violation violation{.rule = entry.rule,

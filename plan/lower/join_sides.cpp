@@ -1,4 +1,4 @@
-#include "plan/lower/sides.hpp"
+#include "plan/lower/join_sides.hpp"
 
 namespace xcsl::plan {
 namespace {
@@ -32,9 +32,9 @@ std::pair<TermRef, Folding> remainder(Terms& terms, const Folding& whole, const 
   return {peeled.condition, outer};
 }
 
-TermRef as_loop(Terms& terms, TermRef folded, const Sides& sides) {
+TermRef as_loop(Terms& terms, TermRef folded, const JoinSides& sides) {
   const Peeled peeled = peel(terms, folded->args[source_arg], [&](TermRef term, Var bound) {
-    return sides.with_item(bound).item_knows(term);
+    return sides.with_build(bound).build_knows(term);
   });
   const auto [condition, each] = remainder(terms, folding_of(folded), peeled);
   const Var row = terms.fresh();
@@ -53,25 +53,26 @@ TermRef as_loop(Terms& terms, TermRef folded, const Sides& sides) {
 
 }  // namespace
 
-Side Sides::of(TermRef term) const {
-  if (std::none_of(item_.begin(), item_.end(), [&](Var var) { return term->uses(var); })) return Side::reader;
-  return item_knows(term) ? Side::item : Side::both;
+Side JoinSides::of(TermRef term) const {
+  if (std::none_of(build_.begin(), build_.end(), [&](Var var) { return term->uses(var); }))
+    return Side::probe;
+  return build_knows(term) ? Side::build : Side::both;
 }
 
-bool Sides::item_knows(TermRef term) const {
+bool JoinSides::build_knows(TermRef term) const {
   return std::all_of(term->free.begin(), term->free.end(),
-                     [&](Var v) { return has(item_, v) || has(shared_, v); });
+                     [&](Var v) { return has(build_, v) || has(shared_, v); });
 }
 
-Sides Sides::with_item(Var var) const {
-  Sides wider = *this;
-  wider.item_.push_back(var);
+JoinSides JoinSides::with_build(Var var) const {
+  JoinSides wider = *this;
+  wider.build_.push_back(var);
   return wider;
 }
 
-Sides Sides::within(Var var) const {
-  Sides inner({var}, shared_);
-  inner.shared_.insert(inner.shared_.end(), item_.begin(), item_.end());
+JoinSides JoinSides::within(Var var) const {
+  JoinSides inner({var}, shared_);
+  inner.shared_.insert(inner.shared_.end(), build_.begin(), build_.end());
   return inner;
 }
 
@@ -94,18 +95,18 @@ Peeled peel(Terms& terms, TermRef path, const std::function<bool(TermRef, Var)>&
   return peeled;
 }
 
-TermRef carry_over(Terms& terms, TermRef term, const Sides& sides, const Rewrite& column) {
+TermRef carry_over(Terms& terms, TermRef term, const JoinSides& sides, const Rewrite& column) {
   const Side side = sides.of(term);
-  if (side == Side::reader) return term;
-  if (side == Side::item && term->type != Type::nodes) return column(term);
+  if (side == Side::probe) return term;
+  if (side == Side::build && term->type != Type::nodes) return column(term);
   const Rewrite recurse = [&](TermRef part) { return carry_over(terms, part, sides, column); };
-  if (term->op != Op::fold || sides.of(decompose(term->args[source_arg]).origin) == Side::reader) {
+  if (term->op != Op::fold || sides.of(decompose(term->args[source_arg]).origin) == Side::probe) {
     return terms.map_args(term, recurse);
   }
-  const bool item_picks = term->as<Fold>() == Fold::first && sides.item_knows(term->args[source_arg]) &&
-                          sides.with_item(term->var).item_knows(term->args[by_arg]) &&
-                          !sides.with_item(term->var).item_knows(term->args[body_arg]);
-  if (item_picks) {
+  const bool build_picks = term->as<Fold>() == Fold::first && sides.build_knows(term->args[source_arg]) &&
+                           sides.with_build(term->var).build_knows(term->args[by_arg]) &&
+                           !sides.with_build(term->var).build_knows(term->args[body_arg]);
+  if (build_picks) {
     const TermRef spread = spread_first(terms, term);
     if (spread != term) return recurse(spread);
   }
@@ -122,8 +123,8 @@ TermRef Columns::add(Terms& terms, TermRef value, TermRef rows) {
 TermRef spread_first(Terms& terms, TermRef first) {
   const TermRef path = first->args[source_arg];
   const Folding whole = folding_of(first);
-  const Sides sides({whole.var}, {path->free.begin(), path->free.end()});
-  if (!sides.item_knows(whole.by) || sides.item_knows(whole.body)) return first;
+  const JoinSides sides({whole.var}, {path->free.begin(), path->free.end()});
+  if (!sides.build_knows(whole.by) || sides.build_knows(whole.body)) return first;
   const Rewrite of_first = [&](TermRef value) {
     return fold(terms, path, {Fold::first, whole.var, value, whole.by, terms.make({.type = value->type})});
   };

@@ -9,9 +9,9 @@ namespace xcsl::stream {
 /// Lets a queue of parked contexts read spilled indexes. In each round the contexts ask their questions; then
 /// each index answers all of them at once, and in the next round each context finds its answers. A lookup of
 /// two hops takes two rounds.
-class Inquiry {
+class DeferredProbes {
  public:
-  explicit Inquiry(buffer::SpillFile& file);
+  explicit DeferredProbes(buffer::SpillFile& file);
 
   /// Turns to the next context. `earlier` is what `write_answers` wrote for it in the last round.
   void begin_context(std::uint64_t ticket, std::string_view earlier) {
@@ -33,7 +33,7 @@ class Inquiry {
   /// The spools of questions, which may be spilled between two contexts.
   template <class Visit>
   void for_each_spool(const Visit& visit) {
-    for (Mailbox& mailbox : mailboxes_) visit(mailbox.questions);
+    for (Batch& batch : batches_) visit(batch.questions);
   }
 
  private:
@@ -47,7 +47,7 @@ class Inquiry {
     Question question;
     std::string_view encoded;
   };
-  struct Mailbox {
+  struct Batch {
     buffer::Index* index;
     buffer::Spool questions;
   };
@@ -67,7 +67,7 @@ class Inquiry {
   buffer::Arena copies_;
   buffer::Vector<Question> questions_;
   buffer::Vector<Answer> answers_;  // sorted
-  std::vector<Mailbox> mailboxes_;
+  std::vector<Batch> batches_;
   std::list<Replies> replies_;
   buffer::Bytes record_;
 };
