@@ -29,6 +29,17 @@ struct NamespaceDeclaration {
   std::string_view uri;     // empty to undeclare it
 };
 
+/// Where a node starts, and its numbers.
+struct NodeStart {
+  Position position;
+  std::uint64_t order = 0;    // grows in document order; an element's attributes have the orders that follow
+  std::uint64_t sibling = 0;  // among the siblings of its name or kind, from 1
+};
+
+/// Roots have orders known beforehand, below all others, because a rule in any document may mention any root.
+/// Document 0 is the input.
+constexpr std::uint64_t root_order(std::size_t document) { return std::uint64_t{document} + 1; }
+
 /// Receives a document as XPath sees it, in UTF-8. Views are valid during the call only.
 ///
 ///     document = (comment | instruction)* element (comment | instruction)*
@@ -41,7 +52,7 @@ class DocumentSink {
   /// What the sink needs next. The reader looks after every call, and does not decode or deliver the rest.
   struct Wants {
     bool text = true;
-    bool text_position = true;  // without it, `text` may be given any position
+    bool text_start = true;  // without it, `text` may be given any NodeStart
     bool comments = true;
     bool instructions = true;
     bool namespaces = true;
@@ -55,15 +66,17 @@ class DocumentSink {
   virtual bool reads_attribute(const Name& name) = 0;
 
   virtual void declare_namespaces(std::span<const NamespaceDeclaration> declarations) = 0;
-  virtual void start_element(const Name& name, std::span<const Attribute> attributes, Position position) = 0;
+  virtual void start_element(const Name& name, std::span<const Attribute> attributes,
+                             const NodeStart& start) = 0;
   virtual void end_element() = 0;
-  /// `position` counts in a text node's first piece only.
-  virtual void text(std::string_view piece, Position position) = 0;
-  virtual void comment(std::string_view content, Position position) = 0;
-  virtual void instruction(const Name& target, std::string_view content, Position position) = 0;
+  /// `start` is that of the whole text node.
+  virtual void text(std::string_view piece, const NodeStart& start) = 0;
+  virtual void comment(std::string_view content, const NodeStart& start) = 0;
+  virtual void instruction(const Name& target, std::string_view content, const NodeStart& start) = 0;
 
   /// A character that XML forbids was read as U+FFFD. Comes before the node that holds it is complete.
-  virtual void illegal_character(char32_t /*character*/, Position /*position*/) {}
+  /// `path` is that of the attribute or else the element.
+  virtual void illegal_character(char32_t /*character*/, Position /*position*/, std::string_view /*path*/) {}
   /// All input at hand has been delivered, and the reader may now wait for more.
   virtual void input_paused() {}
 

@@ -4,8 +4,8 @@
 
 #include "stream/input/bytes/input_file.hpp"
 #include "stream/input/parse/document_reader.hpp"
+#include "stream/pass/broadcast.hpp"
 #include "stream/pass/memory_shares.hpp"
-#include "stream/pass/tee.hpp"
 #include "stream/project/projector.hpp"
 #include "stream/run/engine.hpp"
 #include "stream/tree/retainer.hpp"
@@ -57,7 +57,7 @@ class Pass::Parts {
   void begin_input(const std::string& name) {
     open_input(name);
     fed_options_ = input_options(true, monitor_.stop);
-    fed_.emplace(name, fed_options_, names_, input_budget_, sink());
+    fed_.emplace(name, fed_options_, names_, counter_, input_budget_, sink());
   }
   void feed(std::string_view bytes) {
     flushing([&] { fed_.value().feed(bytes); });
@@ -99,7 +99,8 @@ class Pass::Parts {
   }
 
   DocumentSink& sink() {
-    return retainer_ ? static_cast<DocumentSink&>(tee_.emplace(projector_, *retainer_)) : projector_;
+    if (!retainer_) return projector_;
+    return broadcast_.emplace(std::vector<DocumentSink*>{&projector_, &*retainer_});
   }
 
   /// The flags about the input say nothing of the files that document() names.
@@ -121,7 +122,7 @@ class Pass::Parts {
     const BatchProducer produce = [&](const BatchOutlet& outlet, const std::atomic<bool>& halt) {
       projector_.set_outlet(outlet);
       const InputOptions options = input_options(is_input, halt);
-      flushing([&] { DocumentReader(path, options, names_, input_budget_, sink()).read_all(); });
+      flushing([&] { DocumentReader(path, options, names_, counter_, input_budget_, sink()).read_all(); });
     };
     options_.threads > 1 ? run_pipeline(produce, consume_, monitor_.stop, events_budget_)
                          : produce(direct_outlet(consume_), monitor_.stop);
@@ -132,11 +133,13 @@ class Pass::Parts {
   void open_root() {
     if (std::exchange(root_is_open_, true)) return;
     for (std::uint32_t document = 0; document < plan_.rules.documents.size(); ++document) {
+      counter_.start_root(document + 1);
       projector_.begin_root(document + 1);
       if (retainer_) retainer_->begin_document(document);
       read(plan_.rules.documents[document], false);
       projector_.end_root();
     }
+    counter_.start_root(0);
     projector_.begin_root(0);
   }
 
@@ -158,12 +161,13 @@ class Pass::Parts {
   buffer::Budget engine_budget_{shares_.engine};
 
   NameTable names_{input_budget_};
+  NodeCounter counter_{input_budget_, plan_.rules.documents.size()};
   const AttributeIds attribute_ids_;
   Projector projector_;
   Engine engine_;
   const BatchConsumer consume_ = [this](std::string_view batch) { engine_.consume(batch); };
   std::optional<Retainer> retainer_;
-  std::optional<Tee> tee_;
+  std::optional<Broadcast> broadcast_;
 
   bool root_is_open_ = false;
   std::size_t inputs_ = 0;

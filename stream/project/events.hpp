@@ -48,9 +48,6 @@ class EventWord {
   std::uint64_t word_;
 };
 
-/// Roots have orders known beforehand, below all others, because a job in any document may mention any root.
-constexpr std::uint64_t root_order(std::uint32_t document) { return std::uint64_t{document} + 1; }
-
 /// See plan::KeyHint.
 struct KeySource {
   static constexpr std::uint32_t own_text = ~std::uint32_t{0};

@@ -12,7 +12,6 @@ namespace {
 using plan::NodeKind;
 
 constexpr std::uint32_t not_looked_up = AttributeIds::unnamed - 1;
-constexpr std::size_t kind_counters = static_cast<std::size_t>(NodeKind::namespace_) + 1;
 constexpr std::size_t largest_batch = std::size_t{120} << 10;
 
 std::uint32_t checked_size(std::string_view value) {
@@ -28,17 +27,13 @@ Projector::Projector(const plan::Plan& plan, const AttributeIds& attribute_ids, 
       batch_(budget),
       batch_size_(std::min(largest_batch, budget.limit() / 64)),
       levels_(budget),
-      order_(root_order(static_cast<std::uint32_t>(plan.rules.documents.size()))),
+      order_(root_order(plan.rules.documents.size())),
       illegal_character_rule_(plan.rules.rules.size()),
-      attribute_ids_by_name_(budget),
-      counts_(budget),
-      shadowed_counts_(budget) {
+      attribute_ids_by_name_(budget) {
   wants_.namespaces = false;
   // Small blocks would share cache lines with those of the engine's thread.
   constexpr std::size_t roomy = 512;
   levels_.reserve(roomy);
-  counts_.reserve(roomy);
-  shadowed_counts_.reserve(roomy);
 }
 
 void Projector::begin_input(std::size_t input) {
@@ -63,18 +58,8 @@ bool Projector::reads_attribute(const Name& name) {
   return attribute_id(name) != AttributeIds::unnamed || automaton_.routes_to(name);
 }
 
-inline std::uint64_t Projector::next_sibling(std::size_t counter) {
-  if (counter >= counts_.size()) counts_.resize(counter + 1);
-  Count& count = counts_[counter];
-  if (count.parent != levels_.back().order) {
-    shadowed_counts_.emplace_back(counter, count);
-    count = {levels_.back().order, 0};
-  }
-  return ++count.children;
-}
-
 /// Writes an event after the end of the batch, where `commit` can make it part of it.
-inline NodeEvent& Projector::draft(EventType type, NodeKind kind, const Name* name, Position position,
+inline NodeEvent& Projector::draft(EventType type, NodeKind kind, const Name* name, const NodeStart& start,
                                    std::size_t values, std::size_t bytes) {
   if (batch_.size() >= batch_size_) flush();
   const std::size_t size = sizeof(NodeEvent) + values * sizeof(ValueRecord) + padded(bytes);
@@ -82,9 +67,10 @@ inline NodeEvent& Projector::draft(EventType type, NodeKind kind, const Name* na
   NodeEvent& event = *new (batch_.prepare(size)) NodeEvent;
   event.word = {type, size};
   event.name = name;
-  event.sibling = 0;
-  event.position.line = position.line;
-  event.position.column = position.column;
+  event.order = start.order;
+  event.sibling = start.sibling;
+  event.position.line = start.position.line;
+  event.position.column = start.position.column;
   event.value_count = static_cast<std::uint32_t>(values);
   event.kind = kind;
   return event;
@@ -92,15 +78,15 @@ inline NodeEvent& Projector::draft(EventType type, NodeKind kind, const Name* na
 
 inline void Projector::update_wants() {
   const Automaton::State* state = skipped_depth_ == 0 && !levels_.empty() ? levels_.back().state : nullptr;
-  wants_.text_position = state != nullptr && state->has_text_jobs;
-  wants_.text = collecting_ > 0 || wants_.text_position;
+  wants_.text_start = state != nullptr && state->has_text_jobs;
+  wants_.text = collecting_ > 0 || wants_.text_start;
   wants_.comments = wants_.instructions =
-      wants_.text_position || in_text_node_ || (state != nullptr && state->has_other_jobs);
+      wants_.text_start || in_text_node_ || (state != nullptr && state->has_other_jobs);
 }
 
 inline void Projector::open(NodeEvent& event, Automaton::State& state) {
   event.actions = &state.actions;
-  levels_.push_back({&state, event.order, shadowed_counts_.size(), written(), written() + event.word.size()});
+  levels_.push_back({&state, written(), written() + event.word.size()});
   commit(event);
   collecting_ += state.actions.collects_text ? 1 : 0;
   update_wants();
@@ -115,9 +101,6 @@ inline void Projector::close() {
   } else {
     batch_.put(EventWord(EventType::end, order_));
   }
-  for (; shadowed_counts_.size() > level.counts_mark; shadowed_counts_.pop_back()) {
-    counts_[shadowed_counts_.back().first] = shadowed_counts_.back().second;
-  }
   collecting_ -= level.state->actions.collects_text ? 1 : 0;
   levels_.pop_back();
 }
@@ -130,13 +113,13 @@ inline void Projector::end_text_node() {
 }
 
 void Projector::begin_root(std::uint32_t document) {
-  NodeEvent& event = draft(EventType::start, NodeKind::root, nullptr, {1, 1}, 0, 0);
-  event.order = root_order(document);
-  event.sibling = document;
+  NodeEvent& event =
+      draft(EventType::start, NodeKind::root, nullptr, {{1, 1}, root_order(document), document}, 0, 0);
   open(event, automaton_.root(document));
 }
 
-void Projector::start_element(const Name& name, std::span<const Attribute> attributes, Position position) {
+void Projector::start_element(const Name& name, std::span<const Attribute> attributes,
+                              const NodeStart& start) {
   if (skipped_depth_ > 0) {
     ++skipped_depth_;
     return;
@@ -144,7 +127,7 @@ void Projector::start_element(const Name& name, std::span<const Attribute> attri
   end_text_node();
   std::size_t bytes = 0;
   for (const Attribute& attribute : attributes) bytes += row_prefix + attribute.value.size();
-  NodeEvent& event = draft(EventType::start, NodeKind::element, &name, position, attributes.size(), bytes);
+  NodeEvent& event = draft(EventType::start, NodeKind::element, &name, start, attributes.size(), bytes);
   char* const base = reinterpret_cast<char*>(&event);
   char* record = base + sizeof(NodeEvent);
   char* text = record + attributes.size() * sizeof(ValueRecord);
@@ -156,9 +139,7 @@ void Projector::start_element(const Name& name, std::span<const Attribute> attri
     record += sizeof(ValueRecord);
     text = buffer::copy_bytes(text, attribute.value);
   }
-  event.sibling = next_sibling(kind_counters + name.spelling);
-  std::uint64_t order = event.order = order_ + 1;
-  order_ = order + attributes.size();
+  order_ = start.order + attributes.size();
 
   Automaton::State& state = automaton_.element(*levels_.back().state, event);
   if (state.dead) {
@@ -167,8 +148,9 @@ void Projector::start_element(const Name& name, std::span<const Attribute> attri
   }
   open(event, state);
   if (!state.has_attribute_jobs) return;
+  std::uint64_t order = start.order;
   for (const Attribute& attribute : attributes)
-    leaf(NodeKind::attribute, attribute.name, attribute.value, position, ++order);
+    leaf(NodeKind::attribute, attribute.name, attribute.value, {start.position, ++order});
 }
 
 void Projector::end_element() {
@@ -181,11 +163,10 @@ void Projector::end_element() {
   update_wants();
 }
 
-void Projector::text(std::string_view piece, Position position) {
+void Projector::text(std::string_view piece, const NodeStart& start) {
   if (!in_text_node_ && skipped_depth_ == 0 && levels_.back().state->has_text_jobs) {
-    NodeEvent& event = draft(EventType::start, NodeKind::text, nullptr, position, 0, 0);
-    event.order = ++order_;
-    event.sibling = next_sibling(static_cast<std::size_t>(NodeKind::text));
+    NodeEvent& event = draft(EventType::start, NodeKind::text, nullptr, start, 0, 0);
+    order_ = start.order;
     in_text_node_ = true;
     open(event, automaton_.other(*levels_.back().state, event));
   }
@@ -195,29 +176,27 @@ void Projector::text(std::string_view piece, Position position) {
   write_bytes(EventType::text, piece);
 }
 
-void Projector::comment(std::string_view content, Position position) {
-  other_child(NodeKind::comment, nullptr, content, position);
+void Projector::comment(std::string_view content, const NodeStart& start) {
+  other_child(NodeKind::comment, nullptr, content, start);
 }
 
-void Projector::instruction(const Name& target, std::string_view content, Position position) {
-  other_child(NodeKind::instruction, &target, content, position);
+void Projector::instruction(const Name& target, std::string_view content, const NodeStart& start) {
+  other_child(NodeKind::instruction, &target, content, start);
 }
 
-void Projector::other_child(NodeKind kind, const Name* name, std::string_view value, Position position) {
+void Projector::other_child(NodeKind kind, const Name* name, std::string_view value, const NodeStart& start) {
   if (skipped_depth_ > 0) return;
   end_text_node();
-  if (levels_.back().state->has_other_jobs) leaf(kind, name, value, position, ++order_);
+  order_ = start.order;
+  if (levels_.back().state->has_other_jobs) leaf(kind, name, value, start);
   update_wants();
 }
 
-void Projector::leaf(NodeKind kind, const Name* name, std::string_view value, Position position,
-                     std::uint64_t order) {
-  NodeEvent& event = draft(EventType::leaf, kind, name, position, 1, value.size());
+void Projector::leaf(NodeKind kind, const Name* name, std::string_view value, const NodeStart& start) {
+  NodeEvent& event = draft(EventType::leaf, kind, name, start, 1, value.size());
   char* const base = reinterpret_cast<char*>(&event);
   constexpr std::size_t offset = sizeof(NodeEvent) + sizeof(ValueRecord);
   new (base + sizeof(NodeEvent)) ValueRecord{name, AttributeIds::unnamed, checked_size(value), offset};
-  event.order = order;
-  if (kind != NodeKind::attribute) event.sibling = next_sibling(static_cast<std::size_t>(kind));
   event.actions = &automaton_.other(*levels_.back().state, event).actions;
   if (!event.actions->any) return;
   buffer::copy_bytes(base + offset, value);
@@ -238,13 +217,13 @@ void Projector::forward(const Finding& finding) {
   write_bytes(EventType::finding, encoded.view());
 }
 
-void Projector::illegal_character(char32_t character, Position position) {
+void Projector::illegal_character(char32_t character, Position position, std::string_view path) {
   const std::string message = fmt::format("U+{:04X} is not allowed in XML; it was read as U+FFFD",
                                           static_cast<std::uint32_t>(character));
   forward({.rule = illegal_character_rule_,
            .order = order_,
            .place = {input_, position},
-           .path = "/",
+           .path = path,
            .message = message});
 }
 

@@ -1,7 +1,8 @@
 #pragma once
 
+#include "stream/common/finding.hpp"
+#include "stream/common/pass_options.hpp"
 #include "stream/evaluate/closure_compiler.hpp"
-#include "stream/pass/pass.hpp"
 #include "stream/run/slots.hpp"
 #include "stream/store/origin.hpp"
 #include "stream/store/spill_policy.hpp"

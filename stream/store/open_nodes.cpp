@@ -1,6 +1,6 @@
 #include "stream/store/open_nodes.hpp"
 
-#include <charconv>
+#include "stream/common/node_path.hpp"
 
 namespace xcsl::stream {
 namespace {
@@ -68,18 +68,8 @@ void OpenNodes::spell_path(std::string_view encoded, buffer::Bytes& out) const {
     const std::uint64_t step = in.varint();
     const std::uint64_t sibling = in.packed();
     const auto kind = static_cast<NodeKind>(step & ((1U << kind_bits) - 1));
-    out.append(kind == NodeKind::attribute ? "/@" : "/");
-    out.append(kind == NodeKind::text          ? "text()"
-               : kind == NodeKind::comment     ? "comment()"
-               : kind == NodeKind::instruction ? "processing-instruction()"
-                                               : names_[step >> kind_bits]->qualified);
-    if (kind == NodeKind::attribute) continue;
-    constexpr std::size_t longest_number = 20;
-    char* at = out.prepare(longest_number + 2);
-    *at++ = '[';
-    at = std::to_chars(at, at + longest_number, sibling).ptr;
-    *at++ = ']';
-    out.commit(at);
+    const bool has_name = kind == NodeKind::element || kind == NodeKind::attribute;
+    append_path_step(out, kind, has_name ? names_[step >> kind_bits]->qualified : "", sibling);
   }
 }
 

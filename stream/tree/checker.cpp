@@ -42,7 +42,7 @@ void Checker::add(std::size_t rule, const plan::Retention& retention) {
 void Checker::check(std::size_t index, NodeId candidate, Place place) {
   const Compiled& compiled = rules_[index];
   const Evaluator::AtContext at_context(evaluator_, candidate);
-  Finding finding{.rule = compiled.rule, .order = tree_[candidate].serial, .place = place};
+  Finding finding{.rule = compiled.rule, .order = tree_[candidate].order, .place = place};
   try {
     if (!is_violated(compiled, candidate)) return;
     describe(compiled, candidate, finding);

@@ -1,9 +1,9 @@
 #include "stream/tree/node.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <functional>
+
+#include "stream/common/node_path.hpp"
 
 namespace xcsl::stream::tree {
 namespace {
@@ -66,15 +66,6 @@ void write_leaf(const Node& leaf, buffer::Bytes& out) {
   }
 }
 
-std::string_view step_name(const Node& node) {
-  switch (node.kind) {
-    case NodeKind::text: return "text()";
-    case NodeKind::comment: return "comment()";
-    case NodeKind::instruction: return "processing-instruction()";
-    default: return node.name->qualified;
-  }
-}
-
 }  // namespace
 
 void NodeList::grow() {
@@ -116,11 +107,8 @@ void write_path(const Tree& tree, NodeId node, buffer::Arena& scratch, buffer::B
   NodeList steps(scratch);
   for (; tree.parent(node) != no_node; node = tree.parent(node)) steps.add(node);
   if (steps.size() == 0) out.put('/');
-  for (const NodeId step : steps.in_order()) {
-    const bool is_attribute = tree[step].kind == NodeKind::attribute;
-    append_all({is_attribute ? "/@" : "/", step_name(tree[step])}, out);
-    if (!is_attribute) out.append(fmt::format("[{}]", tree[step].ordinal));
-  }
+  for (const NodeId step : steps.in_order())
+    append_path_step(out, tree[step].kind, tree[step].name->qualified, tree[step].sibling);
 }
 
 void write_markup(const Tree& tree, NodeId node, buffer::Bytes& out) {

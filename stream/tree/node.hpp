@@ -21,8 +21,8 @@ struct Node {
   bool is_id = false;
   const Name* name = &no_name;
   std::string_view text;      // of a leaf, if a rule reads it
-  std::uint64_t ordinal = 0;  // among its like siblings in the document, for its path
-  std::uint64_t serial = 0;   // grows in document order, and is the same in all trees
+  std::uint64_t sibling = 0;  // these two as in NodeStart
+  std::uint64_t order = 0;
 
   bool passes(const plan::NodeTest& test) const { return test.accepts(kind, name->uri, name->local); }
   /// Attributes and namespace nodes have a parent, but are not its children.

@@ -117,8 +117,8 @@ Scalar Evaluator::describe(Function function, Nodes nodes) {
     case Function::local_name: return {Type::string, 0, node.name->local};
     case Function::namespace_uri: return {Type::string, 0, node.name->uri};
     default: {
-      std::string id = node.serial != 0 ? fmt::format("id{}", node.serial) : fmt::format("new{}", nodes[0]);
-      // A namespace node has its element's serial.
+      std::string id = node.order != 0 ? fmt::format("id{}", node.order) : fmt::format("new{}", nodes[0]);
+      // A namespace node has its element's order.
       if (node.kind == NodeKind::namespace_) id += fmt::format("n{}", nodes[0] - tree_.parent(nodes[0]));
       return {Type::string, 0, scratch_.copy(id)};
     }

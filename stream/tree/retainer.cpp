@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <deque>
 
-#include "stream/tree/open_elements.hpp"
+#include "stream/tree/namespace_scope.hpp"
 #include "stream/tree/scope_tree.hpp"
 
 namespace xcsl::stream {
@@ -19,50 +19,45 @@ class Retainer::Parts {
  public:
   Parts(const plan::RuleSet& rules, const std::vector<RetainedRule>& retained, buffer::Budget& budget,
         FindingSink sink, const std::atomic<bool>& stop)
-      : run{rules, budget, std::move(sink), stop}, open_elements(budget) {
+      : run{rules, budget, std::move(sink), stop}, namespaces(budget) {
     for (const RetainedRule& next : retained) {
       const auto takes_it = [&](ScopeTree& tree) { return tree.try_add(next.rule, *next.retention); };
       if (!std::ranges::any_of(trees, takes_it)) trees.emplace_back(run, next.rule, *next.retention);
     }
   }
 
-  std::uint64_t& last_serial() { return serial_; }
-
   void open_root(std::size_t root) {
-    if (!open_elements.is_empty()) close();
-    open_elements.open();
-    ++serial_;
-    for (ScopeTree& tree : trees) tree.open_root(root, serial_);
+    if (!namespaces.is_empty()) close();
+    namespaces.open();
+    for (ScopeTree& tree : trees) tree.open_root(root);
   }
 
   void open_input_root() {
     if (!std::exchange(is_in_input_, true)) open_root(0);
   }
 
-  void open_element(const Name& name, std::span<const Attribute> attributes) {
-    const tree::Node element{.kind = NodeKind::element,
-                             .name = &name,
-                             .ordinal = open_elements.count_element(name),
-                             .serial = ++serial_};
-    open_elements.open();
+  void open_element(const Name& name, std::span<const Attribute> attributes, const NodeStart& start) {
+    place.position = start.position;
+    const tree::Node element{
+        .kind = NodeKind::element, .name = &name, .sibling = start.sibling, .order = start.order};
+    namespaces.open();
     for (ScopeTree& tree : trees) {
       tree.open_element(element, place);
       const unsigned interests = tree.demands().interests();
-      if ((interests & DemandTracker::in_namespaces) != 0) add_namespaces(tree);
-      if ((interests & DemandTracker::in_attributes) != 0) add_attributes(tree, attributes);
+      if ((interests & DemandTracker::in_namespaces) != 0) add_namespaces(tree, start.order);
+      if ((interests & DemandTracker::in_attributes) != 0) add_attributes(tree, attributes, start.order);
       tree.end_tag();
     }
-    serial_ += attributes.size();
   }
 
   void close() {
-    open_elements.close();
+    namespaces.close();
     for (ScopeTree& tree : trees) tree.close();
   }
 
-  void open_leaf(NodeKind kind, const Name& name) {
-    const tree::Node leaf{
-        .kind = kind, .name = &name, .ordinal = open_elements.count_leaf(kind), .serial = ++serial_};
+  void open_leaf(NodeKind kind, const Name& name, const NodeStart& start) {
+    place.position = start.position;
+    const tree::Node leaf{.kind = kind, .name = &name, .sibling = start.sibling, .order = start.order};
     for (ScopeTree& tree : trees) tree.open_leaf(leaf, place);
     is_in_leaf = true;
   }
@@ -76,10 +71,9 @@ class Retainer::Parts {
     for (ScopeTree& tree : trees) tree.close_leaf();
   }
 
-  void add_remark(NodeKind kind, const Name& name, std::string_view content, Position position) {
+  void add_remark(NodeKind kind, const Name& name, std::string_view content, const NodeStart& start) {
     close_leaf();
-    place.position = position;
-    open_leaf(kind, name);
+    open_leaf(kind, name, start);
     add_content(content);
     close_leaf();
   }
@@ -96,7 +90,7 @@ class Retainer::Parts {
   }
 
   tree::Run run;
-  tree::OpenElements open_elements;
+  tree::NamespaceScope namespaces;
   std::deque<ScopeTree> trees;
   std::vector<std::string_view> scopes{run.rules.rules.size()};
   std::vector<std::string> input_names;
@@ -109,24 +103,22 @@ class Retainer::Parts {
     return input < input_names.size() ? input_names[input] : "-";
   }
 
-  void add_namespaces(ScopeTree& tree) {
-    for (const auto& [prefix, uri] : open_elements.namespaces()) {
+  void add_namespaces(ScopeTree& tree, std::uint64_t order) {
+    for (const auto& [prefix, uri] : namespaces.in_scope()) {
       const Name name{.qualified = prefix, .local = prefix};
-      tree.add_to_tag({.kind = NodeKind::namespace_, .name = &name, .text = uri, .serial = serial_}, place);
+      tree.add_to_tag({.kind = NodeKind::namespace_, .name = &name, .text = uri, .order = order}, place);
     }
   }
 
-  void add_attributes(ScopeTree& tree, std::span<const Attribute> attributes) const {
-    std::uint64_t serial = serial_;
+  void add_attributes(ScopeTree& tree, std::span<const Attribute> attributes, std::uint64_t order) const {
     for (const auto& [name, value, is_id] : attributes) {
       tree.add_to_tag(
-          {.kind = NodeKind::attribute, .is_id = is_id, .name = name, .text = value, .serial = ++serial},
+          {.kind = NodeKind::attribute, .is_id = is_id, .name = name, .text = value, .order = ++order},
           place);
     }
   }
 
   bool is_in_input_ = false;
-  std::uint64_t serial_ = 0;
 };
 
 template <class Event>
@@ -143,7 +135,7 @@ void Retainer::handle(const Event& event) {
   }
   unsigned interests = 0;
   for (const ScopeTree& tree : parts.trees) interests |= tree.demands().interests();
-  wants_.text = wants_.text_position = (interests & DemandTracker::in_text) != 0;
+  wants_.text = wants_.text_start = (interests & DemandTracker::in_text) != 0;
   // A comment or an instruction also ends a text node.
   wants_.comments = wants_.instructions =
       (interests & (DemandTracker::in_text | DemandTracker::in_remarks)) != 0;
@@ -183,8 +175,6 @@ void Retainer::finish() {
   });
 }
 
-std::uint64_t& Retainer::last_order() { return parts_->last_serial(); }
-
 std::uint64_t Retainer::matched(std::size_t rule) const { return parts_->run.tallies[rule].matched; }
 std::string_view Retainer::not_a_number(std::size_t rule) const {
   return parts_->run.tallies[rule].not_a_number;
@@ -196,14 +186,14 @@ bool Retainer::reads_attribute(const Name& name) {
 }
 
 void Retainer::declare_namespaces(std::span<const NamespaceDeclaration> declarations) {
-  if (wants_.namespaces) handle([&](Parts& parts) { parts.open_elements.declare(declarations); });
+  if (wants_.namespaces) handle([&](Parts& parts) { parts.namespaces.declare(declarations); });
 }
 
-void Retainer::start_element(const Name& name, std::span<const Attribute> attributes, Position position) {
+void Retainer::start_element(const Name& name, std::span<const Attribute> attributes,
+                             const NodeStart& start) {
   handle([&](Parts& parts) {
     parts.close_leaf();
-    parts.place.position = position;
-    parts.open_element(name, attributes);
+    parts.open_element(name, attributes, start);
   });
 }
 
@@ -214,23 +204,20 @@ void Retainer::end_element() {
   });
 }
 
-void Retainer::text(std::string_view piece, Position position) {
+void Retainer::text(std::string_view piece, const NodeStart& start) {
   if (!wants_.text) return;
   handle([&](Parts& parts) {
-    if (!parts.is_in_leaf) {
-      parts.place.position = position;
-      parts.open_leaf(NodeKind::text, tree::no_name);
-    }
+    if (!parts.is_in_leaf) parts.open_leaf(NodeKind::text, tree::no_name, start);
     parts.add_content(piece);
   });
 }
 
-void Retainer::comment(std::string_view content, Position position) {
-  handle([&](Parts& parts) { parts.add_remark(NodeKind::comment, tree::no_name, content, position); });
+void Retainer::comment(std::string_view content, const NodeStart& start) {
+  handle([&](Parts& parts) { parts.add_remark(NodeKind::comment, tree::no_name, content, start); });
 }
 
-void Retainer::instruction(const Name& target, std::string_view content, Position position) {
-  handle([&](Parts& parts) { parts.add_remark(NodeKind::instruction, target, content, position); });
+void Retainer::instruction(const Name& target, std::string_view content, const NodeStart& start) {
+  handle([&](Parts& parts) { parts.add_remark(NodeKind::instruction, target, content, start); });
 }
 
 }  // namespace xcsl::stream

@@ -33,20 +33,18 @@ class Retainer final : public DocumentSink {
   /// Closes the main root.
   void finish();
 
-  /// The next node gets the order after this one, which may be raised.
-  std::uint64_t& last_order();
-
   std::uint64_t matched(std::size_t rule) const;
   /// See RuleTally.
   std::string_view not_a_number(std::size_t rule) const;
 
   bool reads_attribute(const Name& name) override;
   void declare_namespaces(std::span<const NamespaceDeclaration> declarations) override;
-  void start_element(const Name& name, std::span<const Attribute> attributes, Position position) override;
+  void start_element(const Name& name, std::span<const Attribute> attributes,
+                     const NodeStart& start) override;
   void end_element() override;
-  void text(std::string_view piece, Position position) override;
-  void comment(std::string_view content, Position position) override;
-  void instruction(const Name& target, std::string_view content, Position position) override;
+  void text(std::string_view piece, const NodeStart& start) override;
+  void comment(std::string_view content, const NodeStart& start) override;
+  void instruction(const Name& target, std::string_view content, const NodeStart& start) override;
 
  private:
   class Parts;

@@ -25,9 +25,9 @@ bool ScopeTree::try_add(std::size_t rule, const plan::Retention& retention) {
   return true;
 }
 
-void ScopeTree::open_root(std::size_t root, std::uint64_t serial) {
+void ScopeTree::open_root(std::size_t root) {
   (root == 0 ? roots_.input : roots_.documents[root - 1]) = tree_.size();
-  open({.serial = serial}, demands_.enter_root(root), {0, {1, 1}});
+  open({.order = root_order(root)}, demands_.enter_root(root), {0, {1, 1}});
 }
 
 void ScopeTree::open_element(const Node& element, Place place) {

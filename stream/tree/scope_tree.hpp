@@ -19,7 +19,7 @@ class ScopeTree {
   bool try_add(std::size_t rule, const plan::Retention& retention);
 
   /// `root` is 0 for the input, and n + 1 for document n.
-  void open_root(std::size_t root, std::uint64_t serial);
+  void open_root(std::size_t root);
   void open_element(const Node& element, Place place);
   /// Adds an attribute or a namespace node to the element just opened.
   void add_to_tag(const Node& node, Place place);

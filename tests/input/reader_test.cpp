@@ -271,8 +271,9 @@ TEST_F(Reader, TurnsEveryRefusedAllocationIntoAnError) {
     buffer::Budget budget(20 << 20);
     {
       stream::NameTable names(budget);
+      stream::NodeCounter counter(budget);
       Transcript transcript({});
-      stream::DocumentReader reader(path, {}, names, budget, transcript);
+      stream::DocumentReader reader(path, {}, names, counter, budget, transcript);
       budget.fail_after(charges);
       try {
         reader.read_all();
@@ -312,8 +313,10 @@ TEST_F(Reader, DeliversWhatASilentPipeHasGivenAndStopsOnRequest) {
     });
     buffer::Budget budget(20 << 20);
     stream::NameTable names(budget);
+    stream::NodeCounter counter(budget);
     Impatient sink;
-    stream::DocumentReader reader(path, {.threads = threads, .stop = &sink.stop}, names, budget, sink);
+    stream::DocumentReader reader(path, {.threads = threads, .stop = &sink.stop}, names, counter, budget,
+                                  sink);
     EXPECT_THROW(reader.read_all(), stream::Stopped);
     read.set_value();
   }

@@ -33,29 +33,30 @@ class Transcript : public stream::DocumentSink {
     for (const auto& [prefix, uri] : declarations) add(fmt::format("(xmlns:{}={})", prefix, uri));
   }
   void start_element(const stream::Name& name, std::span<const stream::Attribute> attributes,
-                     stream::Position position) override {
+                     const stream::NodeStart& start) override {
     std::string tag = "<" + show(name);
     for (const auto& attribute : attributes) {
       tag += fmt::format(" {}{}=[{}]", attribute.is_id ? "#" : "", show(*attribute.name), attribute.value);
     }
-    add(tag + ">" + show(position));
+    add(tag + ">" + show(start.position));
   }
   void end_element() override { add("</>"); }
-  void text(std::string_view piece, stream::Position position) override {
+  void text(std::string_view piece, const stream::NodeStart& start) override {
     if (piece.empty() || (piece[0] & 0xC0) == 0x80 || !wants_.text)
       events_ += "(a piece against the contract)";
-    if (text_.empty()) text_position_ = position;
+    if (text_.empty()) text_position_ = start.position;
     text_ += piece;
   }
-  void comment(std::string_view content, stream::Position position) override {
-    add(fmt::format("<!{}>{}", content, show(position)));
+  void comment(std::string_view content, const stream::NodeStart& start) override {
+    add(fmt::format("<!{}>{}", content, show(start.position)));
   }
-  void instruction(const stream::Name& target, std::string_view content, stream::Position position) override {
-    add(fmt::format("<?{} {}>{}", target.local, content, show(position)));
+  void instruction(const stream::Name& target, std::string_view content,
+                   const stream::NodeStart& start) override {
+    add(fmt::format("<?{} {}>{}", target.local, content, show(start.position)));
   }
-  void illegal_character(char32_t character, stream::Position position) override {
-    events_ +=
-        fmt::format("(U+{:04X}@{}:{})", static_cast<unsigned>(character), position.line, position.column);
+  void illegal_character(char32_t character, stream::Position position, std::string_view path) override {
+    events_ += fmt::format("(U+{:04X}@{}:{} {})", static_cast<unsigned>(character), position.line,
+                           position.column, path);
   }
 
  private:
@@ -122,7 +123,8 @@ struct Reading {
     Transcript transcript(style);
     try {
       stream::NameTable names(budget);
-      stream::DocumentReader reader(name, recording, names, budget, transcript);
+      stream::NodeCounter counter(budget);
+      stream::DocumentReader reader(name, recording, names, counter, budget, transcript);
       read(reader);
     } catch (const stream::RunError& error) {
       outcome.error = error.what();

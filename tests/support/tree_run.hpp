@@ -68,17 +68,21 @@ inline Outcome run_on_trees(const plan::RuleSet& rules, Retain retain, const std
   buffer::Budget for_trees(memory);
   buffer::Budget for_reading(std::size_t{1} << 30);
   stream::NameTable names(for_reading);
+  stream::NodeCounter counter(for_reading, rules.documents.size());
   const std::atomic<bool> stop{false};
   const stream::InputOptions options;
   stream::Retainer retainer(rules, retained, for_trees, outcome.collector(), stop);
   try {
     for (std::size_t document = 0; document < rules.documents.size(); ++document) {
+      counter.start_root(document + 1);
       retainer.begin_document(document);
-      stream::DocumentReader(rules.documents[document], options, names, for_reading, retainer).read_all();
+      stream::DocumentReader(rules.documents[document], options, names, counter, for_reading, retainer)
+          .read_all();
     }
+    counter.start_root(0);
     for (std::size_t input = 0; input < inputs.size(); ++input) {
       retainer.begin_input(input, "input.xml");
-      stream::DocumentReader reader("input.xml", options, names, for_reading, retainer);
+      stream::DocumentReader reader("input.xml", options, names, counter, for_reading, retainer);
       reader.feed(inputs[input]);
       reader.finish();
     }

@@ -11,6 +11,7 @@
 #include <expat.h>
 #include <fmt/core.h>
 
+#include "stream/common/node_path.hpp"
 #include "stream/input/bytes/fault.hpp"
 #include "stream/input/parse/parse_error.hpp"
 
@@ -24,12 +25,12 @@ constexpr std::size_t short_token = 512;
 }  // namespace
 
 DocumentParser::DocumentParser(Source& source, const Encoding& encoding, NameTable& names,
-                               buffer::Budget& budget, DocumentSink& sink)
+                               NodeCounter& counter, buffer::Budget& budget, DocumentSink& sink)
     : source_(source),
       encoding_(encoding),
       budget_(budget),
       window_(budget),
-      builder_(names, budget, sink),
+      builder_(names, counter, budget, sink),
       scanner_(window_, builder_, budget) {
   if (!source.options.report_illegal_characters) return;
   finder_.emplace(IllegalCharacterFinder::Output{
@@ -97,7 +98,7 @@ void DocumentParser::replace_illegal(char32_t character, std::size_t reference_s
     hand_to_expat();
     advance();
   }
-  builder_.sink().illegal_character(character, window_.position(window_.end()));
+  report_illegal(character);
   if (reference_size == 0) {
     // After the root, as with a final Ctrl-Z or a padding of zeros, no node could hold it.
     const bool after_root = expat_ && expat_->traits().has_root && builder_.depth() == 0 &&
@@ -109,6 +110,15 @@ void DocumentParser::replace_illegal(char32_t character, std::size_t reference_s
   const std::size_t surplus = reference.size() - reference_size;
   for (const char byte : reference.substr(0, surplus)) window_.append_uncounted(byte);
   append(reference.substr(surplus));
+}
+
+void DocumentParser::report_illegal(char32_t character) {
+  const auto [element, attribute] = unfinished_tag_.read(cursor(), window_.from(cursor()));
+  buffer::Bytes path(budget_);
+  builder_.append_path(path, element);
+  if (!attribute.empty()) append_path_step(path, plan::NodeKind::attribute, attribute, 0);
+  builder_.sink().illegal_character(character, window_.position(window_.end()),
+                                    path.empty() ? "/" : path.view());
 }
 
 void DocumentParser::advance() {

@@ -7,6 +7,7 @@
 #include "stream/input/parse/expat_parser.hpp"
 #include "stream/input/parse/illegal_characters.hpp"
 #include "stream/input/parse/source.hpp"
+#include "stream/input/parse/unfinished_tag.hpp"
 #include "stream/input/scan/event_builder.hpp"
 #include "stream/input/scan/scanner.hpp"
 #include "stream/input/scan/window.hpp"
@@ -17,8 +18,8 @@ namespace xcsl::stream::input {
 /// wrong.
 class DocumentParser {
  public:
-  DocumentParser(Source& source, const Encoding& encoding, NameTable& names, buffer::Budget& budget,
-                 DocumentSink& sink);
+  DocumentParser(Source& source, const Encoding& encoding, NameTable& names, NodeCounter& counter,
+                 buffer::Budget& budget, DocumentSink& sink);
 
   void feed(std::string_view text);
   void finish();
@@ -33,6 +34,7 @@ class DocumentParser {
 
   void append(std::string_view text);
   void replace_illegal(char32_t character, std::size_t reference_size);
+  void report_illegal(char32_t character);
   void advance();
   bool start_document();
   bool let_scanner_read();
@@ -57,6 +59,7 @@ class DocumentParser {
   Scanner scanner_;
   std::optional<ExpatParser> expat_;
   std::optional<IllegalCharacterFinder> finder_;
+  UnfinishedTag unfinished_tag_;
 
   Turn turn_ = Turn::between_documents;
   Offset offset_ = 0;  // how far the text is read, unless it is Expat's turn

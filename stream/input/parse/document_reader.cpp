@@ -1,4 +1,5 @@
-// Joins the stages:  InputFile -> Decompressor -> Transcoder -> (PieceThread) -> DocumentParser -> the sink.
+// Joins the stages:  InputFile -> Decompressor -> Transcoder -> (a thread boundary) -> DocumentParser -> the
+// sink.
 
 #include "stream/input/parse/document_reader.hpp"
 
@@ -6,11 +7,11 @@
 
 #include <optional>
 
+#include "stream/common/pipeline.hpp"
 #include "stream/input/bytes/decompressor.hpp"
 #include "stream/input/bytes/fault.hpp"
 #include "stream/input/bytes/input_file.hpp"
 #include "stream/input/parse/document_parser.hpp"
-#include "stream/input/text/piece_thread.hpp"
 #include "stream/input/text/transcoder.hpp"
 
 namespace xcsl::stream {
@@ -19,25 +20,21 @@ using input::Piece;
 
 class DocumentReader::Stages {
  public:
-  Stages(std::string path, InputOptions options, NameTable& names, buffer::Budget& budget, DocumentSink& sink)
+  Stages(std::string path, InputOptions options, NameTable& names, NodeCounter& counter,
+         buffer::Budget& budget, DocumentSink& sink)
       : source_{std::move(path), std::move(options)},
         budget_(budget),
         sink_(sink),
         transcoder_(source_.options.encoding, budget, [this](Piece piece) { hand_over(piece); }),
         decompressor_(budget, [this](std::string_view bytes) { transcoder_.feed(bytes); }),
-        parser_(source_, transcoder_.encoding(), names, budget, sink) {}
+        parser_(source_, transcoder_.encoding(), names, counter, budget, sink) {}
 
   void read_all() {
     explaining_failure([&] {
       input::InputFile file(source_.path, budget_);
       bool more = true;
       while (more && !deserves_thread()) more = read_block(file);
-      if (more) {
-        const auto read_rest = [&] {
-          while (read_block(file)) continue;
-        };
-        thread_.emplace(budget_).run(read_rest, [this](Piece piece) { take(piece); });
-      }
+      if (more) read_rest_on_thread(file);
       finish_parsing();
     });
   }
@@ -73,6 +70,20 @@ class DocumentReader::Stages {
 
   // Reading and decoding, which may run on a thread of their own.
 
+  /// A batch is one piece: its content, and then its kind.
+  void read_rest_on_thread(input::InputFile& file) {
+    const BatchProducer produce = [&](const BatchOutlet& outlet, const std::atomic<bool>& halt) {
+      outlet_ = outlet;
+      halt_ = &halt;
+      while (read_block(file)) continue;
+    };
+    const BatchConsumer consume = [this](std::string_view batch) {
+      take({static_cast<Piece::Kind>(batch.back()), batch.substr(0, batch.size() - 1)});
+    };
+    static const std::atomic<bool> never{false};
+    run_pipeline(produce, consume, source_.options.stop != nullptr ? *source_.options.stop : never, budget_);
+  }
+
   bool read_block(input::InputFile& file) {
     check_stop();
     if (!file.ready({})) wait_for(file);
@@ -91,7 +102,7 @@ class DocumentReader::Stages {
     hand_over({Piece::Kind::pause});
     for (unsigned ticks = 1; !file.ready(tick); ++ticks) {
       check_stop();
-      if (thread_) thread_->check_wanted();
+      if (halt_ != nullptr && *halt_) throw Stopped();
       if (ticks % ticks_a_second == 0) hand_over({Piece::Kind::silence});
     }
   }
@@ -108,8 +119,11 @@ class DocumentReader::Stages {
   }
 
   void hand_over(Piece piece) {
-    if (thread_) return thread_->put(piece);
-    take(piece);
+    if (!outlet_) return take(piece);
+    batch_.reserve(piece.content.size() + 1);
+    batch_.assign(piece.content);
+    batch_.put(static_cast<char>(piece.kind));
+    outlet_(batch_);
   }
 
   // Parsing, on the caller's thread.
@@ -164,15 +178,19 @@ class DocumentReader::Stages {
   input::Transcoder transcoder_;
   input::Decompressor decompressor_;
   std::uint64_t raw_size_ = 0;
-  std::optional<input::PieceThread> thread_;
+  // While reading has a thread of its own.
+  BatchOutlet outlet_;
+  const std::atomic<bool>* halt_ = nullptr;
+  buffer::Bytes batch_{budget_};
+
   input::DocumentParser parser_;
   std::string held_error_;
   std::size_t searched_ = 0;
 };
 
 DocumentReader::DocumentReader(std::string name, const InputOptions& options, NameTable& names,
-                               buffer::Budget& budget, DocumentSink& sink)
-    : stages_(std::make_unique<Stages>(std::move(name), options, names, budget, sink)) {}
+                               NodeCounter& counter, buffer::Budget& budget, DocumentSink& sink)
+    : stages_(std::make_unique<Stages>(std::move(name), options, names, counter, budget, sink)) {}
 
 DocumentReader::~DocumentReader() = default;
 

@@ -10,6 +10,7 @@
 #include "buffer/budget.hpp"
 #include "stream/common/document_sink.hpp"
 #include "stream/input/scan/name_table.hpp"
+#include "stream/input/scan/node_counter.hpp"
 
 namespace xcsl::stream {
 
@@ -39,8 +40,8 @@ struct InputOptions {
 class DocumentReader {
  public:
   /// `name` is the input's path, or "-" for standard input.
-  DocumentReader(std::string name, const InputOptions& options, NameTable& names, buffer::Budget& budget,
-                 DocumentSink& sink);
+  DocumentReader(std::string name, const InputOptions& options, NameTable& names, NodeCounter& counter,
+                 buffer::Budget& budget, DocumentSink& sink);
   ~DocumentReader();
 
   /// Opens the input and reads it to its end.

@@ -341,16 +341,14 @@ void ExpatParser::on_end(const char* /*name*/) {
 }
 
 void ExpatParser::on_text(const char* text, int size) {
-  DocumentSink& sink = builder_.sink();
-  if (!sink.wants().text || size == 0) return;
-  sink.text({text, static_cast<std::size_t>(size)},
-            sink.wants().text_position ? event_position() : Position{});
+  if (!builder_.sink().wants().text || size == 0) return;
+  builder_.text({text, static_cast<std::size_t>(size)}, [this] { return event_position(); });
 }
 
 void ExpatParser::on_comment(const char* content) {
   note_node_end();
   if (in_doctype_ || open_dtd_files_ > 0 || !builder_.sink().wants().comments) return;
-  builder_.sink().comment(content, event_position());
+  builder_.comment(content, event_position());
 }
 
 void ExpatParser::on_instruction(const char* target, const char* content) {

@@ -6,6 +6,7 @@
 #include <tuple>
 
 #include "stream/common/characters.hpp"
+#include "stream/common/node_path.hpp"
 #include "stream/input/bytes/fault.hpp"
 
 namespace xcsl::stream::input {
@@ -39,8 +40,9 @@ void check_qualified(std::string_view name) {
 
 }  // namespace
 
-EventBuilder::EventBuilder(NameTable& names, buffer::Budget& budget, DocumentSink& sink)
+EventBuilder::EventBuilder(NameTable& names, NodeCounter& counter, buffer::Budget& budget, DocumentSink& sink)
     : names_(names),
+      counter_(counter),
       sink_(sink),
       limit_(budget.limit() / budget_per_level_or_name),
       arena_(budget),
@@ -208,8 +210,24 @@ void EventBuilder::check_distinct() {
       shown(twin[0]->qualified), shown(twin[1]->qualified)));
 }
 
+const NodeStart& EventBuilder::text_start(Position position) { return counter_.text(position); }
+
+void EventBuilder::comment(std::string_view content, Position position) {
+  sink_.comment(content, counter_.leaf(plan::NodeKind::comment, position));
+}
+
 void EventBuilder::instruction(std::string_view target, std::string_view content, Position position) {
-  if (sink_.wants().instructions) sink_.instruction(intern(target, ""), content, position);
+  if (!sink_.wants().instructions) return;
+  sink_.instruction(intern(target, ""), content, counter_.leaf(plan::NodeKind::instruction, position));
+}
+
+void EventBuilder::append_path(buffer::Bytes& path, std::string_view child) const {
+  for (const OpenElement& element : std::span(stack_).first(depth_))
+    append_path_step(path, plan::NodeKind::element, element.spelling->text, element.sibling);
+  if (child.empty()) return;
+  const std::optional<std::uint32_t> spelling = names_.find_spelling(child);
+  append_path_step(path, plan::NodeKind::element, child,
+                   1 + (spelling ? counter_.children_spelt(*spelling) : 0));
 }
 
 }  // namespace xcsl::stream::input

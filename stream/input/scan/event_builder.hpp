@@ -7,6 +7,7 @@
 #include "buffer/arena.hpp"
 #include "stream/common/document_sink.hpp"
 #include "stream/input/scan/name_table.hpp"
+#include "stream/input/scan/node_counter.hpp"
 #include "stream/input/scan/spelling.hpp"
 #include "stream/input/scan/string_map.hpp"
 
@@ -18,15 +19,17 @@ struct OpenElement {
   std::uint64_t column;
   std::uint32_t declarations;  // of namespaces, in its tag
   bool known_to_expat;
+  std::uint64_t sibling;
+  NodeCounter::Parent outer;
 };
 
 /// Turns tags, from Expat or from the scanner, into the sink's events: it keeps the open elements, resolves
-/// namespaces and picks the attributes that are read. What it refuses is a Fault.
+/// namespaces, numbers the nodes and picks the attributes that are read. What it refuses is a Fault.
 ///
 ///     tag = begin_tag add_attribute* open
 class EventBuilder {
  public:
-  EventBuilder(NameTable& names, buffer::Budget& budget, DocumentSink& sink);
+  EventBuilder(NameTable& names, NodeCounter& counter, buffer::Budget& budget, DocumentSink& sink);
 
   DocumentSink& sink() const { return sink_; }
   std::span<OpenElement> open_elements() { return {stack_.data(), depth_}; }
@@ -63,21 +66,41 @@ class EventBuilder {
     if (depth_ == room_) [[unlikely]] {
       deepen();
     }
-    stack_[depth_++] = {position.line, &element, position.column, 0, false};
+    OpenElement& opened = stack_[depth_++];
+    opened.line = position.line;
+    opened.spelling = &element;
+    opened.column = position.column;
+    opened.declarations = 0;
+    opened.known_to_expat = false;
     if (element.declared != nullptr) mark_ids(element);
     if (!qualified_.empty()) resolve_attributes();
     if (element.element.serial != element.binding->serial) [[unlikely]] {
       resolve_element(element);
     }
-    sink_.start_element(*element.element.name, {attributes_.data(), kept_}, position);
+    const NodeStart start = counter_.start_element(*element.element.name, kept_, position, opened.outer);
+    opened.sibling = start.sibling;
+    sink_.start_element(*element.element.name, {attributes_.data(), kept_}, start);
   }
 
   [[gnu::always_inline]] void close() {
     if (const std::uint32_t count = stack_[--depth_].declarations; count != 0) undeclare(count);
+    counter_.end_element(stack_[depth_].outer);
     sink_.end_element();
   }
 
+  /// For a sink that wants text. `locate` gives the piece's position, if that is needed.
+  template <class Locate>
+  [[gnu::always_inline]] void text(std::string_view piece, const Locate& locate) {
+    static constexpr NodeStart unwanted;
+    sink_.text(piece, sink_.wants().text_start ? text_start(locate()) : unwanted);
+  }
+  /// For a sink that wants comments.
+  void comment(std::string_view content, Position position);
+
   void instruction(std::string_view target, std::string_view content, Position position);
+
+  /// Appends the path of the innermost open element; with `child`, of its next child of that name.
+  void append_path(buffer::Bytes& path, std::string_view child) const;
 
  private:
   struct ShadowedBinding {
@@ -86,6 +109,7 @@ class EventBuilder {
     buffer::Arena::Mark uris_before;
   };
 
+  const NodeStart& text_start(Position position);
   PrefixBinding& binding_of(std::string_view prefix);
   const Name& intern(std::string_view qualified, std::string_view uri);
   void check_name_count(std::size_t count) const;
@@ -100,6 +124,7 @@ class EventBuilder {
   void check_distinct();
 
   NameTable& names_;
+  NodeCounter& counter_;
   DocumentSink& sink_;
   std::size_t limit_;  // on the depth and on the number of names
 

@@ -36,4 +36,9 @@ const Name& NameTable::intern(std::string_view qualified, std::string_view uri) 
   return name;
 }
 
+std::optional<std::uint32_t> NameTable::find_spelling(std::string_view qualified) const {
+  const auto found = index_->spellings.find(qualified);
+  return found != index_->spellings.end() ? std::optional(found->second) : std::nullopt;
+}
+
 }  // namespace xcsl::stream

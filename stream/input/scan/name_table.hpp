@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <memory>
+#include <optional>
 #include <string_view>
 
 #include "buffer/arena.hpp"
@@ -18,6 +19,9 @@ class NameTable {
 
   /// The name written as `qualified` in the namespace `uri`.
   const Name& intern(std::string_view qualified, std::string_view uri);
+
+  /// The Name::spelling of the names written so, if there is one yet.
+  std::optional<std::uint32_t> find_spelling(std::string_view qualified) const;
 
   std::size_t size() const { return entries_.size(); }
   const Name& at(std::size_t id) const { return *entries_[id].name; }

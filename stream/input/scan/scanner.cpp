@@ -316,7 +316,7 @@ class Scanner::Run {
   }
 
   [[gnu::always_inline]] void deliver(std::string_view piece, std::size_t at) {
-    sink_.text(piece, sink_.wants().text_position ? index_.position(at) : Position{});
+    builder_.text(piece, [&] { return index_.position(at); });
   }
 
   [[gnu::always_inline]] void deliver_text(std::size_t from, std::size_t to) {
@@ -374,7 +374,8 @@ class Scanner::Run {
     if (dashes == std::string_view::npos) return give_up(end_);
     if (index_.text[open + dashes + 2] != '>') return give_up(open + dashes);
     if (sink_.wants().comments) {
-      sink_.comment(with_line_feeds(span(open + comment_start.size(), open + dashes)), index_.position(open));
+      builder_.comment(with_line_feeds(span(open + comment_start.size(), open + dashes)),
+                       index_.position(open));
     }
     return open + dashes + 3;
   }

@@ -1,0 +1,24 @@
+#include "stream/common/node_path.hpp"
+
+#include <charconv>
+
+namespace xcsl::stream {
+
+void append_path_step(buffer::Bytes& path, plan::NodeKind kind, std::string_view name,
+                      std::uint64_t sibling) {
+  using plan::NodeKind;
+  path.append(kind == NodeKind::attribute ? "/@" : "/");
+  path.append(kind == NodeKind::text          ? "text()"
+              : kind == NodeKind::comment     ? "comment()"
+              : kind == NodeKind::instruction ? "processing-instruction()"
+                                              : name);
+  if (kind == NodeKind::attribute) return;
+  constexpr std::size_t longest_number = 20;
+  char* at = path.prepare(longest_number + 2);
+  *at++ = '[';
+  at = std::to_chars(at, at + longest_number, sibling).ptr;
+  *at++ = ']';
+  path.commit(at);
+}
+
+}  // namespace xcsl::stream

@@ -1,0 +1,44 @@
+#pragma once
+
+// What a pass is given, and what it counts.
+
+#include <atomic>
+#include <cstdint>
+#include <functional>
+#include <string>
+#include <string_view>
+
+namespace xcsl::stream {
+
+/// Counters that another thread may watch, and its way to stop the pass.
+struct PassMonitor {
+  std::atomic<std::uint64_t> bytes_read{0};  // before decompression
+  std::atomic<std::uint64_t> to_resolve{0};  // parked contexts at the end of the input
+  std::atomic<std::uint64_t> resolved{0};
+  std::atomic<bool> stop{false};  // makes the pass throw Stopped soon
+};
+
+struct PassOptions {
+  std::size_t memory = std::size_t{1} << 30;  // all that the pass may allocate
+  std::string temp_dir;
+  unsigned threads = 1;
+  bool use_scanner = true;
+  bool collection = false;  // an input may hold several documents
+  bool report_illegal_characters = false;
+  std::string dtd;
+  std::string encoding;
+  std::function<void(std::string_view)> warn;  // whole messages, on the calling thread
+
+  // For tests.
+  bool spill_always = false;
+  std::size_t fail_allocation_after = ~std::size_t{0};
+  std::uint64_t fail_write_after = ~std::uint64_t{0};
+};
+
+struct RuleTally {
+  std::uint64_t matched = 0;
+  std::uint64_t violations = 0;
+  std::string not_a_number;  // a value that a failed comparison could not read as a number
+};
+
+}  // namespace xcsl::stream
