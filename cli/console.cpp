@@ -42,13 +42,14 @@ Console::Console(When color) : is_terminal_(isatty(STDERR_FILENO) != 0), palette
 std::string Console::highlighted(const std::string& line) const {
   constexpr std::array<std::pair<std::string_view, Style>, 3> levels{
       {{"error:", Style::red}, {"warning:", Style::yellow}, {"note:", Style::cyan}}};
-  const std::size_t colon = line.find(": ");
-  if (colon == std::string::npos) return line;
-  const std::string_view rest = std::string_view(line).substr(colon + 2);
-  for (const auto& [level, style] : levels) {
-    if (!rest.starts_with(level)) continue;
-    return fmt::format("{} {}{}", palette_(Style::bold, line.substr(0, colon + 1)), palette_(style, level),
-                       rest.substr(level.size()));
+  // Not just the first colon, which may be in a file's name.
+  for (std::size_t colon = 0; (colon = line.find(": ", colon + 1)) != std::string::npos;) {
+    const std::string_view rest = std::string_view(line).substr(colon + 2);
+    for (const auto& [level, style] : levels) {
+      if (!rest.starts_with(level)) continue;
+      return fmt::format("{} {}{}", palette_(Style::bold, line.substr(0, colon + 1)), palette_(style, level),
+                         rest.substr(level.size()));
+    }
   }
   return line;
 }

@@ -31,7 +31,7 @@ std::string claim_name(std::string_view wanted, std::set<std::string>& taken) {
   std::string stem = (name_length(wanted) == 0 ? "_" : "") + std::string(wanted);
   for (std::size_t valid = 0; (valid = name_length(stem)) < stem.size();) {
     stem[valid] = '-';
-    while (valid + 1 < stem.size() && is_utf8_continuation(stem[valid + 1])) stem.erase(valid + 1, 1);
+    while (valid + 1 < stem.size() && is_continuation(stem[valid + 1])) stem.erase(valid + 1, 1);
   }
   std::string name = stem;
   for (std::size_t number = 2; !taken.insert(name).second; ++number)

@@ -4,15 +4,14 @@
 #include <string_view>
 #include <vector>
 
+#include "plan/xml/characters.hpp"
+
 namespace xcsl::plan {
 
 /// A set of Unicode characters.
 class CharacterSet {
  public:
-  struct Range {
-    char32_t first;
-    char32_t last;
-  };
+  using Range = CharacterRange;
 
   CharacterSet() = default;
   explicit CharacterSet(std::vector<Range> ranges);

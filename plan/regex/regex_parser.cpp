@@ -7,6 +7,7 @@
 #include <algorithm>
 
 #include "plan/regex/regex.hpp"
+#include "plan/xml/characters.hpp"
 
 namespace xcsl::plan {
 namespace {
@@ -16,24 +17,14 @@ constexpr std::size_t most_ranges = 400'000;
 constexpr std::size_t deepest_nesting = 100;
 constexpr std::size_t largest_count = 1'000'000;
 
-bool is_digit(char byte) { return byte >= '0' && byte <= '9'; }
-bool is_space(char byte) { return byte == ' ' || byte == '\t' || byte == '\n' || byte == '\r'; }
-
 CharacterSet only(char32_t character) { return {character, character}; }
 CharacterSet category(std::string_view name) { return *CharacterSet::named(name); }
 
-// clang-format off
-CharacterSet name_start_characters() {
-  return CharacterSet({{':', ':'}, {'A', 'Z'}, {'_', '_'}, {'a', 'z'}, {0xC0, 0xD6}, {0xD8, 0xF6}, {0xF8, 0x2FF},
-                       {0x370, 0x37D}, {0x37F, 0x1FFF}, {0x200C, 0x200D}, {0x2070, 0x218F}, {0x2C00, 0x2FEF},
-                       {0x3001, 0xD7FF}, {0xF900, 0xFDCF}, {0xFDF0, 0xFFFD}, {0x10000, 0xEFFFF}});
+CharacterSet set_of(std::span<const CharacterRange> ranges) {
+  return CharacterSet(std::vector(ranges.begin(), ranges.end()));
 }
-// clang-format on
-
-CharacterSet name_characters() {
-  return name_start_characters() |
-         CharacterSet({{'-', '.'}, {'0', '9'}, {0xB7, 0xB7}, {0x300, 0x36F}, {0x203F, 0x2040}});
-}
+CharacterSet name_start_characters() { return set_of(name_starts) | only(':'); }
+CharacterSet name_characters() { return name_start_characters() | set_of(name_continuations); }
 
 /// The pattern as the flag `x` reads it: white space counts only inside a class.
 std::string without_spaces(std::string_view pattern) {
@@ -269,8 +260,7 @@ class RegexParser {
     if (character >= '1' && character <= '9') {
       fail("a back-reference cannot be matched in linear time; compare substrings instead");
     }
-    const bool is_letter = (character | 0x20) >= 'a' && (character | 0x20) <= 'z';
-    if (is_letter || character == '0') {
+    if ((character < 0x80 && is_letter(static_cast<char>(character))) || character == '0') {
       fail(fmt::format("'\\{}' is not an escape in this dialect", static_cast<char>(character)));
     }
     return character;

@@ -9,7 +9,7 @@ namespace xcsl::plan {
 
 void MessageBuilder::add_text(std::string_view text) {
   for (const char c : text) {
-    if (is_xml_space(c)) {
+    if (is_space(c)) {
       is_space_pending_ = !text_.empty() || !pieces_.empty();
     } else {
       write_pending_space();

@@ -12,7 +12,7 @@ namespace {
 std::size_t next_character(std::string_view text, std::size_t at) {
   do {
     ++at;
-  } while (at < text.size() && is_utf8_continuation(text[at]));
+  } while (at < text.size() && is_continuation(text[at]));
   return at;
 }
 

@@ -27,7 +27,7 @@ std::size_t symbol_length(std::string_view rest, std::size_t offset) {
   if (std::string_view("()[].@,/|+-=<>*").find(rest.front()) != std::string_view::npos) return 1;
   if (rest.front() == '!') throw XPathError(offset, "XPath has no '!'; write not(...)");
   std::size_t length = 1;
-  while (length < rest.size() && is_utf8_continuation(rest[length])) ++length;
+  while (length < rest.size() && is_continuation(rest[length])) ++length;
   throw XPathError(offset, fmt::format("unexpected character '{}'{}", rest.substr(0, length),
                                        length > 1 ? "; use plain quotes, hyphens and spaces" : ""));
 }
@@ -59,7 +59,7 @@ std::vector<Token> tokenize(std::string_view source) {
   std::vector<Token> tokens;
   std::size_t end = 0;
   for (std::size_t at = 0; at < source.size();) {
-    if (is_xml_space(source[at])) {
+    if (is_space(source[at])) {
       ++at;
     } else {
       tokens.push_back(next_token(source.substr(at), at));

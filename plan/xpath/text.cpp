@@ -4,46 +4,16 @@
 #include <span>
 
 namespace xcsl::plan {
-namespace {
-
-struct NameRange {
-  char32_t first;
-  char32_t last;
-};
-
-// XML 1.0, fifth edition, productions 4 and 4a.
-constexpr NameRange name_starts[] = {{'a', 'z'},       {'A', 'Z'},       {'_', '_'},        {0xC0, 0xD6},
-                                     {0xD8, 0xF6},     {0xF8, 0x2FF},    {0x370, 0x37D},    {0x37F, 0x1FFF},
-                                     {0x200C, 0x200D}, {0x2070, 0x218F}, {0x2C00, 0x2FEF},  {0x3001, 0xD7FF},
-                                     {0xF900, 0xFDCF}, {0xFDF0, 0xFFFD}, {0x10000, 0xEFFFF}};
-constexpr NameRange name_continuations[] = {
-    {'-', '.'}, {'0', '9'}, {0xB7, 0xB7}, {0x300, 0x36F}, {0x203F, 0x2040}};
-
-bool contains(std::span<const NameRange> ranges, char32_t c) {
-  return std::any_of(ranges.begin(), ranges.end(), [c](NameRange r) { return r.first <= c && c <= r.last; });
-}
-
-char32_t take_character(std::string_view text, std::size_t& at) {
-  char32_t c = static_cast<unsigned char>(text[at++]);
-  if (c < 0x80) return c;
-  c &= c < 0xE0 ? 0x1FU : c < 0xF0 ? 0x0FU : 0x07U;
-  while (at < text.size() && is_utf8_continuation(text[at])) {
-    c = c << 6U | (static_cast<unsigned char>(text[at++]) & 0x3FU);
-  }
-  return c;
-}
-
-}  // namespace
 
 std::string_view trim_space(std::string_view text) {
-  while (!text.empty() && is_xml_space(text.front())) text.remove_prefix(1);
-  while (!text.empty() && is_xml_space(text.back())) text.remove_suffix(1);
+  while (!text.empty() && is_space(text.front())) text.remove_prefix(1);
+  while (!text.empty() && is_space(text.back())) text.remove_suffix(1);
   return text;
 }
 
 std::string collapse_space(std::string_view text) {
   std::string result(trim_space(text));
-  std::replace_if(result.begin(), result.end(), is_xml_space, ' ');
+  std::replace_if(result.begin(), result.end(), is_space, ' ');
   result.erase(std::unique(result.begin(), result.end(), [](char a, char b) { return a == ' ' && b == ' '; }),
                result.end());
   return result;
@@ -52,7 +22,7 @@ std::string collapse_space(std::string_view text) {
 std::vector<std::string> split_words(std::string_view text) {
   std::vector<std::string> words;
   while (!(text = trim_space(text)).empty()) {
-    words.emplace_back(text.begin(), std::find_if(text.begin(), text.end(), is_xml_space));
+    words.emplace_back(text.begin(), std::find_if(text.begin(), text.end(), is_space));
     text.remove_prefix(words.back().size());
   }
   return words;
@@ -75,15 +45,15 @@ std::string xpath_literal(std::string_view text) {
 }
 
 std::size_t character_count(std::string_view text) {
-  return text.size() -
-         static_cast<std::size_t>(std::count_if(text.begin(), text.end(), is_utf8_continuation));
+  return text.size() - static_cast<std::size_t>(std::count_if(text.begin(), text.end(), is_continuation));
 }
 
 std::size_t name_length(std::string_view text) {
   std::size_t length = 0;
-  for (std::size_t at = 0; at < text.size(); length = at) {
-    const char32_t c = take_character(text, at);
-    if (!contains(name_starts, c) && (length == 0 || !contains(name_continuations, c))) break;
+  while (length < text.size()) {
+    const auto [character, size] = decode_utf8(text.substr(length));
+    if (!(length == 0 ? is_name_start(character) : is_name_character(character))) break;
+    length += size;
   }
   return length;
 }

@@ -6,10 +6,9 @@
 #include <string_view>
 #include <vector>
 
-namespace xcsl::plan {
+#include "plan/xml/characters.hpp"
 
-constexpr bool is_xml_space(char c) { return c == ' ' || c == '\t' || c == '\n' || c == '\r'; }
-constexpr bool is_utf8_continuation(char c) { return (static_cast<unsigned char>(c) & 0xC0U) == 0x80U; }
+namespace xcsl::plan {
 
 std::string_view trim_space(std::string_view text);
 std::string collapse_space(std::string_view text);

@@ -6,7 +6,6 @@
 #include <utility>
 
 #include "plan/xpath/text.hpp"
-#include "stream/api/message_level.hpp"
 #include "stream/input/bytes/input_file.hpp"
 
 namespace xcsl::stream {
@@ -22,7 +21,7 @@ class Abandoned : public std::exception {};
 
 std::size_t offset_of_character(std::string_view text, std::size_t character) {
   std::size_t offset = 0;
-  while (plan::is_utf8_continuation(text[offset]) || character-- > 0) ++offset;
+  while (is_continuation(text[offset]) || character-- > 0) ++offset;
   return offset;
 }
 
@@ -62,17 +61,16 @@ void InputValidation::attempt(const std::function<void()>& step) {
   try {
     if (monitor_.stop) throw Stopped();
     if (!pass_) {
-      PassOptions pass_options{.memory = options_.memory,
-                               .temp_dir = options_.temp_dir,
-                               .threads = options_.threads,
-                               .use_scanner = !options_.expat_only,
-                               .collection = options_.collection,
-                               .report_illegal_characters = options_.report_illegal_characters,
-                               .dtd = options_.dtd,
-                               .encoding = options_.encoding,
-                               .warn = [this, guarded](std::string_view text) {
-                                 guarded([&] { outlet_.warning(with_level("warning", text)); });
-                               }};
+      PassOptions pass_options{
+          .memory = options_.memory,
+          .temp_dir = options_.temp_dir,
+          .threads = options_.threads,
+          .use_scanner = !options_.expat_only,
+          .collection = options_.collection,
+          .report_illegal_characters = options_.report_illegal_characters,
+          .dtd = options_.dtd,
+          .encoding = options_.encoding,
+          .warn = [this, guarded](std::string_view text) { guarded([&] { outlet_.warning(text); }); }};
       pass_.emplace(rules_.plan, std::move(pass_options), monitor_,
                     [this, guarded](const Finding& finding) { guarded([&] { deliver(finding); }); });
     }
@@ -80,7 +78,7 @@ void InputValidation::attempt(const std::function<void()>& step) {
   } catch (const Abandoned&) {
     cut_short_ = true;
   } catch (const RunError& error) {
-    fail(with_level("error", error.what()));
+    fail(error.message());
   } catch (const Stopped&) {
     fail(fmt::format("{}: error: stopped before the end, so the run is incomplete", names_.back()));
   } catch (const std::bad_alloc&) {

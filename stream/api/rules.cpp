@@ -6,7 +6,7 @@
 #include "plan/convert/convert.hpp"
 #include "plan/rules/load.hpp"
 #include "stream/api/compiled_rules.hpp"
-#include "stream/api/message_level.hpp"
+#include "stream/common/run_error.hpp"
 #include "stream/input/text/text_file.hpp"
 
 namespace xcsl {
@@ -45,13 +45,24 @@ plan::LoadOptions load_options(const RuleOptions& options) {
           .trace_contexts = options.trace_contexts};
 }
 
+/// The error of any file but the `main` one becomes the cause in a message about where that file is named.
+std::string load_file(const std::string& wanted, const std::string& main,
+                      const std::function<void(std::string_view)>& warn) {
+  try {
+    return stream::load_text_file(wanted, warn);
+  } catch (const stream::RunError& error) {
+    if (wanted == main) throw std::runtime_error(error.message());
+    throw;
+  }
+}
+
 /// Whatever stops the reading of rules is, to the caller, a fault of the rules.
 template <class Action>
 auto as_rules_error(const Action& action) {
   try {
     return action();
   } catch (const std::runtime_error& error) {
-    throw RulesError(stream::with_level("error", error.what()));
+    throw RulesError(error.what());
   }
 }
 
@@ -60,9 +71,7 @@ std::shared_ptr<const CompiledRules> compile(const std::string& path, std::optio
   std::vector<std::string> warnings;
   const auto loader = [&](const std::string& wanted) {
     if (text && wanted == path) return std::string(*text);
-    return stream::load_text_file(wanted, [&](std::string_view warning) {
-      warnings.push_back(stream::with_level("warning", warning));
-    });
+    return load_file(wanted, path, [&](std::string_view warning) { warnings.emplace_back(warning); });
   };
   return as_rules_error([&] {
     plan::RuleSet set = plan::load_rules(path, loader, load_options(options));
@@ -134,7 +143,7 @@ const Schema& Rules::schema() const { return compiled_->schema; }
 std::span<const std::string> Rules::warnings() const { return compiled_->warnings; }
 
 std::string convert(const std::string& path, std::optional<Language> target, const RuleOptions& options) {
-  const auto loader = [](const std::string& wanted) { return stream::load_text_file(wanted); };
+  const auto loader = [&](const std::string& wanted) { return load_file(wanted, path, nullptr); };
   std::optional<plan::Target> wanted;
   if (target) wanted = plan_target(*target);
   return as_rules_error([&] { return plan::convert_rules(path, loader, load_options(options), wanted); });

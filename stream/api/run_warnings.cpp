@@ -71,7 +71,7 @@ std::optional<std::size_t> slips_between(std::string_view written, std::string_v
 std::string_view sample_of(std::string_view value) {
   if (value.size() <= longest_sample) return value;
   std::size_t size = longest_sample;
-  while (size > 0 && plan::is_utf8_continuation(value[size])) --size;
+  while (size > 0 && is_continuation(value[size])) --size;
   return value.substr(0, size);
 }
 

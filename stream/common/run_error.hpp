@@ -14,10 +14,21 @@ struct Position {
   bool operator==(const Position&) const = default;
 };
 
-/// The run cannot reach a verdict. The message is whole: the place, the cause and the remedy.
+/// The run cannot reach a verdict. `cause` gives the remedy too.
 class RunError : public std::runtime_error {
  public:
-  using std::runtime_error::runtime_error;
+  /// From a stage that does not know the place.
+  explicit RunError(const std::string& cause) : std::runtime_error(cause) {}
+  RunError(const std::string& place, const std::string& cause)
+      : std::runtime_error(place + ": " + cause), place_size_(place.size()) {}
+
+  std::string place() const { return {what(), place_size_}; }
+  std::string cause() const { return what() + (place_size_ > 0 ? place_size_ + 2 : 0); }
+  /// In the form that editors and CI logs look for.
+  std::string message() const { return (place_size_ > 0 ? place() + ": error: " : "error: ") + cause(); }
+
+ private:
+  std::size_t place_size_ = 0;
 };
 
 /// The run was asked to stop before the end of its input.

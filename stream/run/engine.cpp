@@ -56,9 +56,9 @@ void Engine::fail(std::string_view cause) const {
   const std::string& file = evaluation_.document > 0            ? rules_.documents[evaluation_.document - 1]
                             : place.input < input_names_.size() ? input_names_[place.input]
                                                                 : std::string();
-  throw RunError(fmt::format("{}:{}:{}: rule {}: {}", file, std::max<std::uint64_t>(place.position.line, 1),
-                             std::max<std::uint64_t>(place.position.column, 1),
-                             rule < rules_.rules.size() ? rules_.rules[rule].id : "", cause));
+  throw RunError(fmt::format("{}:{}:{}", file, std::max<std::uint64_t>(place.position.line, 1),
+                             std::max<std::uint64_t>(place.position.column, 1)),
+                 fmt::format("rule {}: {}", rule < rules_.rules.size() ? rules_.rules[rule].id : "", cause));
 }
 
 inline void Engine::start(const NodeEvent& event) {

@@ -228,8 +228,8 @@ Nodes Evaluator::find_ids(const Value& ids, NodeId context) {
     if (first != ids_.end() && first->first == id && first->second < tree_.end(root))
       elements.add(first->second);
   };
-  split(ids.scalar.text, input::white_space, true, add_element);
-  for (const NodeId node : ids.nodes) split(text_of(node), input::white_space, true, add_element);
+  split(ids.scalar.text, white_space, true, add_element);
+  for (const NodeId node : ids.nodes) split(text_of(node), white_space, true, add_element);
   return elements.in_order();
 }
 

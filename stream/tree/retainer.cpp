@@ -79,14 +79,15 @@ class Retainer::Parts {
   }
 
   [[noreturn]] void fail(const tree::CheckFailure& failure) const {
-    const std::string where = fmt::format(
-        "{}:{}:{}: rule {}", is_in_input_ ? input_name(failure.place.input) : document_name,
-        failure.place.position.line, failure.place.position.column, run.rules.rules[failure.rule].id);
-    if (failure.cause) throw RunError(fmt::format("{}: {}", where, *failure.cause));
-    throw RunError(fmt::format(
-        "{} needs more memory than is allowed, because it keeps what it reads of {}; raise --memory, or see "
-        "`xcsl-stream explain` for how to make the rule stream",
-        where, scopes[failure.rule]));
+    const std::string where =
+        fmt::format("{}:{}:{}", is_in_input_ ? input_name(failure.place.input) : document_name,
+                    failure.place.position.line, failure.place.position.column);
+    const std::string& rule = run.rules.rules[failure.rule].id;
+    if (failure.cause) throw RunError(where, fmt::format("rule {}: {}", rule, *failure.cause));
+    throw RunError(where, fmt::format("rule {} needs more memory than is allowed, because it keeps what it "
+                                      "reads of {}; raise --memory, or see "
+                                      "`xcsl-stream explain` for how to make the rule stream",
+                                      rule, scopes[failure.rule]));
   }
 
   tree::Run run;

@@ -15,7 +15,7 @@ using Code = utf8proc_int32_t;
 constexpr std::uint64_t high_bits = 0x8080808080808080;
 
 bool is_ascii(char byte) { return static_cast<unsigned char>(byte) < 0x80; }
-bool starts_character(char byte) { return !input::is_continuation(byte); }
+bool starts_character(char byte) { return !is_continuation(byte); }
 
 bool starts_with_ascii_word(std::string_view text) {
   std::uint64_t word = high_bits;
@@ -203,7 +203,7 @@ void encode_uri(std::string_view text, bool escape_reserved, buffer::Bytes& out)
   const std::string_view marks = escape_reserved ? "-_.!~*'()" : "-_.!~*'();/?:@&=+$,[]";
   for (; !text.empty(); text.remove_prefix(1)) {
     const char byte = text[0];
-    if (input::is_letter(byte) || is_digit(byte) || marks.find(byte) != std::string_view::npos ||
+    if (is_letter(byte) || is_digit(byte) || marks.find(byte) != std::string_view::npos ||
         escaped_byte(text) >= 0) {
       out.put(byte);
     } else {

@@ -6,15 +6,12 @@
 #include <string_view>
 
 #include "buffer/arena.hpp"
-#include "stream/common/characters.hpp"
+#include "plan/xml/characters.hpp"
 
 namespace xcsl::stream {
 
-using input::is_digit;
-using input::is_space;
-
 /// The bytes of the character that starts with `lead`.
-constexpr std::size_t character_size(char lead) { return input::utf8_size(input::byte_at(&lead)); }
+constexpr std::size_t character_size(char lead) { return utf8_size(byte_at(&lead)); }
 
 /// Removes the first character from a text that is not empty.
 constexpr std::string_view take_character(std::string_view& text) {

@@ -105,8 +105,8 @@ TEST(Scanner, AgreesWithExpatOnRandomDocuments) {
 
 bool is_sound(std::string_view text) {
   while (!text.empty()) {
-    const auto [character, size] = stream::input::decode_utf8(text);
-    if (size == 0 || !stream::input::is_xml_character(character)) return false;
+    const auto [character, size] = decode_utf8(text);
+    if (size == 0 || !is_xml_character(character)) return false;
     text.remove_prefix(size);
   }
   return true;

@@ -25,6 +25,7 @@ void Decompressor::feed(std::string_view raw) {
 void Decompressor::finish() {
   if (!detected_) detect(held_);
   if (in_member_) {
+    refuse_trailing_bytes();
     throw Fault(fmt::format("the {} data is cut short, so the file is truncated; copy or download it again",
                             format()));
   }
@@ -33,6 +34,7 @@ void Decompressor::finish() {
 void Decompressor::detect(std::string_view head) {
   detected_ = true;
   compression_ = find_compression(head);
+  signature_ = head.substr(0, longest_signature);
   pass_on(held_);
 }
 
@@ -43,17 +45,31 @@ void Decompressor::pass_on(std::string_view raw) {
       // Tapes, and xz itself, pad with zeros after a member.
       raw.remove_prefix(std::min(raw.find_first_not_of('\0'), raw.size()));
       if (raw.empty()) return;
+      member_head_.clear();
     }
+    // A codec takes all that it is given unless it fills the block, which these few bytes cannot.
+    member_head_ += raw.substr(0, longest_signature - member_head_.size());
     std::span<char> space;
     const Codec::Status status = step(raw, space);
     in_member_ = status != Codec::Status::member_ended;
     filled = space.empty();
     output_({block_.data(), block_size - space.size()});
     if (status == Codec::Status::damaged || status == Codec::Status::wrong_checksum) {
+      refuse_trailing_bytes();
       throw Fault(fmt::format("the {} data is damaged{}; copy or download the file again", format(),
                               status == Codec::Status::damaged ? "" : ": its checksum does not match"));
     }
   }
+}
+
+void Decompressor::refuse_trailing_bytes() const {
+  const std::string_view completion =
+      std::string_view(signature_).substr(std::min(member_head_.size(), signature_.size()));
+  if (find_compression(member_head_ + std::string(completion)) == compression_) return;
+  throw Fault(fmt::format(
+      "the {0} data is whole, but after its end come bytes that are not {0}, starting with \"{1}\"; "
+      "remove them, or find out what appended them",
+      format(), shown(member_head_)));
 }
 
 Codec::Status Decompressor::step(std::string_view& packed, std::span<char>& space) {

@@ -28,6 +28,8 @@ class Decompressor {
  private:
   void detect(std::string_view head);
   void pass_on(std::string_view raw);
+  /// Throws if what failed as a member does not even start like one.
+  void refuse_trailing_bytes() const;
   Codec::Status step(std::string_view& packed, std::span<char>& space);
 
   buffer::Budget& budget_;
@@ -38,6 +40,8 @@ class Decompressor {
   std::unique_ptr<Codec> codec_;
   buffer::Bytes block_;
   bool in_member_ = false;
+  std::string signature_;    // the first bytes of the first member
+  std::string member_head_;  // and of the current one
 };
 
 /// If these first bytes belong to an archive or to compression that is not read, what it is and how to unpack

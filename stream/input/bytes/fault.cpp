@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "stream/common/characters.hpp"
+#include "plan/xml/characters.hpp"
 
 namespace xcsl::stream::input {
 namespace {

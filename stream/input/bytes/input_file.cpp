@@ -18,7 +18,8 @@ std::string display_name(const std::string& path) { return path == "-" ? "<stdin
 InputFile::InputFile(const std::string& path, buffer::Budget& budget) : path_(path), block_(budget) {
   block_.reserve(block_size);
   // Without O_NONBLOCK, opening a named pipe would wait for its writer, deaf to a request to stop.
-  if (path != "-") descriptor_ = open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK | O_NOCTTY);
+  if (path != "-")
+    descriptor_ = TEMP_FAILURE_RETRY(open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK | O_NOCTTY));
   if (descriptor_ < 0) fail("open", errno);
   struct stat status {};
   if (fstat(descriptor_, &status) != 0) return;
@@ -52,11 +53,11 @@ std::string_view InputFile::read() {
 
 void InputFile::fail(std::string_view action, int error) const {
   const std::string name = display_name(path_);
-  if (error == EISDIR) throw RunError(fmt::format("{}: this is a folder; name the files in it", name));
+  if (error == EISDIR) throw RunError(name, "this is a folder; name the files in it");
   const bool is_url = error == ENOENT && path_.find("://") != std::string::npos;
   throw RunError(
-      fmt::format("{}: cannot {} it: {}{}", name, action, std::generic_category().message(error),
-                  is_url ? "; nothing is fetched from the network, so download it or pipe it in" : ""));
+      name, fmt::format("cannot {} it: {}{}", action, std::generic_category().message(error),
+                        is_url ? "; nothing is fetched from the network, so download it or pipe it in" : ""));
 }
 
 }  // namespace xcsl::stream::input

@@ -43,10 +43,10 @@ void DocumentParser::placing_failure(Work work) {
   try {
     work();
   } catch (const Fault& fault) {
-    throw Malformed(message(cursor(), fault.what()));
+    throw Malformed(place(cursor()), fault.what() + excerpt_at(cursor()));
   } catch (const buffer::OutOfBudget& error) {
     if (error.budget() != &budget_) throw;
-    throw RunError(message(cursor(), explain_exhaustion()));
+    throw RunError(place(cursor()), explain_exhaustion() + excerpt_at(cursor()));
   }
 }
 
@@ -64,7 +64,7 @@ void DocumentParser::flush() {
 
 void DocumentParser::fail_at_end(std::string_view cause) {
   flush();
-  throw Malformed(message(window_.end(), cause));
+  throw Malformed(place_of_end(), std::string(cause) + excerpt_at(window_.end()));
 }
 
 void DocumentParser::finish() {
@@ -77,8 +77,9 @@ void DocumentParser::finish() {
       advance();
     }
     if (expat_) return;
-    throw RunError(fmt::format("{}: the input is empty{}; check the command or the export that wrote it",
-                               display_name(source_.path), window_.end() > 0 ? " but for white space" : ""));
+    throw RunError(display_name(source_.path),
+                   fmt::format("the input is empty{}; check the command or the export that wrote it",
+                               window_.end() > 0 ? " but for white space" : ""));
   });
 }
 
@@ -202,8 +203,8 @@ void DocumentParser::judge(int error) {
     turn_ = Turn::between_documents;
     return;
   }
-  const Explanation explanation = explain_error(error, *expat_, window_, builder_);
-  throw Malformed(message(explanation.offset, explanation.text));
+  const auto [offset, cause, advice] = explain_error(error, *expat_, window_, builder_, encoding_);
+  throw Malformed(place(offset), cause + excerpt_at(offset) + (advice.empty() ? "" : "\n  " + advice));
 }
 
 std::string DocumentParser::place(Offset offset) const {
@@ -212,8 +213,8 @@ std::string DocumentParser::place(Offset offset) const {
   return fmt::format("{}:{}:{}", display_name(source_.path), position.line, position.column);
 }
 
-std::string DocumentParser::message(Offset offset, std::string_view cause) const {
-  return fmt::format("{}: {}{}", place(offset), cause, excerpt(window_.before(offset), window_.from(offset)));
+std::string DocumentParser::excerpt_at(Offset offset) const {
+  return excerpt(window_.before(offset), window_.from(offset));
 }
 
 std::string DocumentParser::explain_exhaustion() const {

@@ -46,7 +46,7 @@ class DocumentParser {
 
   Offset cursor() const { return turn_ == Turn::expat ? expat_->cursor() : offset_; }
   std::string place(Offset offset) const;
-  std::string message(Offset offset, std::string_view cause) const;
+  std::string excerpt_at(Offset offset) const;
   std::string explain_exhaustion() const;
   template <class Work>
   void placing_failure(Work work);

@@ -131,26 +131,27 @@ class DocumentReader::Stages {
   void take(Piece piece) {
     check_stop();
     if (piece.kind == Piece::Kind::pause) return sink_.input_paused();
-    if (!held_error_.empty()) return search_for_damage(piece);
+    if (held_error_) return search_for_damage(piece);
     try {
       if (piece.kind == Piece::Kind::text) parser_.feed(piece.content);
       if (piece.kind == Piece::Kind::warning) source_.warn(piece.content);
       if (piece.kind == Piece::Kind::fault) parser_.fail_at_end(piece.content);
     } catch (const input::Malformed& error) {
       if (decompressor_.format().empty()) throw;
-      held_error_ = error.what();
+      held_error_ = error;
     }
   }
 
   void search_for_damage(Piece piece) {
     searched_ += piece.content.size();
     if (searched_ < longest_search_for_damage && piece.kind != Piece::Kind::silence) return;
-    throw RunError(fmt::format("{0}\n  (damaged {1} data can cause this too; `{1} -t` tests the whole file)",
-                               held_error_, decompressor_.format()));
+    throw RunError(held_error_->place(),
+                   fmt::format("{0}\n  (damaged {1} data can cause this too; `{1} -t` tests the whole file)",
+                               held_error_->cause(), decompressor_.format()));
   }
 
   void finish_parsing() {
-    if (!held_error_.empty()) throw RunError(held_error_);
+    if (held_error_) throw RunError(*held_error_);
     parser_.finish();
   }
 
@@ -160,15 +161,15 @@ class DocumentReader::Stages {
       work();
     } catch (const input::Fault& damage) {
       try {
-        if (held_error_.empty()) parser_.flush();
+        if (!held_error_) parser_.flush();
       } catch (const input::Malformed&) {
         // The damage is the cause.
       }
-      throw RunError(fmt::format("{}: {}", parser_.place_of_end(), damage.what()));
+      throw RunError(parser_.place_of_end(), damage.what());
     } catch (const buffer::OutOfBudget& error) {
       if (error.budget() != &budget_) throw;
-      throw RunError(fmt::format("{}: the memory cap leaves too little to read the input; raise --memory",
-                                 parser_.place_of_end()));
+      throw RunError(parser_.place_of_end(),
+                     "the memory cap leaves too little to read the input; raise --memory");
     }
   }
 
@@ -184,7 +185,7 @@ class DocumentReader::Stages {
   buffer::Bytes batch_{budget_};
 
   input::DocumentParser parser_;
-  std::string held_error_;
+  std::optional<RunError> held_error_;
   std::size_t searched_ = 0;
 };
 

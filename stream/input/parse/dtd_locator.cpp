@@ -6,7 +6,7 @@
 #include <filesystem>
 
 #include "plan/rules/uri.hpp"
-#include "stream/common/characters.hpp"
+#include "plan/xml/characters.hpp"
 #include "stream/input/bytes/fault.hpp"
 
 namespace xcsl::stream::input {
@@ -84,10 +84,10 @@ std::string DtdLocator::locate_part(std::string_view system_id, std::string_view
 
 void DtdLocator::note_unread(std::string_view system_id, std::string_view reason) {
   if (first_unread_.empty()) first_unread_ = system_id;
-  source_.warn(
-      fmt::format("note: the DTD \"{}\" is not read ({}), so its entities and default attributes are "
-                  "unknown; if they matter, give a copy with --dtd",
-                  shown(system_id), reason));
+  source_.warn(fmt::format("the DTD \"{}\" is not read ({}), so its entities and default attributes are "
+                           "unknown; if they matter, give a copy with --dtd",
+                           shown(system_id), reason),
+               "note");
 }
 
 }  // namespace xcsl::stream::input

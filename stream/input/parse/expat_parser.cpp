@@ -40,6 +40,11 @@ constexpr XML_Memory_Handling_Suite memory_suite{
 
 std::string_view view(const char* text) { return text != nullptr ? text : ""; }
 
+/// VersionNum ::= '1.' [0-9]+
+bool is_version(std::string_view text) {
+  return text.size() > 2 && text.starts_with("1.") && std::ranges::all_of(text.substr(2), is_digit);
+}
+
 bool is_html(std::string_view name) { return name.size() == 4 && starts_with_any_case(name, "html"); }
 
 }  // namespace
@@ -95,6 +100,7 @@ ExpatParser::ExpatParser(Source& source, const Encoding& encoding, const Window&
       locator_(source),
       fed_(start),
       cursor_(start),
+      given_(budget),
       open_(budget),
       unheard_(budget) {
   const BudgetScope scope(budget);
@@ -115,11 +121,16 @@ int ExpatParser::parse(Offset end, bool is_last) {
   // Expat would measure expansion against the bytes that it saw, and not those that the scanner read.
   XML_SetBillionLaughsAttackProtectionActivationThreshold(parser_.get(),
                                                           free_expansion + expansion_per_byte * end);
-  const std::string_view text = window_.from(fed_).substr(0, end - fed_);
+  using enum plan::MarkupState;
+  const std::string_view text = given_.escape(window_.from(cursor_).substr(0, end - cursor_), fed_ - cursor_,
+                                              in_cdata_          ? cdata
+                                              : traits_.has_root ? content
+                                                                 : prolog);
   fed_ = end;
-  given_ += text.size();
   const int error = give(parser_.get(), text, is_last);
   const Offset unparsed = std::exchange(cursor_, event_offset());
+  given_.forget_before(
+      static_cast<std::uint64_t>(std::max<XML_Index>(XML_GetCurrentByteIndex(parser_.get()), 0)));
   if (error == XML_ERROR_NONE || !traits_.has_root || builder_.depth() > 0) return error;
   // Where Expat refuses text after the root depends on how the input is cut, so point at its start.
   const Offset after_node = std::max(unparsed, outer_node_end_);
@@ -130,7 +141,7 @@ int ExpatParser::parse(Offset end, bool is_last) {
 }
 
 void ExpatParser::note_node_end() {
-  if (builder_.depth() == 0) outer_node_end_ = event_offset() + XML_GetCurrentByteCount(parser_.get());
+  if (builder_.depth() == 0) outer_node_end_ = event_offset(XML_GetCurrentByteCount(parser_.get()));
 }
 
 int ExpatParser::give(XML_Parser parser, std::string_view text, bool is_last) {
@@ -154,7 +165,7 @@ void ExpatParser::resume(Offset offset, bool in_cdata) {
   while (!elements[shared - 1].known_to_expat) --shared;
   const auto put_tag = [this](std::string_view opening, const Spelling& name) {
     unheard_.append(opening);
-    unheard_.append(name.text);
+    unheard_.append(plan::escape_name(name.text, name_));
     unheard_.put('>');
   };
   unheard_.clear();
@@ -171,16 +182,16 @@ void ExpatParser::resume(Offset offset, bool in_cdata) {
 
 void ExpatParser::give_unheard(std::string_view text) {
   is_muted_ = true;
-  given_ += text.size();
+  given_.pass_over(text.size());
   const int error = give(parser_.get(), text, false);
   is_muted_ = false;
   if (error != XML_ERROR_NONE) throw Fault(XML_ErrorString(static_cast<XML_Error>(error)));
 }
 
-Offset ExpatParser::event_offset() const {
+Offset ExpatParser::event_offset(int bytes_on) const {
   const XML_Index index = XML_GetCurrentByteIndex(parser_.get());
   if (index < 0) return cursor_;
-  const std::uint64_t behind = given_ - std::min(given_, static_cast<std::uint64_t>(index));
+  const std::uint64_t behind = given_.bytes_after(static_cast<std::uint64_t>(index + bytes_on));
   return fed_ - std::min(behind, fed_ - cursor_);
 }
 
@@ -193,6 +204,7 @@ std::string_view ExpatParser::current_markup() {
 
 /// Where a DTD might have declared it, Expat drops an undeclared entity from an attribute without a word.
 void ExpatParser::refuse_undeclared(std::string_view markup) {
+  markup = plan::unescape_name(markup, name_);
   if (const std::string_view name = dtd_.find_undeclared(markup); !name.empty())
     throw Fault(explain_undeclared(name));
 }
@@ -207,6 +219,9 @@ std::string ExpatParser::explain_undeclared(std::string_view entity) const {
 }
 
 void ExpatParser::on_declaration(const char* version, const char* label, int standalone) {
+  if (version != nullptr && !is_version(version)) {
+    throw Fault(fmt::format(R"("{}" is no version of XML; write version="1.0")", shown(version)));
+  }
   if (open_dtd_files_ > 0) return;
   is_standalone_ = standalone == 1;
   traits_.is_xml_1_1 = view(version) == "1.1";
@@ -236,18 +251,23 @@ void ExpatParser::on_entity(const char* name, int is_parameter, const char* valu
                             const char* /*notation*/) {
   std::optional<std::string_view> text;
   if (value != nullptr) text.emplace(value, static_cast<std::size_t>(size));
+  // Without a reference the value may be used as text, and with one only the names in it are.
+  std::string references;
+  if (text && text->find('&') != std::string_view::npos) text = plan::unescape_name(*text, references);
   if (is_parameter != 0) {
     has_parameter_entities_ = true;
     dtd_.declare_parameter_entity(text.value_or(""));
   } else {
     // A standalone document may use only the entities that it declares itself.
-    dtd_.declare_entity(name, text, !is_standalone_ || (open_dtd_files_ == 0 && !has_parameter_entities_));
+    dtd_.declare_entity(unescaped(name), text,
+                        !is_standalone_ || (open_dtd_files_ == 0 && !has_parameter_entities_));
   }
 }
 
 void ExpatParser::on_attribute(const char* element, const char* name, const char* type, const char* value,
                                int /*required*/) {
-  if (value == nullptr) return dtd_.declare_attribute(element, name, type, std::nullopt);
+  const std::string owner(unescaped(element));
+  if (value == nullptr) return dtd_.declare_attribute(owner, unescaped(name), type, std::nullopt);
   // The event is empty, and stands at the opening quote of the literal that Expat has just read.
   if (const char* literal = current_markup().data();
       literal != nullptr && (*literal == '"' || *literal == '\'')) {
@@ -255,7 +275,7 @@ void ExpatParser::on_attribute(const char* element, const char* name, const char
     while (*end != *literal) ++end;
     refuse_undeclared({literal, end});
   }
-  dtd_.declare_attribute(element, name, type, value);
+  dtd_.declare_attribute(owner, unescaped(name), type, value);
 }
 
 void ExpatParser::on_external(const char* context, const char* base, const char* system_id) {
@@ -288,7 +308,7 @@ void ExpatParser::read_dtd_file(const std::string& path) {
   std::exception_ptr failure;
   int error = XML_ERROR_NONE;
   try {
-    error = give(parser.get(), text.view(), true);
+    error = give(parser.get(), EscapedText(budget_).escape(text.view(), 0, plan::MarkupState::prolog), true);
   } catch (...) {
     failure = std::current_exception();
   }
@@ -296,15 +316,15 @@ void ExpatParser::read_dtd_file(const std::string& path) {
   active_ = outer;
   if (failure) std::rethrow_exception(failure);
   if (error == XML_ERROR_NONE) return;
-  throw RunError(fmt::format(
-      "{}:{}:{}: the DTD of {} is malformed: {}; correct it, or give another with --dtd", shown(path),
-      XML_GetCurrentLineNumber(parser.get()), XML_GetCurrentColumnNumber(parser.get()) + 1,
-      display_name(source_.path), XML_ErrorString(static_cast<XML_Error>(error))));
+  throw RunError(fmt::format("{}:{}:{}", shown(path), XML_GetCurrentLineNumber(parser.get()),
+                             XML_GetCurrentColumnNumber(parser.get()) + 1),
+                 fmt::format("the DTD of {} is malformed: {}; correct it, or give another with --dtd",
+                             display_name(source_.path), XML_ErrorString(static_cast<XML_Error>(error))));
 }
 
 void ExpatParser::on_skipped(const char* name, int is_parameter) {
-  if (is_parameter == 0) throw Fault(explain_undeclared(name));
-  source_.warn(fmt::format("the DTD uses %{}; without declaring it", shown(name)));
+  if (is_parameter == 0) throw Fault(explain_undeclared(unescaped(name)));
+  source_.warn(fmt::format("the DTD uses %{}; without declaring it", shown(unescaped(name))));
 }
 
 /// What no other handler took, or what `current_markup` asks for.
@@ -317,10 +337,10 @@ void ExpatParser::on_markup(const char* text, int size) {
 
 void ExpatParser::on_start(const char* name, const char** attributes) {
   if (has_dtd_ && *attributes != nullptr) refuse_undeclared(current_markup());
-  Spelling& element = builder_.spelling(name);
+  Spelling& element = builder_.spelling(unescaped(name));
   builder_.begin_tag();
   for (const char** pair = attributes; *pair != nullptr; pair += 2) {
-    Spelling& attribute = builder_.spelling(pair[0]);
+    Spelling& attribute = builder_.spelling(unescaped(pair[0]));
     builder_.meet_attribute(attribute);
     builder_.add_attribute(attribute, attribute.role == Spelling::Role::unread ? "" : pair[1]);
   }
@@ -353,7 +373,8 @@ void ExpatParser::on_comment(const char* content) {
 
 void ExpatParser::on_instruction(const char* target, const char* content) {
   note_node_end();
-  if (!in_doctype_ && open_dtd_files_ == 0) builder_.instruction(target, content, event_position());
+  if (!in_doctype_ && open_dtd_files_ == 0)
+    builder_.instruction(unescaped(target), content, event_position());
 }
 
 }  // namespace xcsl::stream::input

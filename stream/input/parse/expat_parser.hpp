@@ -6,6 +6,7 @@
 #include <string_view>
 
 #include "stream/input/parse/dtd_locator.hpp"
+#include "stream/input/parse/escaped_text.hpp"
 #include "stream/input/parse/source.hpp"
 #include "stream/input/scan/dtd.hpp"
 #include "stream/input/scan/event_builder.hpp"
@@ -56,7 +57,9 @@ class ExpatParser {
 
   int give(XML_ParserStruct* parser, std::string_view text, bool is_last);
   void give_unheard(std::string_view text);
-  Offset event_offset() const;
+  /// Of the event, or of so many of its bytes on.
+  Offset event_offset(int bytes_on = 0) const;
+  std::string_view unescaped(const char* name) { return plan::unescape_name(name, name_); }
   Position event_position() const { return window_.position(event_offset()); }
   void note_node_end();
   std::string_view current_markup();
@@ -95,7 +98,8 @@ class ExpatParser {
   Offset fed_;
   Offset cursor_;
   Offset outer_node_end_ = 0;             // of the last child of the document
-  std::uint64_t given_ = 0;               // Expat's own count of bytes, which is at `fed_`
+  EscapedText given_;                     // which ends at `fed_`
+  std::string name_;                      // unescaped
   buffer::Vector<const Spelling*> open_;  // as Expat knows them
   buffer::Bytes unheard_;
   bool is_muted_ = false;

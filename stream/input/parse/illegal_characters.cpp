@@ -3,7 +3,7 @@
 #include <bit>
 #include <utility>
 
-#include "stream/common/characters.hpp"
+#include "plan/xml/characters.hpp"
 #include "stream/input/text/lanes.hpp"
 
 namespace xcsl::stream::input {

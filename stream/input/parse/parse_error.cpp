@@ -6,7 +6,7 @@
 #include <expat.h>
 #include <fmt/core.h>
 
-#include "stream/common/characters.hpp"
+#include "plan/xml/characters.hpp"
 #include "stream/input/bytes/fault.hpp"
 
 namespace xcsl::stream::input {
@@ -17,10 +17,11 @@ constexpr std::size_t look_back = 100;
 
 class Explainer {
  public:
-  Explainer(ExpatParser& expat, const Window& window, EventBuilder& builder)
+  Explainer(ExpatParser& expat, const Window& window, EventBuilder& builder, const Encoding& encoding)
       : expat_(expat),
         window_(window),
         builder_(builder),
+        encoding_(encoding),
         offset_(expat.cursor()),
         before_(window.before(offset_)),
         after_(window.from(offset_)) {
@@ -123,7 +124,7 @@ class Explainer {
       const std::string_view tail = after_.substr(after_.size() - std::min<std::size_t>(after_.size(), 3));
       for (std::size_t at = 0; at + 1 < tail.size(); ++at) {
         if (byte_at(&tail[at]) >= 0xC0 && !is_continuation(tail[at + 1])) {
-          return {window_.end() - tail.size() + at, not_utf8(byte_at(&tail[at]))};
+          return not_utf8(window_.end() - tail.size() + at);
         }
       }
     }
@@ -143,9 +144,25 @@ class Explainer {
             fmt::format("the input ends {}; it is truncated, so export or copy it again", where)};
   }
 
-  static std::string not_utf8(unsigned byte) {
-    return fmt::format("byte 0x{:02X} is not UTF-8; name the real encoding, as in --encoding windows-1252",
-                       byte);
+  /// Another encoding would garble the characters that are good UTF-8, so it is advised only without any.
+  Explanation not_utf8(Offset offset) const {
+    const std::string_view rest = window_.from(offset);
+    const bool is_stray =
+        encoding_.mark_size > 0 || window_.first_non_ascii() < offset || has_multibyte_character(rest);
+    return {offset, fmt::format("byte 0x{:02X} is not UTF-8", byte_at(rest.data())),
+            is_stray ? "other text here is good UTF-8, so correct this value; it was cut short or pasted in "
+                       "from another encoding"
+                     : "if the whole file is in another encoding, name it, as in --encoding windows-1252"};
+  }
+
+  /// For `&#55357;&#56841;`, or the same two as raw bytes.
+  std::string advice_on_pair(bool is_reference) const {
+    const auto read = is_reference ? parse_character_reference : decode_utf8;
+    const Spelled high = read(after_);
+    const Spelled low = high.size < after_.size() ? read(after_.substr(high.size)) : Spelled{};
+    if (!is_surrogate_pair(high.character, low.character)) return {};
+    return fmt::format("this pair stands for U+{0:X}; write that character, or &#x{0:X};",
+                       static_cast<unsigned>(joined_surrogates(high.character, low.character)));
   }
 
   Explanation illegal(char32_t character, bool is_reference) const {
@@ -160,12 +177,14 @@ class Explainer {
       what += expat_.traits().is_xml_1_1 ? " 1.0, by whose rules this XML 1.1 document is read"
                                          : ", even as a reference";
     }
-    return here(what + "; correct it, or give --illegal-chars report to list all such characters and go on");
+    return {offset_,
+            what + "; correct it, or give --illegal-chars report to list all such characters and go on",
+            advice_on_pair(is_reference)};
   }
 
   Explanation invalid_token() const {
     const Spelled found = after_.empty() ? Spelled{' ', 1} : decode_utf8(after_);
-    if (found.size == 0) return here(not_utf8(byte_at(after_.data())));
+    if (found.size == 0) return not_utf8(offset_);
     if (!is_xml_character(found.character)) return illegal(found.character, false);
     if (builder_.depth() == 0 && !expat_.in_doctype() && !within_markup()) {
       if (expat_.traits().has_root) return after_root();
@@ -249,6 +268,7 @@ class Explainer {
   ExpatParser& expat_;
   const Window& window_;
   EventBuilder& builder_;
+  const Encoding& encoding_;
   Offset offset_;
   std::string_view before_;
   std::string_view after_;
@@ -256,8 +276,9 @@ class Explainer {
 
 }  // namespace
 
-Explanation explain_error(int code, ExpatParser& expat, const Window& window, EventBuilder& builder) {
-  return Explainer(expat, window, builder).explain(static_cast<XML_Error>(code));
+Explanation explain_error(int code, ExpatParser& expat, const Window& window, EventBuilder& builder,
+                          const Encoding& encoding) {
+  return Explainer(expat, window, builder, encoding).explain(static_cast<XML_Error>(code));
 }
 
 std::string_view kind_of_token(std::string_view text) {

@@ -17,11 +17,11 @@ struct Source {
   std::vector<std::string> warnings = {};
 
   /// Concatenated documents share their oddities, so each warning is given once, and only so many.
-  void warn(std::string_view message) {
+  void warn(std::string_view message, const char* level = "warning") {
     constexpr std::size_t most_warnings = 100;
     if (warnings.size() == most_warnings || std::ranges::count(warnings, message) > 0) return;
     warnings.emplace_back(message);
-    if (options.warn) options.warn(display_name(path) + ": " + warnings.back());
+    if (options.warn) options.warn(display_name(path) + ": " + level + ": " + warnings.back());
   }
 };
 

@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "stream/common/characters.hpp"
+#include "plan/xml/characters.hpp"
 #include "stream/input/bytes/fault.hpp"
 
 namespace xcsl::stream::input {

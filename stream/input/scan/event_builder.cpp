@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <tuple>
 
-#include "stream/common/characters.hpp"
+#include "plan/xml/characters.hpp"
 #include "stream/common/node_path.hpp"
 #include "stream/input/bytes/fault.hpp"
 

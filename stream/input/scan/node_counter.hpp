@@ -85,7 +85,7 @@ class NodeCounter {
 
   [[gnu::noinline]] void make_room(std::size_t counter) {
     counts_.resize(std::max(counts_.size(), counter + 1));
-    shadowed_.reserve(2 * shadowed_.size());
+    if (shadowed_.size() == shadowed_.capacity()) shadowed_.reserve(2 * shadowed_.size());
   }
 
   buffer::Vector<Count> counts_;                            // by kind, and then by spelling

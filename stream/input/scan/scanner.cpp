@@ -11,7 +11,7 @@
 #include <algorithm>
 #include <cstring>
 
-#include "stream/common/characters.hpp"
+#include "plan/xml/characters.hpp"
 #include "stream/input/text/lanes.hpp"
 
 namespace xcsl::stream::input {

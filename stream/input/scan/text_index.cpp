@@ -78,6 +78,7 @@ template <class Lanes>
   std::uint64_t earlier_flaws = 0;
   std::uint64_t flaws = 0;
   std::uint64_t any_returns = 0;
+  std::uint64_t any_high = 0;
   // The continuation bytes that the block before has left due; `unsure` if their place is not all that
   // matters.
   constexpr std::uint64_t unsure = 4;
@@ -111,6 +112,7 @@ template <class Lanes>
       // These restrict what follows them, start four bytes, or are never right.
       const std::uint64_t rare_leads = (high & ~bytes.below(0xED)) | bytes.template equal<0xC0, 0xC1, 0xE0>();
       no_column |= high & ~leads;
+      any_high |= high;
       if ((rare_leads | (due & unsure)) == 0) {
         flaws |= (high & ~leads) ^ (leads << 1 | long_leads << 2 | due);
       } else {
@@ -133,6 +135,7 @@ template <class Lanes>
   index.value_stops[last] |= end;
   traits.has_flaw |= (earlier_flaws | (flaws & (end - 1))) != 0;
   traits.has_carriage_return |= any_returns != 0;
+  traits.has_non_ascii |= any_high != 0;
 }
 
 #ifdef XCSL_AVX2

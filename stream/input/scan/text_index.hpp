@@ -4,7 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 
-#include "stream/common/characters.hpp"
+#include "plan/xml/characters.hpp"
 #include "stream/common/run_error.hpp"
 
 namespace xcsl::stream::input {
@@ -63,6 +63,7 @@ struct TextTraits {
   bool has_carriage_return = false;
   /// Bytes that are not UTF-8, or a character that XML forbids. A character cut by the end is no flaw.
   bool has_flaw = false;
+  bool has_non_ascii = false;
 };
 
 /// Indexes the text that has grown from `old_size` to `size`. `uncounted` marks bytes of the block at

@@ -37,6 +37,10 @@ void Window::append(std::string_view text) {
   }
   std::memset(buffer::copy_bytes(text_.data() + lead_in + size_, text), 0, padding);
   extend_index(index(), size_, size, uncounted_, traits_);
+  if (traits_.has_non_ascii && first_non_ascii_ > end()) {
+    const auto found = std::ranges::find_if(text, [](const char& byte) { return byte_at(&byte) >= 0x80; });
+    first_non_ascii_ = end() + static_cast<Offset>(found - text.begin());
+  }
   if (size / index_block_size != size_ / index_block_size) uncounted_ = 0;
   size_ = size;
 }

@@ -5,7 +5,7 @@
 #include <string_view>
 
 #include "buffer/bytes.hpp"
-#include "stream/common/characters.hpp"
+#include "plan/xml/characters.hpp"
 #include "stream/common/run_error.hpp"
 #include "stream/input/scan/text_index.hpp"
 
@@ -43,6 +43,8 @@ class Window {
   }
   /// About all text so far.
   const TextTraits& traits() const { return traits_; }
+  /// Beyond the end, while there is only ASCII.
+  Offset first_non_ascii() const { return first_non_ascii_; }
 
  private:
   /// Zeros before the text, since indexing looks back a few bytes.
@@ -58,6 +60,7 @@ class Window {
   std::size_t size_ = 0;
   std::uint64_t uncounted_ = 0;  // in the last block
   TextTraits traits_;
+  Offset first_non_ascii_ = ~Offset{0};
 };
 
 }  // namespace xcsl::stream::input

@@ -10,7 +10,7 @@
 #include <cerrno>
 #include <cstdint>
 
-#include "stream/common/characters.hpp"
+#include "plan/xml/characters.hpp"
 #include "stream/input/text/lanes.hpp"
 
 namespace xcsl::stream::input {
@@ -40,20 +40,69 @@ class Iconv final : public Converter {
   iconv_t handle_;
 };
 
+/// Reads with `wider` the characters that `usual` lacks. Neither may have shift states.
+class Extended final : public Converter {
+ public:
+  Extended(std::unique_ptr<Converter> usual, std::unique_ptr<Converter> wider)
+      : usual_(std::move(usual)), wider_(std::move(wider)) {}
+
+  bool convert(std::string_view& bytes, char*& to) override {
+    while (!usual_->convert(bytes, to)) {
+      // One byte more at a time, until they spell a character.
+      for (std::size_t size = 1;; ++size) {
+        if (size > bytes.size()) return true;
+        std::string_view character = bytes.substr(0, size);
+        char* end = to;
+        if (!wider_->convert(character, end)) return false;
+        if (!character.empty()) continue;
+        wider_->finish(end);
+        if (is_among(guesses, decode_utf8({to, end}).character)) return false;
+        to = end;
+        bytes.remove_prefix(size);
+        break;
+      }
+    }
+    return true;
+  }
+
+ private:
+  /// Control and private-use characters, on which the wider tables of different vendors do not agree.
+  static constexpr CharacterRange guesses[] = {{0x80, 0x9F}, {0xE000, 0xF8FF}};
+
+  std::unique_ptr<Converter> usual_;
+  std::unique_ptr<Converter> wider_;
+};
+
+/// Where iconv's table of a code page differs from the WHATWG Encoding Standard and from its vendor's.
+struct Correction {
+  std::string_view encoding;
+  unsigned byte;
+  char32_t character;
+};
+constexpr Correction corrections[] = {{"MACINTOSH", 0xC6, 0x2206},
+                                      {"MACINTOSH", 0xF0, 0xF8FF},
+                                      {"MAC-CYRILLIC", 0xFF, 0x20AC},
+                                      {"WINDOWS-1255", 0xCA, 0x05BA}};
+
 /// A code page that extends ASCII by one character for each other byte.
 class CodePage final : public Converter {
  public:
   /// Without a `source`, Latin-1.
-  explicit CodePage(Converter* source) {
+  CodePage(std::string_view name, Converter* source) {
     for (unsigned byte = 0x80; byte <= 0xFF; ++byte) {
       std::array<char, most_growth + slack> text{};
       char* end = text.data();
       const char c = static_cast<char>(byte);
       std::string_view bytes(&c, 1);
-      if (source == nullptr) {
+      const auto is_its = [&](const Correction& fix) { return fix.encoding == name && fix.byte == byte; };
+      if (const auto* fix = std::ranges::find_if(corrections, is_its); fix != std::end(corrections)) {
+        end = encode_utf8(end, fix->character);
+      } else if (source == nullptr) {
         end = encode_utf8(end, byte);
       } else {
+        // Each byte by itself, or iconv would join a Hebrew or Vietnamese letter with the accent after it.
         source->convert(bytes, end);
+        source->finish(end);
       }
       upper_half_[byte - 0x80] = {load<std::uint32_t>(text.data()),
                                   static_cast<std::uint32_t>(end - text.data())};
@@ -113,8 +162,8 @@ class Utf16 final : public Converter {
       char32_t character = unit(from);
       if (character >= 0xD800 && character < 0xDC00) {
         if (end - from < 4) break;
-        if (const char32_t low = unit(from + 2); low >= 0xDC00 && low <= 0xDFFF) {
-          character = 0x10000 + ((character - 0xD800) << 10) + (low - 0xDC00);
+        if (const char32_t low = unit(from + 2); is_surrogate_pair(character, low)) {
+          character = joined_surrogates(character, low);
           from += 2;
         }
       }
@@ -153,9 +202,26 @@ class Utf16 final : public Converter {
 };
 
 bool is_code_page(std::string_view name) {
-  // In windows-1255 and windows-1258, iconv joins a letter with the accent after it.
-  return name.starts_with("ISO-8859-") || name.starts_with("KOI8-") ||
-         (name.starts_with("WINDOWS-125") && !name.ends_with('5') && !name.ends_with('8'));
+  return name.starts_with("ISO-8859-") || name.starts_with("KOI8-") || name.starts_with("WINDOWS-125") ||
+         name == "WINDOWS-874" || name == "MACINTOSH" || name == "MAC-CYRILLIC";
+}
+
+/// Files under these names come from systems that have extended them. iconv's own SHIFT_JIS would also read
+/// a backslash as a yen sign, and its EUC-KR half of a rare syllable as a control character.
+struct Extension {
+  std::string_view name;
+  const char* usual;
+  const char* wider;
+};
+constexpr Extension extensions[] = {{"SHIFT_JIS", "CP932", nullptr},     {"EUC-JP", "EUC-JP", "EUC-JP-MS"},
+                                    {"EUC-KR", "CP949", "EUC-KR"},       {"GBK", "GBK", "GB18030"},
+                                    {"GB18030", "GB18030", "GBK"},       {"BIG5", "BIG5", "BIG5-HKSCS"},
+                                    {"BIG5-HKSCS", "BIG5-HKSCS", "BIG5"}};
+
+std::unique_ptr<Converter> open_iconv(const char* name) {
+  if (name == nullptr) return nullptr;
+  iconv_t handle = iconv_open("UTF-8", name);
+  return reinterpret_cast<std::intptr_t>(handle) != -1 ? std::make_unique<Iconv>(handle) : nullptr;
 }
 
 }  // namespace
@@ -163,14 +229,17 @@ bool is_code_page(std::string_view name) {
 std::unique_ptr<Converter> make_converter(const std::string& name) {
   if (name == "UTF-16LE") return std::make_unique<Utf16<std::endian::little>>();
   if (name == "UTF-16BE") return std::make_unique<Utf16<std::endian::big>>();
-  if (name == "ISO-8859-1") return std::make_unique<CodePage>(nullptr);
+  if (name == "ISO-8859-1") return std::make_unique<CodePage>(name, nullptr);
   // iconv reads options after a slash, and an empty name as the locale's encoding.
-  if (name.empty() || !is_letter(name[0]) || leading_name(name) != name) return nullptr;
-  iconv_t handle = iconv_open("UTF-8", name.c_str());
-  if (reinterpret_cast<std::intptr_t>(handle) == -1) return nullptr;
-  auto converter = std::make_unique<Iconv>(handle);
-  if (is_code_page(name)) return std::make_unique<CodePage>(converter.get());
-  return converter;
+  if (name.empty() || leading_name(name) != name) return nullptr;
+  const Extension* found = std::ranges::find(extensions, name, &Extension::name);
+  const Extension tables = found != std::end(extensions) ? *found : Extension{name, name.c_str(), nullptr};
+  std::unique_ptr<Converter> usual = open_iconv(tables.usual);
+  if (!usual) return nullptr;
+  if (auto wider = open_iconv(tables.wider))
+    return std::make_unique<Extended>(std::move(usual), std::move(wider));
+  if (is_code_page(name)) return std::make_unique<CodePage>(name, usual.get());
+  return usual;
 }
 
 }  // namespace xcsl::stream::input

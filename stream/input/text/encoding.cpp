@@ -8,7 +8,7 @@
 
 #include <utility>
 
-#include "stream/common/characters.hpp"
+#include "plan/xml/characters.hpp"
 #include "stream/input/bytes/fault.hpp"
 #include "stream/input/text/converter.hpp"
 
@@ -16,26 +16,6 @@ namespace xcsl::stream::input {
 namespace {
 
 using namespace std::string_view_literals;
-
-constexpr std::pair<std::string_view, std::string_view> aliases[] = {
-    {"UTF8", "UTF-8"},          {"UTF8MB3", "UTF-8"},       {"UTF8MB4", "UTF-8"},
-    {"UTF8SIG", "UTF-8"},       {"UTF8BOM", "UTF-8"},       {"CP65001", "UTF-8"},
-    {"AL32UTF8", "UTF-8"},      {"ASCII", "US-ASCII"},      {"USASCII", "US-ASCII"},
-    {"LATIN1", "ISO-8859-1"},   {"L1", "ISO-8859-1"},       {"LATIN2", "ISO-8859-2"},
-    {"LATIN9", "ISO-8859-15"},  {"UTF16", "UTF-16"},        {"UNICODE", "UTF-16"},
-    {"UCS2", "UTF-16"},         {"ISO10646UCS2", "UTF-16"}, {"UTF16LE", "UTF-16LE"},
-    {"UTF16BE", "UTF-16BE"},    {"UTF32", "UTF-32"},        {"UCS4", "UTF-32"},
-    {"ISO10646UCS4", "UTF-32"}, {"UTF32LE", "UTF-32LE"},    {"UTF32BE", "UTF-32BE"},
-    {"SJIS", "SHIFT_JIS"},      {"XSJIS", "SHIFT_JIS"},     {"SHIFTJIS", "SHIFT_JIS"},
-    {"KSC56011987", "CP949"},   {"MACROMAN", "MACINTOSH"},  {"XMACROMAN", "MACINTOSH"},
-    {"EUCJP", "EUC-JP"},        {"EUCKR", "EUC-KR"},        {"KOI8R", "KOI8-R"},
-    {"KOI8U", "KOI8-U"},
-};
-
-constexpr std::pair<std::string_view, std::string_view> numbered_aliases[] = {{"ISO8859", "ISO-8859-"},
-                                                                              {"WINDOWS125", "WINDOWS-125"},
-                                                                              {"WIN125", "WINDOWS-125"},
-                                                                              {"CP125", "WINDOWS-125"}};
 
 constexpr std::pair<std::string_view, std::string_view> marks[] = {{"\xFF\xFE\0\0"sv, "UTF-32LE"},
                                                                    {"\0\0\xFE\xFF"sv, "UTF-32BE"},
@@ -88,24 +68,6 @@ std::string_view label_in(std::string_view declaration) {
 }
 
 }  // namespace
-
-std::string canonical_encoding(std::string_view label) {
-  std::string upper;
-  std::string bare;
-  for (const char c : label) {
-    upper += is_letter(c) ? static_cast<char>(c & ~0x20) : c;
-    if (c != '-' && c != '_' && c != ' ') bare += upper.back();
-  }
-  for (const auto& [alias, name] : aliases) {
-    if (bare == alias) return std::string(name);
-  }
-  for (const auto& [alias, name] : numbered_aliases) {
-    if (bare.starts_with(alias) && bare.size() <= alias.size() + 2) {
-      return std::string(name) + bare.substr(alias.size());
-    }
-  }
-  return upper;
-}
 
 bool is_known_encoding(std::string_view label) {
   const std::string name = canonical_encoding(label);

@@ -5,6 +5,8 @@
 #include <string>
 #include <string_view>
 
+#include "stream/input/text/labels.hpp"
+
 namespace xcsl::stream::input {
 
 /// What a text's first bytes, its declaration and `--encoding` say about it.
@@ -16,8 +18,6 @@ struct Encoding {
   std::string warning;
 };
 
-/// The name that iconv knows for a label, the same for the usual aliases: `utf8` is UTF-8.
-std::string canonical_encoding(std::string_view label);
 bool is_known_encoding(std::string_view label);
 
 /// Nothing if more bytes are needed, which is never so if `head` is the whole text or `longest_head` long.

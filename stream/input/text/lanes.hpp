@@ -2,7 +2,7 @@
 
 #include <cstdint>
 
-#include "stream/common/characters.hpp"
+#include "plan/xml/characters.hpp"
 
 #if defined(__x86_64__)
 #include <immintrin.h>

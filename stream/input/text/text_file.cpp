@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "stream/common/characters.hpp"
+#include "plan/xml/characters.hpp"
 #include "stream/input/bytes/fault.hpp"
 #include "stream/input/bytes/input_file.hpp"
 #include "stream/input/text/transcoder.hpp"
@@ -20,19 +20,20 @@ constexpr std::size_t largest_file_in_mib = 256;
                        std::string_view cause) {
   const std::string_view before = text.substr(0, offset);
   const std::string_view line = before.substr(before.rfind('\n') + 1);
-  const auto column = std::ranges::count_if(line, [](char c) { return !input::is_continuation(c); }) + 1;
-  throw RunError(fmt::format("{}:{}:{}: {}{}", name, std::ranges::count(before, '\n') + 1, column, cause,
-                             input::excerpt(before, text.substr(offset))));
+  const auto column = std::ranges::count_if(line, [](char c) { return !is_continuation(c); }) + 1;
+  throw RunError(fmt::format("{}:{}:{}", name, std::ranges::count(before, '\n') + 1, column),
+                 std::string(cause) + input::excerpt(before, text.substr(offset)));
 }
 
 void check_utf8(const std::string& name, std::string_view text) {
   for (std::size_t at = 0; at < text.size();) {
-    const std::size_t size = input::decode_utf8(text.substr(at)).size;
+    const std::size_t size = decode_utf8(text.substr(at)).size;
     if (size == 0) {
-      fail(name, text, at,
-           fmt::format("byte 0x{:02X} is not UTF-8; save the file as UTF-8, or start it with a declaration "
-                       "such as <?xml version=\"1.0\" encoding=\"windows-1252\"?>",
-                       input::byte_at(&text[at])));
+      const std::string_view remedy =
+          has_multibyte_character(text)
+              ? "the rest of the file is, so write this character again"
+              : R"(save the file as UTF-8, or start it with a declaration such as <?xml version="1.0" encoding="windows-1252"?>)";
+      fail(name, text, at, fmt::format("byte 0x{:02X} is not UTF-8; {}", byte_at(&text[at]), remedy));
     }
     at += size;
   }
@@ -40,8 +41,8 @@ void check_utf8(const std::string& name, std::string_view text) {
 
 /// Moves white space from before the declaration to after it, which keeps the numbers of all other lines.
 bool put_declaration_first(buffer::Bytes& text) {
-  const std::size_t start = text.view().find_first_not_of(input::white_space);
-  if (start == 0 || start == std::string_view::npos || !input::starts_with_declaration(text.view(start)))
+  const std::size_t start = text.view().find_first_not_of(white_space);
+  if (start == 0 || start == std::string_view::npos || !starts_with_declaration(text.view(start)))
     return false;
   const std::size_t close = text.view().find("?>", start);
   if (close == std::string_view::npos) return false;
@@ -60,7 +61,7 @@ void load_text_file(const std::string& path, const std::function<void(std::strin
     const std::string_view message = piece.content.substr(
         0, piece.content.find("--encoding") == std::string_view::npos ? std::string_view::npos
                                                                       : piece.content.find(';'));
-    if (piece.kind == Piece::Kind::warning && warn) warn(fmt::format("{}: {}", name, message));
+    if (piece.kind == Piece::Kind::warning && warn) warn(fmt::format("{}: warning: {}", name, message));
     if (piece.kind == Piece::Kind::fault) fail(name, text.view(), text.size(), message);
   };
   input::InputFile file(path, budget);
@@ -78,14 +79,12 @@ std::string load_text_file(const std::string& path, const std::function<void(std
   try {
     load_text_file(path, warn, budget, text);
   } catch (const buffer::OutOfBudget&) {
-    throw RunError(
-        fmt::format("{}: at more than {} MiB this is too large for rules; give the rules first and "
-                    "the documents after them",
-                    input::display_name(path), largest_file_in_mib));
+    throw RunError(input::display_name(path),
+                   fmt::format("at more than {} MiB this is too large for rules; give the rules first and "
+                               "the documents after them",
+                               largest_file_in_mib));
   }
   return std::string(text.view());
 }
-
-std::string load_text_file(const std::string& path) { return load_text_file(path, nullptr); }
 
 }  // namespace xcsl::stream

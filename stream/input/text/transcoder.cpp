@@ -4,7 +4,7 @@
 
 #include <utility>
 
-#include "stream/common/characters.hpp"
+#include "plan/xml/characters.hpp"
 #include "stream/input/bytes/decompressor.hpp"
 #include "stream/input/bytes/fault.hpp"
 #include "stream/input/bytes/input_file.hpp"
@@ -19,6 +19,12 @@ std::size_t ascii_prefix_size(std::string_view bytes) {
   while (size + 64 <= bytes.size() && bits(at(0) | at(16) | at(32) | at(48)) == 0) size += 64;
   while (size < bytes.size() && byte_at(&bytes[size]) < 0x80) ++size;
   return size;
+}
+
+/// The code page that text under this label is often really in, or nothing.
+std::string_view windows_twin(std::string_view name) {
+  if (name == "ISO-8859-1" || name == "ISO-8859-15") return "windows-1252";
+  return name == "ISO-8859-2" ? "windows-1250" : name == "ISO-8859-9" ? "windows-1254" : "";
 }
 
 }  // namespace
@@ -66,7 +72,7 @@ void Transcoder::detect(bool is_whole) {
     }
   }
   if (name == "US-ASCII") suspicion_ = Suspicion::ascii;
-  if (!encoding_.is_certain && (name == "ISO-8859-1" || name == "ISO-8859-15" || name == "WINDOWS-1252")) {
+  if (!encoding_.is_certain && (!windows_twin(name).empty() || name == "WINDOWS-1252")) {
     suspicion_ = Suspicion::western;
   }
   state_ = State::decoding;
@@ -99,9 +105,9 @@ void Transcoder::convert(std::string_view& bytes) {
     progressed = end != begin;
     if (progressed) output_({Piece::Kind::text, {begin, end}});
     if (!valid) {
-      return fail(
-          fmt::format("byte 0x{:02X} starts no character in {}; name the real encoding with --encoding",
-                      byte_at(bytes.data()), encoding_.name));
+      return fail(fmt::format(
+          "byte 0x{:02X} starts no character in {}; correct it, or name the real encoding with --encoding",
+          byte_at(bytes.data()), encoding_.name));
     }
   }
 }
@@ -121,8 +127,8 @@ void Transcoder::test_suspicion(std::string_view bytes) {
   } else if (encoding_.name.starts_with("ISO") && byte_at(sample_.data()) < 0xA0) {
     warning = fmt::format(
         "the text is read as {}, as declared, where byte 0x{:02X} is a control character; if it "
-        "comes from Windows, give --encoding windows-1252",
-        encoding_.name, byte_at(sample_.data()));
+        "comes from Windows, give --encoding {}",
+        encoding_.name, byte_at(sample_.data()), windows_twin(encoding_.name));
   }
   suspicion_ = Suspicion::none;
   if (!warning.empty()) output_({Piece::Kind::warning, warning});

@@ -3,9 +3,10 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstring>
+#include <span>
 #include <string_view>
 
-namespace xcsl::stream::input {
+namespace xcsl {
 
 constexpr std::string_view white_space = " \t\r\n";
 constexpr std::string_view byte_order_mark = "\xEF\xBB\xBF";
@@ -25,7 +26,28 @@ constexpr bool is_letter(char c) { return (c | 0x20) >= 'a' && (c | 0x20) <= 'z'
 constexpr bool is_continuation(char c) { return (c & 0xC0) == 0x80; }
 constexpr bool is_surrogate(char32_t c) { return c >= 0xD800 && c <= 0xDFFF; }
 
-/// True of every byte of every name. Which characters beyond ASCII make a name is left to Expat.
+struct CharacterRange {
+  char32_t first;
+  char32_t last;
+};
+
+constexpr bool is_among(std::span<const CharacterRange> ranges, char32_t c) {
+  return std::ranges::any_of(ranges,
+                             [c](CharacterRange range) { return range.first <= c && c <= range.last; });
+}
+
+// XML 1.0, fifth edition, productions 4 and 4a, without the colon.
+inline constexpr CharacterRange name_starts[] = {
+    {'a', 'z'},       {'A', 'Z'},       {'_', '_'},       {0xC0, 0xD6},     {0xD8, 0xF6},
+    {0xF8, 0x2FF},    {0x370, 0x37D},   {0x37F, 0x1FFF},  {0x200C, 0x200D}, {0x2070, 0x218F},
+    {0x2C00, 0x2FEF}, {0x3001, 0xD7FF}, {0xF900, 0xFDCF}, {0xFDF0, 0xFFFD}, {0x10000, 0xEFFFF}};
+inline constexpr CharacterRange name_continuations[] = {
+    {'-', '.'}, {'0', '9'}, {0xB7, 0xB7}, {0x300, 0x36F}, {0x203F, 0x2040}};
+
+constexpr bool is_name_start(char32_t c) { return is_among(name_starts, c); }
+constexpr bool is_name_character(char32_t c) { return is_name_start(c) || is_among(name_continuations, c); }
+
+/// True of every byte of every name, and of all other bytes beyond ASCII.
 constexpr bool is_name_byte(char c) {
   return is_letter(c) || is_digit(c) || c == '_' || c == '-' || c == '.' || c == ':' || (c & 0x80) != 0;
 }
@@ -85,6 +107,21 @@ constexpr Spelled decode_utf8(std::string_view text) {
   return character >= least && character < beyond_unicode ? Spelled{character, size} : Spelled{};
 }
 
+/// Whether the text holds UTF-8 beyond ASCII, as text in another encoding hardly ever does.
+constexpr bool has_multibyte_character(std::string_view text) {
+  for (; !text.empty(); text.remove_prefix(1)) {
+    if (decode_utf8(text).size > 1) return true;
+  }
+  return false;
+}
+
+constexpr bool is_surrogate_pair(char32_t high, char32_t low) {
+  return high >= 0xD800 && high < 0xDC00 && low >= 0xDC00 && low <= 0xDFFF;
+}
+constexpr char32_t joined_surrogates(char32_t high, char32_t low) {
+  return 0x10000 + ((high - 0xD800) << 10) + (low - 0xDC00);
+}
+
 /// Writes up to four bytes, and returns their end.
 constexpr char* encode_utf8(char* to, char32_t character) {
   if (character < 0x80) {
@@ -116,4 +153,4 @@ constexpr Spelled parse_character_reference(std::string_view text) {
   return {};
 }
 
-}  // namespace xcsl::stream::input
+}  // namespace xcsl
