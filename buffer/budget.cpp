@@ -75,6 +75,11 @@ void Budget::charge(std::size_t bytes) {
   if (!try_charge(bytes)) throw OutOfBudget(*this);
 }
 
+void Budget::give_up(std::size_t bytes) {
+  if (bytes > available()) throw OutOfBudget(*this);
+  limit_ -= bytes;
+}
+
 void* Budget::allocate(std::size_t bytes) {
   charge(footprint(bytes));
   void* block = is_mapped(bytes) ? map_pages(bytes) : std::malloc(std::max<std::size_t>(bytes, 1));

@@ -45,6 +45,9 @@ class alignas(cache_line) Budget {
   [[nodiscard]] void* reallocate(void* block, std::size_t old_bytes, std::size_t new_bytes);
   void deallocate(void* block, std::size_t bytes) noexcept;
 
+  /// Lowers the limit, so that another budget may have the bytes. No other thread may be using this one.
+  void give_up(std::size_t bytes);
+
   std::size_t limit() const { return limit_; }
   std::size_t used() const { return used_.load(std::memory_order_relaxed); }
   std::size_t available() const { return limit_ - used(); }

@@ -2,7 +2,9 @@
 
 #include <fcntl.h>
 #include <fmt/core.h>
+#include <linux/magic.h>
 #include <sys/uio.h>
+#include <sys/vfs.h>
 #include <unistd.h>
 
 #include <array>
@@ -27,8 +29,7 @@ std::size_t stride_for(const Budget& budget) {
 /// Writes both parts whole; returns 0 or an errno.
 int write_fully(int descriptor, std::array<iovec, 2> parts, off_t offset) {
   while (parts[0].iov_len + parts[1].iov_len > 0) {
-    const ssize_t written = pwritev(descriptor, parts.data(), parts.size(), offset);
-    if (written < 0 && errno == EINTR) continue;
+    const ssize_t written = TEMP_FAILURE_RETRY(pwritev(descriptor, parts.data(), parts.size(), offset));
     if (written <= 0) return written < 0 ? errno : ENOSPC;
     offset += written;
     auto left = static_cast<std::size_t>(written);
@@ -43,6 +44,18 @@ int write_fully(int descriptor, std::array<iovec, 2> parts, off_t offset) {
 
 }  // namespace
 
+std::string warning_about_temp_folder(const std::string& folder) {
+  const std::string used = folder.empty() ? default_folder() : folder;
+  struct statfs system {};
+  if (TEMP_FAILURE_RETRY(statfs(used.c_str(), &system)) != 0 ||
+      (system.f_type != TMPFS_MAGIC && system.f_type != RAMFS_MAGIC))
+    return {};
+  return fmt::format(
+      "{}: warning: this temporary folder is a tmpfs, so what spills there takes memory beyond the cap; "
+      "give --temp-dir a folder on a disk",
+      used);
+}
+
 SpillFile::SpillFile(Budget& budget, std::string folder)
     : budget_(budget),
       folder_(folder.empty() ? default_folder() : std::move(folder)),
@@ -53,11 +66,12 @@ SpillFile::~SpillFile() {
 }
 
 void SpillFile::open() {
-  descriptor_ = ::open(folder_.c_str(), O_TMPFILE | O_RDWR | O_EXCL | O_CLOEXEC, 0600);
+  if (on_open_) on_open_();
+  descriptor_ = TEMP_FAILURE_RETRY(::open(folder_.c_str(), O_TMPFILE | O_RDWR | O_EXCL | O_CLOEXEC, 0600));
   if (descriptor_ >= 0) return;
   // Some file systems have no nameless files; there the name exists for an instant.
-  std::string name = folder_ + "/xcsl-stream-XXXXXX";
-  descriptor_ = mkostemp(name.data(), O_CLOEXEC);
+  std::string name;
+  descriptor_ = TEMP_FAILURE_RETRY(mkostemp((name = folder_ + "/xcsl-stream-XXXXXX").data(), O_CLOEXEC));
   if (descriptor_ < 0) fail("create", errno);
   unlink(name.c_str());
 }
@@ -72,7 +86,8 @@ SpillFile::Block SpillFile::reserve() {
   if (descriptor_ < 0) open();
   if (first_free_ == no_block) return blocks_++;
   Header header{};
-  const ssize_t got = pread(descriptor_, &header, sizeof header, static_cast<off_t>(first_free_ * stride()));
+  const ssize_t got = TEMP_FAILURE_RETRY(
+      pread(descriptor_, &header, sizeof header, static_cast<off_t>(first_free_ * stride())));
   if (got != sizeof header) fail("read", got < 0 ? errno : EIO);
   return std::exchange(first_free_, header.next);
 }
@@ -93,7 +108,8 @@ SpillFile::Block SpillFile::read(Block block, Bytes& bytes) const {
   bytes.reserve(block_size_);
   Header header{};
   const std::array<iovec, 2> parts{{{&header, sizeof header}, {bytes.data(), block_size_}}};
-  const ssize_t got = preadv(descriptor_, parts.data(), parts.size(), static_cast<off_t>(block * stride()));
+  const ssize_t got = TEMP_FAILURE_RETRY(
+      preadv(descriptor_, parts.data(), parts.size(), static_cast<off_t>(block * stride())));
   if (got < 0) fail("read", errno);
   if (static_cast<std::size_t>(got) < sizeof header + header.size) fail("read", EIO);
   bytes.truncate(header.size);

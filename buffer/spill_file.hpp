@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <stdexcept>
 #include <string>
 #include <string_view>
@@ -44,6 +45,9 @@ class SpillFile {
   /// For tests: the disk is full after the next `writes`.
   void fail_after(std::uint64_t writes) { writes_left_ = writes; }
 
+  /// Is called before the first byte spills.
+  void on_open(std::function<void()> call) { on_open_ = std::move(call); }
+
  private:
   struct Header {
     Block next;
@@ -57,6 +61,7 @@ class SpillFile {
 
   Budget& budget_;
   std::string folder_;
+  std::function<void()> on_open_;
   std::size_t block_size_;
   int descriptor_ = -1;
   Block blocks_ = 0;
@@ -64,5 +69,8 @@ class SpillFile {
   std::uint64_t bytes_written_ = 0;
   std::uint64_t writes_left_ = ~std::uint64_t{0};
 };
+
+/// A whole message if the folder, or else the default one, is itself kept in memory; otherwise nothing.
+std::string warning_about_temp_folder(const std::string& folder);
 
 }  // namespace xcsl::buffer

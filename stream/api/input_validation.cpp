@@ -113,10 +113,15 @@ void InputValidation::end_input() {
   attempt([&] { pass_->end_input(); });
 }
 
-InputResult InputValidation::finish() {
+InputOutcome InputValidation::finish() {
   attempt([&] { pass_->finish(); });
   result_.name = names_.size() == 1 ? names_.front() : fmt::format("collection of {} files", names_.size());
-  return result_;
+  return {result_,
+          tallies(),
+          cut_short_,
+          monitor_.bytes_read - bytes_before_,
+          pass_ ? pass_->spilled_bytes() : 0,
+          pass_ ? pass_->temporary_disk() : 0};
 }
 
 std::vector<RuleTally> InputValidation::tallies() const {

@@ -13,6 +13,19 @@
 
 namespace xcsl::stream {
 
+/// All that is left of an InputValidation.
+struct InputOutcome {
+  InputResult result;
+  std::vector<RuleTally> tallies;  // by the engine's numbers; the violations are those that were delivered
+  bool cut_short = false;
+  std::uint64_t bytes = 0;
+  std::uint64_t spilled_bytes = 0;
+  std::uint64_t temporary_disk = 0;
+
+  /// Each such error names the flag as its remedy.
+  bool may_lack_memory() const { return result.error.find("aise --memory") != std::string::npos; }
+};
+
 /// The way to one verdict, on one input or one collection: a Pass in public terms. A fault of the input ends
 /// the validation and goes into its result; only what the outlet throws gets out.
 class InputValidation {
@@ -30,17 +43,16 @@ class InputValidation {
   void begin_input(const std::string& name);
   void feed(std::string_view bytes);
   void end_input();
-  InputResult finish();
+  InputOutcome finish();
 
   /// Whether a fault or a first failure has ended the validation before the end of its input.
   bool cut_short() const { return cut_short_; }
-  /// By the engine's numbers. The violations are those that were delivered.
-  std::vector<RuleTally> tallies() const;
   /// Null if there was no memory to start.
   const Pass* pass() const { return pass_ ? &*pass_ : nullptr; }
 
  private:
   void attempt(const std::function<void()>& step);
+  std::vector<RuleTally> tallies() const;
   void fail(std::string_view cause);
   void deliver(const Finding& finding);
   Location locate(const Place& place) const;
@@ -49,6 +61,7 @@ class InputValidation {
   const CompiledRules& rules_;
   const Options& options_;
   PassMonitor& monitor_;
+  std::uint64_t bytes_before_ = monitor_.bytes_read;
   std::size_t first_input_;
   Outlet outlet_;
 

@@ -43,7 +43,7 @@ InputValidation::Outlet OrderedDelivery::outlet_for(std::size_t validation) {
   return {violation, warning};
 }
 
-/// Waits until the validation may either deliver or be held back.
+/// Waits until the validation may either be delivered or be held back.
 bool OrderedDelivery::has_turn(std::size_t validation, std::unique_lock<std::mutex>& lock) {
   advanced_.wait(lock, [&] { return abandoned_ || validation == oldest_ || held_ < memory_; });
   return abandoned_ || validation == oldest_;
@@ -74,18 +74,22 @@ void OrderedDelivery::deliver(const std::function<void()>& action) {
   abandoned_ = false;
 }
 
-void OrderedDelivery::finish(std::size_t validation, InputResult result) {
+void OrderedDelivery::finish(std::size_t validation, InputOutcome outcome) {
   const std::scoped_lock lock(mutex_);
+  const std::size_t outcome_size = outcome.tallies.size() * sizeof(RuleTally);
+  bool goes_on = true;
   deliver([&] {
-    backlogs_[validation - oldest_].result = std::move(result);
-    while (!backlogs_.empty() && backlogs_.front().result) {
-      done_(std::move(*backlogs_.front().result));
+    backlogs_[validation - oldest_].outcome = std::move(outcome);
+    held_ += outcome_size;
+    while (goes_on && !backlogs_.empty() && backlogs_.front().outcome) {
+      goes_on = done_(std::move(*backlogs_.front().outcome));
       backlogs_.pop_front();
-      held_ -= backlog_overhead;
+      held_ -= backlog_overhead + outcome_size;
       ++oldest_;
-      if (!backlogs_.empty()) release(backlogs_.front());
+      if (goes_on && !backlogs_.empty()) release(backlogs_.front());
     }
   });
+  abandoned_ = abandoned_ || !goes_on;
   advanced_.notify_all();
 }
 

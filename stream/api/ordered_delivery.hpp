@@ -11,21 +11,22 @@
 
 namespace xcsl::stream {
 
-/// Lets validations run side by side and be heard as if they ran one after another. The oldest unfinished
-/// validation speaks at once. What the others say is held back, and they wait when that fills `memory`.
-/// Thread-safe.
+/// Lets inputs be validated side by side, and reported as if they ran one after another. What the oldest
+/// unfinished one finds is delivered at once. What the others find is held back, and they wait when that
+/// fills `memory`. Thread-safe.
 class OrderedDelivery {
  public:
-  using Done = std::function<void(InputResult)>;
+  /// Returns false to have nothing more passed on.
+  using Done = std::function<bool(InputOutcome)>;
 
   OrderedDelivery(std::size_t validations, std::size_t memory, InputValidation::Outlet outlet, Done done);
 
   /// The next validation to run, if there is one.
   std::optional<std::size_t> claim();
   InputValidation::Outlet outlet_for(std::size_t validation);
-  void finish(std::size_t validation, InputResult result);
+  void finish(std::size_t validation, InputOutcome outcome);
 
-  /// No more validations are handed out; those that run are still heard.
+  /// No more validations are handed out; those that run are still delivered.
   void close();
   /// Nor is anything more passed on, and nobody waits.
   void abandon();
@@ -37,7 +38,7 @@ class OrderedDelivery {
   };
   struct Backlog {
     std::deque<Event> events;
-    std::optional<InputResult> result;
+    std::optional<InputOutcome> outcome;
   };
 
   bool has_turn(std::size_t validation, std::unique_lock<std::mutex>& lock);

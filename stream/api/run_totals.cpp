@@ -8,34 +8,26 @@
 namespace xcsl::stream {
 
 RunTotals::RunTotals(const CompiledRules& rules, const Options& options)
-    : rules_(rules),
-      options_(options),
-      tallies_(rules.by_number.size()),
-      sampled_validation_(tallies_.size(), std::numeric_limits<std::size_t>::max()) {}
+    : rules_(rules), options_(options), tallies_(rules.by_number.size()) {}
 
-void RunTotals::add_counts(const InputValidation& validation, std::size_t validation_number) {
-  const std::vector<RuleTally> tallies = validation.tallies();
-  const std::scoped_lock lock(mutex_);
-  for (std::size_t number = 0; number < tallies.size(); ++number) {
-    tallies_[number].matched += tallies[number].matched;
-    tallies_[number].violations += tallies[number].violations;
-    if (!tallies[number].not_a_number.empty() && validation_number < sampled_validation_[number]) {
-      tallies_[number].not_a_number = tallies[number].not_a_number;
-      sampled_validation_[number] = validation_number;
-    }
+void RunTotals::add(InputOutcome outcome) {
+  for (std::size_t number = 0; number < tallies_.size(); ++number) {
+    RuleTally& tally = outcome.tallies[number];
+    tallies_[number].matched += tally.matched;
+    tallies_[number].violations += tally.violations;
+    if (tallies_[number].not_a_number.empty()) tallies_[number].not_a_number = std::move(tally.not_a_number);
   }
-  if (validation.cut_short()) result_.complete = false;
-  if (const Pass* pass = validation.pass()) {
-    result_.spilled_bytes += pass->spilled_bytes();
-    result_.temporary_disk = std::max(result_.temporary_disk, pass->temporary_disk());
-    if (result_.complete) names_.add(pass->names());
-  }
+  result_.complete = result_.complete && !outcome.cut_short;
+  result_.bytes += outcome.bytes;
+  result_.spilled_bytes += outcome.spilled_bytes;
+  result_.temporary_disk = std::max(result_.temporary_disk, outcome.temporary_disk);
+  result_.verdict = std::max(result_.verdict, outcome.result.verdict);
+  result_.inputs.push_back(std::move(outcome.result));
 }
 
-void RunTotals::add_input(InputResult input) {
-  const std::scoped_lock lock(mutex_);
-  result_.verdict = std::max(result_.verdict, input.verdict);
-  result_.inputs.push_back(std::move(input));
+void RunTotals::add_names(const InputValidation& validation) {
+  const std::scoped_lock lock(names_mutex_);
+  if (!validation.cut_short()) names_.add(validation.pass()->names());
 }
 
 Result RunTotals::close(const std::function<void(std::string_view)>& warn) {

@@ -8,22 +8,25 @@
 
 namespace xcsl::stream {
 
-/// Adds up the validations of one run, in whatever order they end. Thread-safe.
+/// Adds up the inputs of one run.
 class RunTotals {
  public:
   RunTotals(const CompiledRules& rules, const Options& options);
 
-  void add_counts(const InputValidation& validation, std::size_t validation_number);
-  void add_input(InputResult input);
+  /// In the order of the inputs.
+  void add(InputOutcome outcome);
+  /// From any thread, and in any order.
+  void add_names(const InputValidation& validation);
+  std::uint64_t bytes() const { return result_.bytes; }
+
   /// Also gives the warnings that only a complete run can justify.
   Result close(const std::function<void(std::string_view)>& warn);
 
  private:
   const CompiledRules& rules_;
   const Options& options_;
-  std::mutex mutex_;
   std::vector<RuleTally> tallies_;
-  std::vector<std::size_t> sampled_validation_;  // that gave each `not_a_number`
+  std::mutex names_mutex_;
   SeenNames names_;
   Result result_{.verdict = Verdict::valid, .complete = true};
 };

@@ -9,12 +9,14 @@
 
 #include "stream/api/input_validation.hpp"
 #include "stream/api/ordered_delivery.hpp"
+#include "stream/api/repeat_filter.hpp"
 #include "stream/api/run_totals.hpp"
 #include "stream/input/text/encoding.hpp"
 
 namespace xcsl {
 namespace {
 
+using stream::InputOutcome;
 using stream::InputValidation;
 using stream::PassMonitor;
 using stream::RunTotals;
@@ -33,10 +35,12 @@ std::size_t most_lanes(const Options& options) {
   return std::max<std::size_t>(std::min<std::size_t>(options.threads, options.memory / smallest_share), 1);
 }
 
-bool is_small_file(const std::string& path, std::size_t limit) {
+/// A file that is missing fails alike in any share.
+bool can_share_memory(const std::string& path, std::size_t largest) {
   struct stat status {};
-  if (path == "-" || stat(path.c_str(), &status) != 0) return false;
-  return S_ISREG(status.st_mode) && static_cast<std::size_t>(status.st_size) <= limit;
+  if (path == "-") return false;
+  if (stat(path.c_str(), &status) != 0) return true;
+  return S_ISREG(status.st_mode) && static_cast<std::size_t>(status.st_size) <= largest;
 }
 
 }  // namespace
@@ -57,9 +61,14 @@ class Validator::Parts {
       for (const std::string& path : paths) validation.read_file(path);
       return conclude(validation);
     }
-    stream::OrderedDelivery delivery(paths.size(), backlog_memory(options_), outlet(),
-                                     [this](InputResult input) { announce(std::move(input)); });
-    run_lanes(paths, delivery);
+    const std::size_t lanes = lanes_for(paths);
+    for (std::size_t number = lanes > 1 ? run_side_by_side(paths, lanes) : 0; number < paths.size();
+         ++number) {
+      InputOutcome outcome = validate_file(paths[number], number, options_, monitors_.front(), outlet());
+      const bool is_last = ends_run(outcome);
+      announce(std::move(outcome));
+      if (is_last) break;
+    }
     return close_run();
   }
 
@@ -104,8 +113,15 @@ class Validator::Parts {
   void start_run() {
     fed_.reset();
     totals_.emplace(rules_, options_);
+    reset_monitors();
+    if (options_.temp_dir.empty() || !callbacks_.warning) return;
+    const std::string warning = buffer::warning_about_temp_folder(options_.temp_dir);
+    if (!warning.empty()) callbacks_.warning(warning);
+  }
+
+  void reset_monitors() {
     for (PassMonitor& monitor : monitors_) {
-      monitor.bytes_read = 0;
+      monitor.bytes_read = &monitor == &monitors_.front() ? totals_->bytes() : 0;
       // In this order, a concurrent `stop` is never lost.
       monitor.stop = false;
       if (stopped_) monitor.stop = true;
@@ -129,46 +145,92 @@ class Validator::Parts {
     return {violation, warning};
   }
 
-  void announce(InputResult input) {
-    if (callbacks_.input_done) callbacks_.input_done(input);
-    totals_->add_input(std::move(input));
+  void announce(InputOutcome outcome) {
+    if (callbacks_.input_done) callbacks_.input_done(outcome.result);
+    totals_->add(std::move(outcome));
   }
 
   Result conclude(InputValidation& validation) {
-    InputResult input = validation.finish();
-    totals_->add_counts(validation, 0);
-    announce(std::move(input));
+    InputOutcome outcome = validation.finish();
+    totals_->add_names(validation);
+    announce(std::move(outcome));
     return close_run();
   }
 
-  Result close_run() {
-    Result result = totals_->close(callbacks_.warning);
-    result.bytes = progress().bytes;
-    return result;
+  Result close_run() { return totals_->close(callbacks_.warning); }
+
+  InputOutcome validate_file(const std::string& path, std::size_t number, const Options& options,
+                             PassMonitor& monitor, InputValidation::Outlet outlet) {
+    InputValidation validation(rules_, options, ready(monitor), number, std::move(outlet));
+    validation.read_file(path);
+    InputOutcome outcome = validation.finish();
+    ready(monitor);
+    totals_->add_names(validation);
+    return outcome;
   }
 
-  /// A tree cannot spill, so files that may need a large one get all the memory, one after another.
+  /// Only an input that was cut short may end the run, so that the result shows that files were left.
+  bool ends_run(const InputOutcome& outcome) const {
+    return outcome.cut_short && (stopped_ || options_.fail_fast);
+  }
+
+  /// Only files can be read again. A tree cannot spill, so those that may need a large one run alone at once.
   std::size_t lanes_for(const std::vector<std::string>& paths) const {
     const std::size_t lanes = std::min(monitors_.size(), paths.size());
     const auto is_retained = [](const Rule& rule) { return rule.locality == Locality::retained; };
-    if (lanes == 1 || std::ranges::none_of(rules_.checks, is_retained)) return lanes;
-    const auto fits = [&](const std::string& path) {
-      return is_small_file(path, options_.memory / lanes / tree_growth);
-    };
-    return std::ranges::all_of(paths, fits) ? lanes : 1;
+    const std::size_t largest =
+        std::ranges::any_of(rules_.checks, is_retained) ? options_.memory / lanes / tree_growth : SIZE_MAX;
+    const auto can_share = [&](const std::string& path) { return can_share_memory(path, largest); };
+    return lanes > 1 && std::ranges::all_of(paths, can_share) ? lanes : 1;
   }
 
-  void run_lanes(const std::vector<std::string>& paths, stream::OrderedDelivery& delivery) {
-    const std::size_t lanes = lanes_for(paths);
-    Options share = options_;
-    if (lanes > 1) {
-      share.memory = (options_.memory - backlog_memory(options_)) / lanes;
-      share.threads = static_cast<unsigned>(options_.threads / lanes);
+  /// A file that fails for want of memory might pass with all of it, and its verdict must not depend on the
+  /// threads. So it is validated again alone. Returns the number of the next file to validate.
+  std::size_t run_side_by_side(const std::vector<std::string>& paths, std::size_t lanes) {
+    stream::RepeatFilter filter(options_.temp_dir, outlet());
+    std::size_t next = 0;
+    bool must_repeat = false;
+    const auto done = [&](InputOutcome outcome) {
+      must_repeat = outcome.may_lack_memory() && filter.is_complete();
+      if (must_repeat) {
+        stop_passes();
+        return false;
+      }
+      filter.forget();
+      ++next;
+      announce(std::move(outcome));
+      return true;
+    };
+    {
+      stream::OrderedDelivery delivery(paths.size(), backlog_memory(options_), filter.first_run(), done);
+      run_lanes(paths, lanes, delivery);
     }
+    if (!must_repeat) return paths.size();
+
+    reset_monitors();
+    Options alone = options_;
+    alone.memory -= stream::RepeatFilter::memory;
+    InputOutcome outcome = validate_file(paths[next], next, alone, monitors_.front(), filter.second_run());
+    filter.finish();
+    const bool is_last = ends_run(outcome);
+    announce(std::move(outcome));
+    return is_last ? paths.size() : next + 1;
+  }
+
+  void run_lanes(const std::vector<std::string>& paths, std::size_t lanes,
+                 stream::OrderedDelivery& delivery) {
+    Options share = options_;
+    share.memory = (options_.memory - backlog_memory(options_) - stream::RepeatFilter::memory) / lanes;
+    share.threads = static_cast<unsigned>(options_.threads / lanes);
     std::vector<std::exception_ptr> errors(lanes);
     const auto run = [&](std::size_t lane) {
       try {
-        run_lane(paths, share, monitors_[lane], delivery);
+        while (const std::optional<std::size_t> number = delivery.claim()) {
+          InputOutcome outcome =
+              validate_file(paths[*number], *number, share, monitors_[lane], delivery.outlet_for(*number));
+          if (ends_run(outcome)) delivery.close();
+          delivery.finish(*number, std::move(outcome));
+        }
       } catch (...) {
         errors[lane] = std::current_exception();
         delivery.abandon();
@@ -182,20 +244,6 @@ class Validator::Parts {
     }
     for (const std::exception_ptr& error : errors) {
       if (error) std::rethrow_exception(error);
-    }
-  }
-
-  void run_lane(const std::vector<std::string>& paths, const Options& share, PassMonitor& monitor,
-                stream::OrderedDelivery& delivery) {
-    while (const std::optional<std::size_t> number = delivery.claim()) {
-      InputValidation validation(rules_, share, ready(monitor), *number, delivery.outlet_for(*number));
-      validation.read_file(paths[*number]);
-      InputResult input = validation.finish();
-      ready(monitor);
-      totals_->add_counts(validation, *number);
-      // Only a validation that was cut short may end the run, so that the result shows that files were left.
-      if (validation.cut_short() && (stopped_ || options_.fail_fast)) delivery.close();
-      delivery.finish(*number, std::move(input));
     }
   }
 

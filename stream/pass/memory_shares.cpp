@@ -14,6 +14,7 @@ MemoryShares::MemoryShares(const plan::Plan& plan, std::size_t memory) {
       std::any_of(jobs.begin(), jobs.end(), [](const plan::Job& job) { return !job.held.empty(); });
   engine = plan.retentions.empty() ? rest : rest / (parks ? 3 : 6);
   trees = rest - engine;
+  lendable = std::max(trees, engine) / 5 * 3;
 }
 
 }  // namespace xcsl::stream

@@ -13,6 +13,8 @@ struct MemoryShares {
   std::size_t events;  // the automaton, batches, open start tags
   std::size_t trees;   // retained rules
   std::size_t engine;  // taps, parked contexts, text
+  /// What the trees, or without any the engine, may give up for the window of `xz -9` or `zstd --long`.
+  std::size_t lendable;
 };
 
 }  // namespace xcsl::stream

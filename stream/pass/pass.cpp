@@ -103,11 +103,20 @@ class Pass::Parts {
     return broadcast_.emplace(std::vector<DocumentSink*>{&projector_, &*retainer_});
   }
 
+  /// A loan lasts as long as the pass, so that what spills depends on the input alone.
+  void lend(std::size_t bytes) {
+    if (bytes <= lent_) return;
+    const std::size_t more = bytes - std::exchange(lent_, bytes);
+    retainer_ ? trees_budget_.give_up(more) : projector_.take_from_engine(more);
+  }
+
   /// The flags about the input say nothing of the files that document() names.
   InputOptions input_options(bool is_input, const std::atomic<bool>& stop) {
     InputOptions options{.threads = options_.threads, .use_scanner = options_.use_scanner};
     options.warn = [this](std::string_view message) { projector_.warn(message); };
     options.stop = &stop;
+    options.lendable = shares_.lendable;
+    options.borrow = [this](std::size_t bytes) { lend(bytes); };
     if (!is_input) return options;
     options.several_documents = options_.collection;
     options.report_illegal_characters = options_.report_illegal_characters;
@@ -171,6 +180,7 @@ class Pass::Parts {
 
   bool root_is_open_ = false;
   std::size_t inputs_ = 0;
+  std::size_t lent_ = 0;
   InputOptions fed_options_;
   std::optional<DocumentReader> fed_;
 };

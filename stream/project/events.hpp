@@ -24,6 +24,7 @@ enum class EventType : std::uint8_t {
   end,      // no more than the word, in which the last order given out stands for the size
   text,     // the bytes
   input,    // the size is the input's number
+  loan,     // the size is how many bytes of its budget the engine is to give up
   finding,  // encoded, from outside the engine
   warning,  // the message
 };
@@ -41,7 +42,9 @@ class EventWord {
   /// The distance to the next event.
   std::size_t extent() const {
     if (is_node()) return size();
-    return sizeof word_ + (type() == EventType::end || type() == EventType::input ? 0 : padded(size()));
+    return sizeof word_ + (type() == EventType::end || type() == EventType::input || type() == EventType::loan
+                               ? 0
+                               : padded(size()));
   }
 
  private:

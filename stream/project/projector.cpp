@@ -41,6 +41,11 @@ void Projector::begin_input(std::size_t input) {
   batch_.put(EventWord(EventType::input, input));
 }
 
+void Projector::take_from_engine(std::size_t bytes) {
+  batch_.put(EventWord(EventType::loan, bytes));
+  flush();
+}
+
 void Projector::flush() {
   if (batch_.empty()) return;
   flushed_ += batch_.size();

@@ -16,9 +16,10 @@ class alignas(buffer::cache_line) Projector final : public DocumentSink {
   void begin_root(std::uint32_t document);
   void begin_input(std::size_t input);
   void end_root() { end_element(); }
-  /// These two travel with the events, so that they arrive in order and on the engine's thread.
+  /// These three travel with the events, so that they arrive in order and on the engine's thread.
   void forward(const Finding& finding);
   void warn(std::string_view message) { write_bytes(EventType::warning, message); }
+  void take_from_engine(std::size_t bytes);
   void flush();
   bool reads_attribute(const Name& name) override;
   void declare_namespaces(std::span<const NamespaceDeclaration>) override {}

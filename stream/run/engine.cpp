@@ -27,6 +27,12 @@ Engine::Engine(const plan::Plan& plan, const AttributeIds& attribute_ids, const 
       runner_(plan.program, attribute_ids, evaluation_, spill_policy_, options.threads, file_, monitor,
               tallies_, sink_) {
   file_.fail_after(options.fail_write_after);
+  // A folder that was named has had its warning before the run. The default one may never be needed.
+  if (!options.temp_dir.empty() || !options.warn) return;
+  file_.on_open([this] {
+    if (const std::string warning = buffer::warning_about_temp_folder(""); !warning.empty())
+      options_.warn(warning);
+  });
 }
 
 void Engine::consume(std::string_view batch) {
@@ -117,6 +123,8 @@ void Engine::consume_events(std::string_view batch) {
       spill_policy_.check();
     } else if (word.type() == EventType::input) {
       runner_.set_input(word.size());
+    } else if (word.type() == EventType::loan) {
+      spill_policy_.give_up(word.size());
     } else if (word.type() == EventType::finding) {
       deliver(bytes());
     } else if (options_.warn) {

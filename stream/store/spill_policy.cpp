@@ -47,6 +47,13 @@ std::size_t SpillPolicy::make_room() {
   return budget_.available();
 }
 
+void SpillPolicy::give_up(std::size_t bytes) {
+  const std::size_t high = (budget_.limit() - bytes) / 100 * high_water;
+  spill_down_to(high);
+  budget_.give_up(bytes);
+  threshold_ = std::min(threshold_, high);
+}
+
 void SpillPolicy::spill_down_to(std::size_t target) {
   std::vector<std::pair<std::size_t, std::function<void()>>> candidates;
   const auto consider = [&]<class Holder>(Holder& holder) {

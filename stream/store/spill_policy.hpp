@@ -21,6 +21,8 @@ class SpillPolicy {
   /// Frees what can be spared for a join, and says how much that is.
   std::size_t make_room();
 
+  /// Makes do with a smaller budget from now on.
+  void give_up(std::size_t bytes);
   /// One more spool that may be spilled, or null.
   void watch(buffer::Spool* spool) { watched_ = spool; }
 

@@ -7,8 +7,12 @@
 
 namespace xcsl::stream::input {
 
-Decompressor::Decompressor(buffer::Budget& budget, Output output)
-    : budget_(budget), output_(std::move(output)), block_(budget) {}
+Decompressor::Decompressor(buffer::Budget& budget, std::size_t lendable, Borrow borrow, Output output)
+    : budget_(budget),
+      window_budget_(budget.limit() / 2 + lendable),
+      borrow_(std::move(borrow)),
+      output_(std::move(output)),
+      block_(budget) {}
 
 void Decompressor::feed(std::string_view raw) {
   if (!detected_) {
@@ -51,6 +55,7 @@ void Decompressor::pass_on(std::string_view raw) {
     member_head_ += raw.substr(0, longest_signature - member_head_.size());
     std::span<char> space;
     const Codec::Status status = step(raw, space);
+    pay_for_window();
     in_member_ = status != Codec::Status::member_ended;
     filled = space.empty();
     output_({block_.data(), block_size - space.size()});
@@ -72,9 +77,19 @@ void Decompressor::refuse_trailing_bytes() const {
       format(), shown(member_head_)));
 }
 
+/// A window is resident only as far as it has been filled, which is one block when it is new.
+void Decompressor::pay_for_window() {
+  const std::size_t window = window_budget_.used();
+  if (window <= charged_ + borrowed_) return;
+  const std::size_t own = std::min(window, budget_.limit() / 2);
+  budget_.charge(own - charged_);
+  charged_ = own;
+  if (window > own) borrow_(borrowed_ = window - own);
+}
+
 Codec::Status Decompressor::step(std::string_view& packed, std::span<char>& space) {
   try {
-    if (!codec_) codec_ = compression_->make_codec(budget_);
+    if (!codec_) codec_ = compression_->make_codec(window_budget_);
     if (!in_member_) codec_->start_member();
     space = {block_.prepare(block_size), block_size};
     return codec_->unpack(packed, space);

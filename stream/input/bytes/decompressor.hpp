@@ -16,7 +16,14 @@ class Decompressor {
  public:
   using Output = std::function<void(std::string_view)>;
 
-  Decompressor(buffer::Budget& budget, Output output);
+  /// Is told how many bytes in all the codec needs beyond the budget, before it fills them.
+  using Borrow = std::function<void(std::size_t)>;
+
+  /// A codec's window may take half of `budget`, and `lendable` more.
+  Decompressor(buffer::Budget& budget, std::size_t lendable, Borrow borrow, Output output);
+  Decompressor(const Decompressor&) = delete;
+  Decompressor& operator=(const Decompressor&) = delete;
+  ~Decompressor() { budget_.release(charged_); }
 
   /// At most `block_size` bytes.
   void feed(std::string_view raw);
@@ -30,9 +37,14 @@ class Decompressor {
   void pass_on(std::string_view raw);
   /// Throws if what failed as a member does not even start like one.
   void refuse_trailing_bytes() const;
+  void pay_for_window();
   Codec::Status step(std::string_view& packed, std::span<char>& space);
 
   buffer::Budget& budget_;
+  buffer::Budget window_budget_;
+  std::size_t charged_ = 0;   // of the window, to `budget_`
+  std::size_t borrowed_ = 0;  // the rest of it
+  Borrow borrow_;
   Output output_;
   std::string held_;  // first bytes, too few to tell the format by
   bool detected_ = false;

@@ -26,7 +26,12 @@ class DocumentReader::Stages {
         budget_(budget),
         sink_(sink),
         transcoder_(source_.options.encoding, budget, [this](Piece piece) { hand_over(piece); }),
-        decompressor_(budget, [this](std::string_view bytes) { transcoder_.feed(bytes); }),
+        decompressor_(
+            budget, source_.options.lendable,
+            [this](std::size_t bytes) {
+              hand_over({Piece::Kind::loan, {reinterpret_cast<const char*>(&bytes), sizeof bytes}});
+            },
+            [this](std::string_view bytes) { transcoder_.feed(bytes); }),
         parser_(source_, transcoder_.encoding(), names, counter, budget, sink) {}
 
   void read_all() {
@@ -131,6 +136,8 @@ class DocumentReader::Stages {
   void take(Piece piece) {
     check_stop();
     if (piece.kind == Piece::Kind::pause) return sink_.input_paused();
+    if (piece.kind == Piece::Kind::loan)
+      return source_.options.borrow(load<std::size_t>(piece.content.data()));
     if (held_error_) return search_for_damage(piece);
     try {
       if (piece.kind == Piece::Kind::text) parser_.feed(piece.content);

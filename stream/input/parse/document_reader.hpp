@@ -29,6 +29,10 @@ struct InputOptions {
   std::string encoding;
   /// Receives whole messages, on the thread that calls the sink.
   std::function<void(std::string_view)> warn;
+  /// A decompressor's window may be larger than the reader's budget allows, by up to `lendable` bytes.
+  /// `borrow` is told by how many, on the thread that calls the sink and before the text that fills them.
+  std::size_t lendable = 0;
+  std::function<void(std::size_t)> borrow;
   /// The number of raw bytes read is added to it.
   std::atomic<std::uint64_t>* bytes_read = nullptr;
   /// Once it is set, the reader soon throws Stopped, also while it waits on a silent pipe.

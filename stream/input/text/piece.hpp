@@ -11,6 +11,7 @@ struct Piece {
     text,     // UTF-8, cut anywhere and not yet checked
     warning,  // about the input as a whole
     fault,    // why the text cannot be decoded beyond this point; any text after it is raw bytes
+    loan,     // a std::size_t; see InputOptions::borrow
     pause,    // the input has nothing more for now
     silence,  // and has had nothing for about a second
   };
