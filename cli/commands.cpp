@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <filesystem>
 
+#include "cli/destination.hpp"
 #include "cli/explain.hpp"
 #include "cli/help.hpp"
 #include "cli/output.hpp"
@@ -14,30 +15,10 @@ namespace {
 
 namespace fs = std::filesystem;
 
-/// Only for regular files, present or to come: any number of reports may go to /dev/null.
-bool is_same_file(const std::string& a, const std::string& b) {
-  std::error_code ignored;
-  if (!fs::exists(a, ignored)) return fs::path(a).lexically_normal() == fs::path(b).lexically_normal();
-  return fs::is_regular_file(a, ignored) && fs::equivalent(a, b == "-" ? "/dev/stdin" : b, ignored);
-}
-
-void refuse_overwriting(const Settings& settings) {
-  std::vector<std::string> outputs{settings.output.path, settings.stats_path};
-  for (const ReportRequest& report : settings.more_reports) outputs.push_back(report.path);
-  std::vector<std::string> taken = settings.files;
-  taken.insert(taken.end(), {settings.rules_path, settings.options.dtd});
-  for (const std::string& output : outputs) {
-    if (output.empty() || output == "-") continue;
-    if (std::ranges::any_of(taken, [&](const std::string& other) { return is_same_file(output, other); })) {
-      throw UsageError(
-          fmt::format("writing {} would replace an input or another output of this run", output));
-    }
-    taken.push_back(output);
-  }
-}
-
 void check_surroundings(const Settings& settings) {
-  refuse_overwriting(settings);
+  std::vector<std::string> inputs = settings.files;
+  inputs.insert(inputs.end(), {settings.rules_path, settings.options.dtd});
+  refuse_overwriting(settings, inputs);
   if (std::ranges::count(settings.files, "-") > 0 && isatty(STDIN_FILENO) != 0) {
     throw UsageError(
         fmt::format("standard input is a terminal; name a FILE, or pipe one in:\n"
@@ -64,6 +45,7 @@ ExitCode print(Output& output, std::string_view text, Console& console) {
 
 std::string explanation(const Settings& settings, const Output& output, Console& console) {
   const Rules rules = Rules::load(settings.rules_path, settings.rule_options);
+  refuse_overwriting(settings, rules.files());
   for (const std::string& warning : rules.warnings()) console.say(warning);
   if (settings.output.format == "json") return explanation_json(rules);
   return explanation_text(rules, Palette(settings.color, output.is_terminal()));
@@ -82,6 +64,9 @@ ExitCode run_command(const Settings& settings, Console& console) {
   Output output(settings.output.path);
   if (settings.command == Command::explain)
     return print(output, explanation(settings, output, console), console);
+  // Rules from a pipe can be read only once, and have no folder with other files.
+  if (!settings.output.path.empty() && fs::is_regular_file(settings.rules_path))
+    refuse_overwriting(settings, Rules::load(settings.rules_path, settings.rule_options).files());
   return print(output, convert(settings.rules_path, settings.target, settings.rule_options), console);
 }
 

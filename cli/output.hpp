@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <span>
 #include <string>
 #include <string_view>
 
@@ -27,6 +28,8 @@ class Output {
   }
   void flush();
   void commit();
+  /// Fails, and keeps the old content, if the file has turned out to be an input.
+  void withhold_if_among(std::span<const std::string> inputs);
   /// Notices, without writing, that the reader of a pipe has gone.
   void check_reader();
 
@@ -38,14 +41,17 @@ class Output {
   std::string failure() const;
 
  private:
-  void open_replacement();
-  void note(int result);
+  void open_replacement(bool target_exists);
+  void copy_to_target();
+  void note(long result);
 
   std::string path_;
   std::string target_;     // the file to replace; empty for a device or a pipe
   std::string temporary_;  // the replacement's name, once it has one
   int descriptor_ = -1;
   int error_ = 0;
+  bool must_copy_ = false;  // the replacement is in another folder
+  bool is_withheld_ = false;
   std::string buffer_;
 };
 

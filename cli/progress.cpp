@@ -22,13 +22,18 @@ double ratio(std::uint64_t part, std::uint64_t whole) {
 
 }  // namespace
 
-void ProgressMeter::update(const Progress& progress, std::uint64_t violations, double seconds) {
+void ProgressMeter::update(const Progress& progress, std::uint64_t violations, double seconds,
+                           bool is_complete) {
   const auto bytes = static_cast<double>(progress.bytes);
   const bool has_more_to_read = total_bytes_ && progress.bytes < *total_bytes_;
-  if (progress.to_resolve > 0 && !has_more_to_read) {
+  if (progress.resolved < progress.to_resolve && !has_more_to_read) {
     if (!resolving_since_) resolving_since_ = seconds;
     fraction_ = ratio(progress.resolved, progress.to_resolve);
-    text_ = fmt::format("resolving keys of {}", readable_size(bytes));
+    text_ = fmt::format("resolving the rules on {}", readable_size(bytes));
+  } else if (!is_complete && !has_more_to_read && total_bytes_.value_or(0) > 0) {
+    // Reading runs ahead of the rules, and how long a slow one still needs is not known.
+    fraction_.reset();
+    text_ = fmt::format("read all {}, still checking", readable_size(bytes));
   } else {
     resolving_since_.reset();
     fraction_.reset();

@@ -13,7 +13,7 @@ class ProgressMeter {
  public:
   explicit ProgressMeter(std::optional<std::uint64_t> total_bytes) : total_bytes_(total_bytes) {}
 
-  void update(const Progress& progress, std::uint64_t violations, double seconds);
+  void update(const Progress& progress, std::uint64_t violations, double seconds, bool is_complete = false);
 
   const std::string& text() const { return text_; }
   /// The text after a bar, if the end is known, in fewer than `width` columns.

@@ -6,6 +6,7 @@
 #include <mutex>
 
 #include "cli/commands.hpp"
+#include "cli/destination.hpp"
 #include "cli/explain.hpp"
 #include "cli/machine.hpp"
 #include "cli/progress.hpp"
@@ -37,6 +38,7 @@ Rules load_rules(const Settings& settings, const std::vector<ReportRequest>& req
   options.trace_contexts = std::ranges::any_of(
       requests, [](const ReportRequest& request) { return format_named(request.format).shows_contexts; });
   Rules rules = Rules::load(settings.rules_path, options);
+  refuse_overwriting(settings, rules.files());
   // The process ends with this run, and freeing thousands of rules would take a tenth of a short one.
   [[maybe_unused]] static const Rules* volatile const never_freed = new Rules(rules);
   return rules;
@@ -47,14 +49,25 @@ struct ProcessMemory {
   std::size_t each_report;
 };
 
-ProcessMemory share_memory(const Settings& settings, const std::vector<ReportRequest>& requests) {
-  const std::size_t cap = settings.memory ? *settings.memory : default_memory_cap();
+/// With more than there is, the run would be killed where it could have spilled.
+std::size_t memory_cap(const Settings& settings, Console& console) {
+  if (!settings.memory) return default_memory_cap();
+  if (*settings.memory <= largest_memory_cap()) return *settings.memory;
+  const std::size_t cap = largest_memory_cap() / 4 * 3;
+  console.say(fmt::format(
+      "xcsl-stream: warning: --memory is more than the machine, the container or ulimit allows; {}M is used",
+      cap / mebibyte));
+  return cap;
+}
+
+ProcessMemory share_memory(const Settings& settings, std::size_t cap,
+                           const std::vector<ReportRequest>& requests) {
   const auto holders = static_cast<std::size_t>(std::ranges::count_if(
       requests, [](const ReportRequest& request) { return format_named(request.format).needs_memory; }));
   const std::size_t own = own_memory();
   const std::size_t needed = own + holders * ViolationSorter::smallest_memory + Options::smallest_memory;
   if (cap < needed) {
-    if (!settings.memory) return {Options::smallest_memory, ViolationSorter::smallest_memory};
+    if (settings.memory != cap) return {Options::smallest_memory, ViolationSorter::smallest_memory};
     throw UsageError(
         fmt::format("--memory is too small: these rules and reports need {}M at least", needed / mebibyte));
   }
@@ -72,7 +85,7 @@ class Validation {
         console_(console),
         requests_(requested_reports(settings)),
         rules_(load_rules(settings, requests_)),
-        memory_(share_memory(settings, requests_)),
+        memory_(share_memory(settings, memory_cap(settings, console), requests_)),
         validator_(make_validator()),
         meter_(total_size(settings.files)) {}
 
@@ -87,10 +100,16 @@ class Validation {
 
     const Result result = validate();
     next_progress_line_ = 0;  // so that a log shows how far the run came
+    is_complete_ = result.complete;
     if (may_speak()) show_progress();
     console_.erase_status();
-    for (Channel& channel : channels_) channel.finish(result);
+    const std::vector<std::string> dtd_files(result.dtd_files.begin(), result.dtd_files.end());
+    for (Channel& channel : channels_) {
+      channel.output().withhold_if_among(dtd_files);
+      channel.finish(result);
+    }
     if (stats_) {
+      stats_->withhold_if_among(dtd_files);
       stats_->write(stats_json(result, seconds(), peak_resident_memory()));
       stats_->commit();
     }
@@ -104,7 +123,7 @@ class Validation {
   Validator make_validator() {
     Options options = settings_.options;
     options.memory = memory_.validator;
-    options.threads = settings_.threads ? *settings_.threads : usable_cores();
+    options.threads = fit_threads(settings_.threads ? *settings_.threads : usable_cores());
     try {
       return {rules_, callbacks(), options};
     } catch (const std::invalid_argument& error) {
@@ -164,7 +183,7 @@ class Validation {
 
   void show_progress() {
     const double now = seconds();
-    meter_.update(validator_.progress(), violations_, now);
+    meter_.update(validator_.progress(), violations_, now, is_complete_);
     if (console_.can_show_status() && (settings_.progress || !settings_.quiet)) {
       if (now >= seconds_before_bar) console_.show_status(meter_.with_bar(console_.width()));
     } else if (settings_.progress && now >= next_progress_line_) {
@@ -212,6 +231,7 @@ class Validation {
   std::deque<Channel> channels_;
   ProgressMeter meter_;
   std::uint64_t violations_ = 0;
+  bool is_complete_ = false;
   double next_progress_line_ = seconds_before_first_line;
 };
 

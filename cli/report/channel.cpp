@@ -10,12 +10,19 @@ Channel::Channel(const ReportRequest& request, const Settings& settings, const R
       report_(format_.make(setting_)),
       max_per_rule_(settings.max_per_rule.value_or(format_.max_per_rule)),
       violations_(rules.list().size() + 1),
-      contexts_(violations_.size()) {}
+      contexts_(violations_.size()) {
+  if (format_.max_in_all > 0 && !settings.max_per_rule)
+    room_ = format_.max_in_all - std::min<std::uint64_t>(format_.max_in_all, violations_.size());
+}
 
 bool Channel::admits(const Violation& violation) {
   if (failed() || (violation.is_trace && !format_.shows_contexts)) return false;
   std::uint64_t& count = (violation.is_trace ? contexts_ : violations_)[violation.rule->index];
-  if (++count <= max_per_rule_ || max_per_rule_ == 0) return true;
+  const bool takes_room = ++count > 1 && room_;
+  if ((count <= max_per_rule_ || max_per_rule_ == 0) && (!takes_room || *room_ > 0)) {
+    if (takes_room) --*room_;
+    return true;
+  }
   if (!violation.is_trace) ++hidden_;
   return false;
 }

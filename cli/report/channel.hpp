@@ -31,6 +31,7 @@ class Channel {
   const ReportSetting setting_;
   std::unique_ptr<Report> report_;
   std::uint64_t max_per_rule_;
+  std::optional<std::uint64_t> room_;      // for violations beyond the first of each rule
   std::vector<std::uint64_t> violations_;  // by rule
   std::vector<std::uint64_t> contexts_;
   std::uint64_t hidden_ = 0;

@@ -13,7 +13,7 @@ class GithubReport : public Report {
   void add(const Violation& violation) override {
     const Severity severity = violation.rule->severity;
     annotate(severity == Severity::info ? "notice" : to_string(severity), violation.location, *violation.rule,
-             violation.message);
+             nonempty_message(violation));
   }
 
   void finish(const Result& result) override {

@@ -2,6 +2,8 @@
 // but is skipped, and each input without a verdict is a test case with an error.
 
 #include <algorithm>
+#include <map>
+#include <set>
 
 #include "cli/quantity.hpp"
 #include "cli/report/sorted_xml.hpp"
@@ -21,6 +23,14 @@ class JunitReport : public SortedXmlReport {
     return rule.lacks_required_match || (rule.violations > 0 && rule.rule->severity >= fail_on_);
   }
 
+  /// Of test cases with one name, GitLab keeps only one. The second `x` is `x (2)`.
+  std::string distinct(std::string_view wanted) {
+    std::string name = xml_text(wanted);
+    std::size_t& uses = uses_[name];
+    while (!taken_.insert(name).second) name = fmt::format("{} ({})", xml_text(wanted), ++uses + 1);
+    return name;
+  }
+
   void write_opening(const Result& result) override {
     result_ = &result;
     const auto rules = std::ssize(result.rules);
@@ -33,10 +43,10 @@ class JunitReport : public SortedXmlReport {
                   counts, suite_, result.complete ? 0 : rules - failures);
     for (const InputResult& input : result.inputs) {
       if (input.verdict != Verdict::none) continue;
-      output_.print(R"(    <testcase name="read {}" classname="{}">)"
+      output_.print(R"(    <testcase name="{}" classname="{}">)"
                     R"(<error message="no verdict: the run is incomplete" type="input">{}</error></testcase>)"
                     "\n",
-                    xml_text(input.name), suite_, xml_text(input.error));
+                    distinct("read " + input.name), suite_, xml_text(input.error));
     }
   }
 
@@ -59,7 +69,7 @@ class JunitReport : public SortedXmlReport {
     close_case();
     const RuleResult& rule = result_->rules[opened_++];
     shown_ = 0;
-    output_.print(R"(    <testcase name="{}" classname="{}">)", xml_text(rule.rule->id), suite_);
+    output_.print(R"(    <testcase name="{}" classname="{}">)", distinct(rule.rule->id), suite_);
     if (rule.lacks_required_match) {
       output_.print(R"(<failure message="{}" type="error">)", xml_text(missing_match_message(*rule.rule)));
     } else if (fails(rule)) {
@@ -79,6 +89,8 @@ class JunitReport : public SortedXmlReport {
   }
 
   std::string suite_;
+  std::set<std::string> taken_;
+  std::map<std::string, std::size_t> uses_;
   Severity fail_on_;
   const Result* result_ = nullptr;
   std::size_t opened_ = 0;  // test cases; the last of them is still open

@@ -5,11 +5,17 @@
 namespace xcsl::cli {
 namespace {
 
+constexpr std::uint64_t most_github_results = 25'000;  // it rejects a file with more
+
 constexpr std::array<Format, 7> formats{{
     {.name = "text", .make = text_report, .max_per_rule = 100},
     {.name = "jsonl", .make = jsonl_report},
     {.name = "github", .make = github_report, .max_per_rule = 100},
-    {.name = "sarif", .make = sarif_report, .max_per_rule = 1000, .needs_memory = true},
+    {.name = "sarif",
+     .make = sarif_report,
+     .max_per_rule = 1000,
+     .max_in_all = most_github_results,
+     .needs_memory = true},
     {.name = "doc-status", .make = doc_status_report, .needs_memory = true},
     {.name = "junit", .make = junit_report, .max_per_rule = 1000, .needs_memory = true},
     {.name = "svrl", .make = svrl_report, .needs_memory = true, .shows_contexts = true},
@@ -36,6 +42,13 @@ std::vector<std::string> reasons_for_incompleteness(const Result& result) {
   if (reasons.empty() && !result.complete)
     reasons.emplace_back("--fail-fast stopped the run at its first failure");
   return reasons;
+}
+
+std::string nonempty_message(const Violation& violation) {
+  if (violation.message.find_first_not_of(" \t\r\n") != std::string_view::npos)
+    return std::string(violation.message);
+  return fmt::format("{}: {}", violation.rule->is_report ? "reported" : "condition not met",
+                     violation.rule->test);
 }
 
 std::string missing_match_message(const Rule& rule) {

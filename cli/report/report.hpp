@@ -37,6 +37,7 @@ struct Format {
   std::string_view name;
   std::unique_ptr<Report> (*make)(const ReportSetting&);
   std::uint64_t max_per_rule = 0;
+  std::uint64_t max_in_all = 0;  // unless --max-per-rule is given
   bool needs_memory = false;
   bool shows_contexts = false;
 };
@@ -47,6 +48,9 @@ const Format& format_named(std::string_view name);
 std::string place_of(const Location& location);
 /// Whole messages that say why the run is incomplete; none if it is not.
 std::vector<std::string> reasons_for_incompleteness(const Result& result);
+/// For the formats whose readers refuse an empty one.
+std::string nonempty_message(const Violation& violation);
+
 std::string missing_match_message(const Rule& rule);
 
 }  // namespace xcsl::cli

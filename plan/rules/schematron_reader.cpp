@@ -116,6 +116,13 @@ class SchematronReader {
     std::map<std::string, std::string> seen;
     for (const XmlNode* ns : tree_.children(root_, "ns")) {
       const Prefix prefix{std::string(trim_space(ns->require("prefix").str())), ns->require("uri").str()};
+      if (prefix.prefix == "xml" && prefix.uri != xml_namespace) {
+        compiler_.warn(
+            ns->place(),
+            fmt::format("the prefix 'xml' always stands for {}, so this <ns> is ignored; remove it",
+                        xml_namespace));
+        continue;
+      }
       const auto [earlier, is_new] = seen.emplace(prefix.prefix, prefix.uri);
       if (earlier->second != prefix.uri) {
         fail(ns->place(),

@@ -11,7 +11,8 @@ namespace xcsl {
 /// A plan and its public face. The engine numbers rules as the plan does, with trace rules among them and
 /// `illegal-character` last; users see only the checks.
 struct CompiledRules {
-  CompiledRules(plan::RuleSet set, std::string path, std::vector<std::string> encoding_warnings);
+  CompiledRules(plan::RuleSet set, std::vector<std::string> loaded,
+                std::vector<std::string> encoding_warnings);
   CompiledRules(const CompiledRules&) = delete;
   CompiledRules& operator=(const CompiledRules&) = delete;
 
@@ -19,6 +20,7 @@ struct CompiledRules {
 
   const plan::Plan plan;
   const std::string file;
+  std::vector<std::string> files;
   std::vector<std::string> warnings;
   Schema schema;
   std::vector<Rule> checks;  // `illegal-character` is the last

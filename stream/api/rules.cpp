@@ -69,13 +69,15 @@ auto as_rules_error(const Action& action) {
 std::shared_ptr<const CompiledRules> compile(const std::string& path, std::optional<std::string_view> text,
                                              const RuleOptions& options) {
   std::vector<std::string> warnings;
+  std::vector<std::string> loaded;
   const auto loader = [&](const std::string& wanted) {
+    loaded.push_back(wanted);
     if (text && wanted == path) return std::string(*text);
     return load_file(wanted, path, [&](std::string_view warning) { warnings.emplace_back(warning); });
   };
   return as_rules_error([&] {
     plan::RuleSet set = plan::load_rules(path, loader, load_options(options));
-    return std::make_shared<const CompiledRules>(std::move(set), path, std::move(warnings));
+    return std::make_shared<const CompiledRules>(std::move(set), std::move(loaded), std::move(warnings));
   });
 }
 
@@ -86,11 +88,17 @@ plan::Target plan_target(Language language) {
 
 }  // namespace
 
-CompiledRules::CompiledRules(plan::RuleSet set, std::string path, std::vector<std::string> encoding_warnings)
-    : plan(plan::make_plan(std::move(set))), file(std::move(path)), warnings(std::move(encoding_warnings)) {
+CompiledRules::CompiledRules(plan::RuleSet set, std::vector<std::string> loaded,
+                             std::vector<std::string> encoding_warnings)
+    : plan(plan::make_plan(std::move(set))),
+      file(loaded.front()),
+      files(std::move(loaded)),
+      warnings(std::move(encoding_warnings)) {
   const plan::RuleSet& rules = plan.rules;
   warnings.insert(warnings.end(), rules.warnings.begin(), rules.warnings.end());
 
+  files.insert(files.end(), rules.documents.begin(), rules.documents.end());
+  if (!rules.dtd.empty()) files.push_back(rules.dtd);
   schema = {.file = file, .title = rules.title, .phase = rules.phase};
   for (const plan::RuleGroup& group : rules.groups) schema.patterns.push_back({group.id, group.title});
   if (schema.patterns.empty()) schema.patterns.emplace_back();
@@ -141,6 +149,8 @@ Rules Rules::parse(std::string_view text, const std::string& name, const RuleOpt
 std::span<const Rule> Rules::list() const { return {compiled_->checks.data(), compiled_->checks.size() - 1}; }
 const Schema& Rules::schema() const { return compiled_->schema; }
 std::span<const std::string> Rules::warnings() const { return compiled_->warnings; }
+
+std::span<const std::string> Rules::files() const { return compiled_->files; }
 
 std::string convert(const std::string& path, std::optional<Language> target, const RuleOptions& options) {
   const auto loader = [&](const std::string& wanted) { return load_file(wanted, path, nullptr); };

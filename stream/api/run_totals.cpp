@@ -27,6 +27,8 @@ void RunTotals::add(InputOutcome outcome) {
 
 void RunTotals::add_names(const InputValidation& validation) {
   const std::scoped_lock lock(names_mutex_);
+  if (validation.pass() == nullptr) return;
+  dtd_files_.insert(validation.pass()->dtd_files().begin(), validation.pass()->dtd_files().end());
   if (!validation.cut_short()) names_.add(validation.pass()->names());
 }
 
@@ -45,6 +47,7 @@ Result RunTotals::close(const std::function<void(std::string_view)>& warn) {
       warn(warning);
     }
   }
+  result_.dtd_files = std::move(dtd_files_);
   return std::move(result_);
 }
 

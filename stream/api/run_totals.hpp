@@ -15,7 +15,7 @@ class RunTotals {
 
   /// In the order of the inputs.
   void add(InputOutcome outcome);
-  /// From any thread, and in any order.
+  /// Those of elements, attributes and DTD files. From any thread, and in any order.
   void add_names(const InputValidation& validation);
   std::uint64_t bytes() const { return result_.bytes; }
 
@@ -28,6 +28,7 @@ class RunTotals {
   std::vector<RuleTally> tallies_;
   std::mutex names_mutex_;
   SeenNames names_;
+  std::set<std::string> dtd_files_;
   Result result_{.verdict = Verdict::valid, .complete = true};
 };
 

@@ -13,7 +13,7 @@ namespace xcsl::stream {
 /// Counters that another thread may watch, and its way to stop the pass.
 struct PassMonitor {
   std::atomic<std::uint64_t> bytes_read{0};  // before decompression
-  std::atomic<std::uint64_t> to_resolve{0};  // parked contexts at the end of the input
+  std::atomic<std::uint64_t> to_resolve{0};  // contexts that wait at the end of the input, or of a tree
   std::atomic<std::uint64_t> resolved{0};
   std::atomic<bool> stop{false};  // makes the pass throw Stopped soon
 };

@@ -42,7 +42,7 @@ class Pass::Parts {
     if (!retained.empty()) {
       retainer_.emplace(
           plan.rules, retained, trees_budget_, [this](const Finding& found) { projector_.forward(found); },
-          monitor.stop);
+          monitor);
     }
     for (buffer::Budget* budget : {&input_budget_, &events_budget_, &trees_budget_, &engine_budget_}) {
       budget->fail_after(options_.fail_allocation_after);
@@ -84,6 +84,7 @@ class Pass::Parts {
     return tallies;
   }
   const NameTable& names() const { return names_; }
+  const std::set<std::string>& dtd_files() const { return dtd_files_; }
   const buffer::SpillFile& spill_file() const { return engine_.spill_file(); }
 
  private:
@@ -115,6 +116,7 @@ class Pass::Parts {
     InputOptions options{.threads = options_.threads, .use_scanner = options_.use_scanner};
     options.warn = [this](std::string_view message) { projector_.warn(message); };
     options.stop = &stop;
+    options.dtd_files = &dtd_files_;
     options.lendable = shares_.lendable;
     options.borrow = [this](std::size_t bytes) { lend(bytes); };
     if (!is_input) return options;
@@ -181,6 +183,7 @@ class Pass::Parts {
   bool root_is_open_ = false;
   std::size_t inputs_ = 0;
   std::size_t lent_ = 0;
+  std::set<std::string> dtd_files_;
   InputOptions fed_options_;
   std::optional<DocumentReader> fed_;
 };
@@ -213,6 +216,8 @@ void Pass::finish() {
 
 std::vector<RuleTally> Pass::tallies() const { return parts_->tallies(); }
 const NameTable& Pass::names() const { return parts_->names(); }
+const std::set<std::string>& Pass::dtd_files() const { return parts_->dtd_files(); }
+
 std::uint64_t Pass::spilled_bytes() const { return parts_->spill_file().bytes_written(); }
 std::uint64_t Pass::temporary_disk() const { return parts_->spill_file().peak_size(); }
 

@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <functional>
 #include <memory>
+#include <set>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -40,6 +41,7 @@ class Pass {
   std::vector<RuleTally> tallies() const;
   /// The names that occurred in the inputs.
   const NameTable& names() const;
+  const std::set<std::string>& dtd_files() const;
   std::uint64_t spilled_bytes() const;
   std::uint64_t temporary_disk() const;  // the most that was in use
 

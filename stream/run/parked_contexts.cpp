@@ -10,7 +10,7 @@ namespace {
 
 using buffer::Spool;
 
-constexpr std::uint64_t contexts_per_update = 4096;
+constexpr std::uint64_t contexts_per_update = 64;
 constexpr std::uint64_t fewest_filtered = 8192;
 constexpr std::size_t size_bytes = sizeof(std::uint32_t);
 

@@ -10,7 +10,7 @@ Checker::Checker(Run& run, Tree& tree, const Evaluator::Roots& roots)
     : run_(run),
       tree_(tree),
       builder_(run.budget),
-      evaluator_(tree, roots, run.functions, run.budget, run.stop),
+      evaluator_(tree, roots, run.functions, run.budget, run.monitor.stop),
       text_(run.budget) {
   builder_.define(run.rules.globals, Start::input_root);
 }

@@ -5,6 +5,7 @@
 
 #include "plan/retention/retention.hpp"
 #include "stream/common/finding.hpp"
+#include "stream/common/pass_options.hpp"
 #include "stream/tree/evaluator.hpp"
 
 namespace xcsl::stream::tree {
@@ -19,7 +20,7 @@ struct Run {
   const plan::RuleSet& rules;
   buffer::Budget& budget;
   FindingSink sink;
-  const std::atomic<bool>& stop;
+  PassMonitor& monitor;
   Functions functions{budget};
   std::vector<Tally> tallies{rules.rules.size()};
 };

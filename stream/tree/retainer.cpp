@@ -18,8 +18,8 @@ using tree::ScopeTree;
 class Retainer::Parts {
  public:
   Parts(const plan::RuleSet& rules, const std::vector<RetainedRule>& retained, buffer::Budget& budget,
-        FindingSink sink, const std::atomic<bool>& stop)
-      : run{rules, budget, std::move(sink), stop}, namespaces(budget) {
+        FindingSink sink, PassMonitor& monitor)
+      : run{rules, budget, std::move(sink), monitor}, namespaces(budget) {
     for (const RetainedRule& next : retained) {
       const auto takes_it = [&](ScopeTree& tree) { return tree.try_add(next.rule, *next.retention); };
       if (!std::ranges::any_of(trees, takes_it)) trees.emplace_back(run, next.rule, *next.retention);
@@ -143,8 +143,8 @@ void Retainer::handle(const Event& event) {
 }
 
 Retainer::Retainer(const plan::RuleSet& rules, const std::vector<RetainedRule>& retained,
-                   buffer::Budget& budget, FindingSink sink, const std::atomic<bool>& stop)
-    : parts_(std::make_unique<Parts>(rules, retained, budget, std::move(sink), stop)) {
+                   buffer::Budget& budget, FindingSink sink, PassMonitor& monitor)
+    : parts_(std::make_unique<Parts>(rules, retained, budget, std::move(sink), monitor)) {
   for (const auto& [rule, retention] : retained) parts_->scopes[rule] = retention->scope;
   wants_.namespaces = std::ranges::any_of(
       parts_->trees, [](const ScopeTree& tree) { return tree.demands().reads_namespaces(); });

@@ -10,6 +10,7 @@
 #include "plan/retention/retention.hpp"
 #include "stream/common/document_sink.hpp"
 #include "stream/common/finding.hpp"
+#include "stream/common/pass_options.hpp"
 
 namespace xcsl::stream {
 
@@ -23,7 +24,7 @@ struct RetainedRule {
 class Retainer final : public DocumentSink {
  public:
   Retainer(const plan::RuleSet& rules, const std::vector<RetainedRule>& retained, buffer::Budget& budget,
-           FindingSink sink, const std::atomic<bool>& stop);
+           FindingSink sink, PassMonitor& monitor);
   ~Retainer() override;
 
   /// The events that follow are RuleSet::documents[document]. All of these come before the first input.

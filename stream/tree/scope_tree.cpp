@@ -5,7 +5,8 @@
 namespace xcsl::stream::tree {
 
 ScopeTree::ScopeTree(Run& run, std::size_t rule, const plan::Retention& retention)
-    : first_rule_(rule),
+    : monitor_(run.monitor),
+      first_rule_(rule),
       retention_(retention),
       tree_(run.budget),
       roots_{no_node, std::vector<NodeId>(run.rules.documents.size(), no_node)},
@@ -124,6 +125,10 @@ void ScopeTree::enlist(NodeId node, const DemandTracker::Demand& demand, Place p
 void ScopeTree::check_waiting(std::size_t first, Level scope) {
   if (first == waiting_.size()) return;
   checker_.begin_scope();
+  // Only a large scope can hold up the input for long enough to be worth showing.
+  constexpr std::size_t fewest_shown = 256;
+  const std::size_t shown = waiting_.size() - first >= fewest_shown ? waiting_.size() - first : 0;
+  if (shown > 0) monitor_.to_resolve += shown;
   std::size_t still_waiting = first;
   for (std::size_t index = first; index < waiting_.size(); ++index) {
     const Waiting& waiting = waiting_[index];
@@ -132,8 +137,12 @@ void ScopeTree::check_waiting(std::size_t first, Level scope) {
     } else {
       waiting_[still_waiting++] = waiting;
     }
+    if (shown > 0) ++monitor_.resolved;
   }
   waiting_.resize(still_waiting);
+  if (shown == 0) return;
+  monitor_.to_resolve -= shown;
+  monitor_.resolved -= shown;
 }
 
 }  // namespace xcsl::stream::tree

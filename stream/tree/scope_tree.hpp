@@ -58,6 +58,7 @@ class ScopeTree {
   void enlist(NodeId node, const DemandTracker::Demand& demand, Place place);
   void check_waiting(std::size_t first, Level scope);
 
+  PassMonitor& monitor_;
   std::size_t first_rule_;
   const plan::Retention& retention_;
   Tree tree_;

@@ -32,17 +32,29 @@ TEST(ContainerLimit, IsTheLowestOnTheWayToTheRootInVersion2) {
   const ScratchFolder root;
   root.write("proc/self/cgroup", "0::/ci/job/step\n");
   root.write("sys/fs/cgroup/ci/job/step/memory.max", "max\n");
-  EXPECT_EQ(container_memory_limit(root.path()), std::nullopt);
+  EXPECT_EQ(container_limits(root.path()).memory, std::nullopt);
   root.write("sys/fs/cgroup/ci/job/memory.max", "900\n");
   root.write("sys/fs/cgroup/ci/memory.max", "500\n");
-  EXPECT_EQ(container_memory_limit(root.path()), 500);
+  EXPECT_EQ(container_limits(root.path()).memory, 500);
+  root.write("sys/fs/cgroup/ci/job/step/memory.high", "400\n");
+  EXPECT_EQ(container_limits(root.path()).memory, 400);
+
+  root.write("sys/fs/cgroup/ci/job/step/cpu.max", "max 100000\n");
+  EXPECT_EQ(container_limits(root.path()).cores, std::nullopt);
+  root.write("sys/fs/cgroup/ci/cpu.max", "250000 100000\n");
+  EXPECT_EQ(container_limits(root.path()).cores, 3);
 }
 
 TEST(ContainerLimit, IsFoundAtTheMountPointInVersion1) {
   const ScratchFolder root;
   root.write("proc/self/cgroup", "5:cpu,cpuacct:/docker/abc\n4:memory:/docker/abc\n0::/\n");
   root.write("sys/fs/cgroup/memory/memory.limit_in_bytes", "700\n");
-  EXPECT_EQ(container_memory_limit(root.path()), 700);
+  EXPECT_EQ(container_limits(root.path()).memory, 700);
+  root.write("sys/fs/cgroup/cpu,cpuacct/cpu.cfs_period_us", "100000\n");
+  root.write("sys/fs/cgroup/cpu,cpuacct/cpu.cfs_quota_us", "-1\n");
+  EXPECT_EQ(container_limits(root.path()).cores, std::nullopt);
+  root.write("sys/fs/cgroup/cpu,cpuacct/cpu.cfs_quota_us", "50000\n");
+  EXPECT_EQ(container_limits(root.path()).cores, 1);
 }
 
 TEST(Escapes, GiveValidTextForAnyBytes) {
@@ -61,7 +73,11 @@ TEST(Progress, ShowsTheTimeLeftOfReadingAndOfResolving) {
   EXPECT_EQ(meter.with_bar(12), "25% 1.0 GB ");
   meter.update({4'000'000'000, 1000, 0}, 3, 80);
   meter.update({4'000'000'000, 1000, 500}, 4, 85);
-  EXPECT_EQ(meter.text(), "50% resolving keys of 4.0 GB, 4 violations, 5 s left");
+  EXPECT_EQ(meter.text(), "50% resolving the rules on 4.0 GB, 4 violations, 5 s left");
+  meter.update({4'000'000'000, 1000, 1000}, 4, 90);
+  EXPECT_EQ(meter.text(), "read all 4.0 GB, still checking, 4 violations");
+  meter.update({4'000'000'000, 1000, 1000}, 4, 100, true);
+  EXPECT_EQ(meter.text(), "100% 4.0 GB of 4.0 GB, 40 MB/s, 4 violations");
 
   ProgressMeter pipe(std::nullopt);
   pipe.update({.bytes = 3000}, 1, 2);

@@ -69,9 +69,9 @@ inline Outcome run_on_trees(const plan::RuleSet& rules, Retain retain, const std
   buffer::Budget for_reading(std::size_t{1} << 30);
   stream::NameTable names(for_reading);
   stream::NodeCounter counter(for_reading, rules.documents.size());
-  const std::atomic<bool> stop{false};
+  stream::PassMonitor monitor;
   const stream::InputOptions options;
-  stream::Retainer retainer(rules, retained, for_trees, outcome.collector(), stop);
+  stream::Retainer retainer(rules, retained, for_trees, outcome.collector(), monitor);
   try {
     for (std::size_t document = 0; document < rules.documents.size(); ++document) {
       counter.start_root(document + 1);

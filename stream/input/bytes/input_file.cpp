@@ -20,6 +20,9 @@ InputFile::InputFile(const std::string& path, buffer::Budget& budget) : path_(pa
   // Without O_NONBLOCK, opening a named pipe would wait for its writer, deaf to a request to stop.
   if (path != "-")
     descriptor_ = TEMP_FAILURE_RETRY(open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK | O_NOCTTY));
+  // A socket cannot be opened by its name, and that is what some programs give a child as its input.
+  if (descriptor_ < 0 && errno == ENXIO && path == "/dev/stdin")
+    descriptor_ = fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0);
   if (descriptor_ < 0) fail("open", errno);
   struct stat status {};
   if (fstat(descriptor_, &status) != 0) return;

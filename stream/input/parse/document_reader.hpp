@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <functional>
 #include <memory>
+#include <set>
 #include <string>
 #include <string_view>
 
@@ -33,6 +34,8 @@ struct InputOptions {
   /// `borrow` is told by how many, on the thread that calls the sink and before the text that fills them.
   std::size_t lendable = 0;
   std::function<void(std::size_t)> borrow;
+  /// The paths of the DTD files that are read are added to it.
+  std::set<std::string>* dtd_files = nullptr;
   /// The number of raw bytes read is added to it.
   std::atomic<std::uint64_t>* bytes_read = nullptr;
   /// Once it is set, the reader soon throws Stopped, also while it waits on a silent pipe.

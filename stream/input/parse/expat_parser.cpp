@@ -296,6 +296,7 @@ void ExpatParser::read_dtd_file(const std::string& path) {
   if (open_dtd_files_ == deepest_dtd_file) {
     throw Fault(fmt::format("the files of the DTD include each other more than {} deep", deepest_dtd_file));
   }
+  if (source_.options.dtd_files != nullptr) source_.options.dtd_files->insert(path);
   buffer::Bytes text(budget_);
   load_text_file(path, source_.options.warn, budget_, text);
   // A pipe given as --dtd is empty from its second use on.

@@ -100,6 +100,8 @@ class Rules {
   const Schema& schema() const;
   /// Likely mistakes, each a whole message.
   std::span<const std::string> warnings() const;
+  /// The rules file, those that it includes, and those that it names for document() or as a DTD.
+  std::span<const std::string> files() const;
 
  private:
   friend struct CompiledRules;

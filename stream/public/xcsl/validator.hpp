@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <functional>
 #include <memory>
+#include <set>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -56,6 +57,7 @@ struct Result {
   std::uint64_t bytes = 0;          // before decompression
   std::uint64_t spilled_bytes = 0;
   std::uint64_t temporary_disk = 0;  // the most that one input used
+  std::set<std::string> dtd_files;   // that were read for the inputs
 };
 
 /// Each may be empty. They are called one at a time and in the order of the inputs; only when several files
