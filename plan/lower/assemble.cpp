@@ -6,22 +6,12 @@
 #include "plan/lower/capture.hpp"
 #include "plan/lower/key_hints.hpp"
 #include "plan/lower/routes.hpp"
+#include "plan/program/verify.hpp"
 
 namespace xcsl::plan {
 namespace {
 
 using Visit = std::function<void(TermRef)>;
-
-void visit_parts(TermRef term, std::unordered_set<TermRef>& seen, const Visit& visit) {
-  if (!seen.insert(term).second) return;
-  for (const TermRef arg : term->args) visit_parts(arg, seen, visit);
-  visit(term);
-}
-
-void visit_parts(const JobBody& body, const Visit& visit) {
-  std::unordered_set<TermRef> seen;
-  JobBody::for_each(body, [&](TermRef term) { visit_parts(term, seen, visit); });
-}
 
 class Assembler {
  public:
@@ -32,7 +22,7 @@ class Assembler {
   Program run(std::vector<Job> rule_jobs) {
     for (Job& job : rule_jobs) {
       visit_through_taps(taps_, {.test = job.live.test}, [&](TermRef term) {
-        if (term->op == Op::call && term->index != 0) job.watched.push_back(term);
+        if (term->op == Op::call && term->payload != 0) job.watched.push_back(term);
       });
       rule_ = job.rule;
       add(std::move(job));
@@ -52,6 +42,7 @@ class Assembler {
                               (is_ordered(tap.fold) || read_early_.contains(id));
     }
     add_key_hints(program_);
+    verify_program(program_);
     return std::move(program_);
   }
 
@@ -88,11 +79,11 @@ class Assembler {
   }
 
   JobId add(Job job) {
-    visit_parts(job.live, [&](TermRef term) {
+    job.live.for_each_part([&](TermRef term) {
       if (term->op == Op::attribute && named_.insert(term).second) program_.attributes.push_back(*term->test);
       if (term->op != Op::read) return;
-      require(term->index);
-      if (term->timing == Timing::early) read_early_.insert(term->index);
+      require(term->tap());
+      if (term->timing == Timing::early) read_early_.insert(term->tap());
     });
     const auto id = static_cast<JobId>(program_.jobs.size());
     const Needs needs = taps_.needs(job.live);
@@ -101,8 +92,8 @@ class Assembler {
     if (needs.waits) {
       capture(terms_, taps_, job);
       if (job.tap) hold(*job.tap, id, job);
-      visit_parts(job.parked, [&](TermRef term) {
-        if (term->op == Op::read) hold(term->index, id, job);
+      job.parked.for_each_part([&](TermRef term) {
+        if (term->op == Op::read) hold(term->tap(), id, job);
       });
     }
     program_.jobs.push_back(std::move(job));
@@ -129,15 +120,15 @@ class Assembler {
 }  // namespace
 
 void visit_through_taps(TapTable& taps, const JobBody& body, const Visit& visit) {
-  std::unordered_set<TermRef> seen;
+  PartWalker walker;
   const Visit through = [&](TermRef term) {
     visit(term);
     if (term->op != Op::read) return;
-    const TapDraft& fed = taps[taps[term->index].tap.snapshot_of.value_or(term->index)];
-    JobBody::for_each(fed.feeder, [&](TermRef part) { visit_parts(part, seen, through); });
-    for (const TermRef column : fed.columns) visit_parts(column, seen, through);
+    const TapDraft& fed = taps[taps[term->tap()].tap.snapshot_of.value_or(term->tap())];
+    JobBody::for_each(fed.feeder, [&](TermRef part) { walker.walk(part, through); });
+    for (const TermRef column : fed.columns) walker.walk(column, through);
   };
-  JobBody::for_each(body, [&](TermRef term) { visit_parts(term, seen, through); });
+  JobBody::for_each(body, [&](TermRef term) { walker.walk(term, through); });
 }
 
 Program assemble(Terms& terms, TapTable& taps, std::vector<Job> rule_jobs) {

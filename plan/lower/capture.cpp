@@ -59,7 +59,7 @@ class Capturer {
     const auto index =
         static_cast<std::uint32_t>(std::find(slots_.begin(), slots_.end(), value) - slots_.begin());
     if (index == slots_.size()) slots_.push_back(value);
-    return terms_.make({.op = Op::slot, .type = value->type, .index = index});
+    return terms_.slot(index, value->type);
   }
 
   /// The same loop, over a row of what is known of each ancestor.

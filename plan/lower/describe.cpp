@@ -49,8 +49,8 @@ class Horizon {
   }
 
   int of_read(TermRef read, int scope_levels) {
-    const std::optional<TapId> source = taps_[read->index].tap.snapshot_of;
-    const TapId tap = source.value_or(read->index);
+    const std::optional<TapId> source = taps_[read->tap()].tap.snapshot_of;
+    const TapId tap = source.value_or(read->tap());
     if (source && is_position(taps_, taps_[tap])) return 0;
     const TermRef scope = read->args[0]->args[0];
     if (taps_[tap].tap.at_root || scope->op != Op::node || scope->var >= first_loop_var)
@@ -61,8 +61,8 @@ class Horizon {
       const int above = of(taps_.feeder_of(tap), hops) - hops;
       above_scope_[tap] = std::max(above, 0);
     }
-    return (scope->var == job_scope ? scope_levels : 0) + static_cast<int>(scope->index) + (source ? 1 : 0) +
-           above_scope_[tap];
+    return (scope->var == job_scope ? scope_levels : 0) + static_cast<int>(scope->levels()) +
+           (source ? 1 : 0) + above_scope_[tap];
   }
 
   TapTable& taps_;
@@ -123,8 +123,8 @@ RulePlan describe_job(TapTable& taps, const Job& job) {
   }
   visit_through_taps(taps, job.live, [&](TermRef term) {
     if (term->op != Op::read) return;
-    const TapDraft& draft = taps[taps[term->index].tap.snapshot_of.value_or(term->index)];
-    if (taps[term->index].tap.snapshot_of && is_position(taps, draft)) return;
+    const TapDraft& draft = taps[taps[term->tap()].tap.snapshot_of.value_or(term->tap())];
+    if (taps[term->tap()].tap.snapshot_of && is_position(taps, draft)) return;
     looks_below = true;
 
     keyed = keyed || draft.tap.keyed;

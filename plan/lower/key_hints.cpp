@@ -1,7 +1,6 @@
 #include "plan/lower/key_hints.hpp"
 
 #include <functional>
-#include <unordered_set>
 
 namespace xcsl::plan {
 namespace {
@@ -13,16 +12,16 @@ void add_hint(std::vector<KeyHint>& hints, const KeyHint& hint) {
 bool is_own_text(TermRef value) {
   if (value->op != Op::text) return false;
   const TermRef node = value->args[0]->op == Op::attribute ? value->args[0]->args[0] : value->args[0];
-  return node->op == Op::node && node->var == job_node && node->index == 0;
+  return node->op == Op::node && node->var == job_node && node->levels() == 0;
 }
 
 void trace_keys(Program& program, Job& job, TermRef rows, TapId tap) {
   if (rows->op == Op::conditional) trace_keys(program, job, rows->args[1], tap);
   if (rows->op == Op::row && rows->args.size() == 1 && is_own_text(rows->args[0]))
     add_hint(job.hints, {tap, rows->args[0]});
-  if (rows->op == Op::read && program.taps[rows->index].fold == Fold::gather &&
-      !program.taps[rows->index].keyed) {
-    Job& gatherer = program.jobs[program.taps[rows->index].feeder];
+  if (rows->op == Op::read && program.taps[rows->tap()].fold == Fold::gather &&
+      !program.taps[rows->tap()].keyed) {
+    Job& gatherer = program.jobs[program.taps[rows->tap()].feeder];
     trace_keys(program, gatherer, gatherer.live.data, tap);
   }
 }
@@ -30,16 +29,12 @@ void trace_keys(Program& program, Job& job, TermRef rows, TapId tap) {
 /// Visits each tap with the keys that a job gives it.
 void for_each_keys(const Job& job, const JobBody& body, const std::function<void(TapId, TermRef)>& visit) {
   if (body.keys != nullptr) visit(*job.tap, body.keys);
-  std::unordered_set<TermRef> seen;
-  const std::function<void(TermRef)> search = [&](TermRef term) {
-    if (!seen.insert(term).second) return;
-    if (term->op == Op::read && term->args.size() > 1) visit(term->index, term->args[1]);
-    std::for_each(term->args.begin(), term->args.end(), search);
-  };
   // A message is seldom needed.
   JobBody decisive = body;
   decisive.texts.clear();
-  JobBody::for_each(decisive, search);
+  decisive.for_each_part([&](TermRef term) {
+    if (term->op == Op::read && term->args.size() > 1) visit(term->tap(), term->args[1]);
+  });
 }
 
 }  // namespace

@@ -1,26 +1,28 @@
 #include "plan/lower/lowering.hpp"
 
+#include "plan/program/verify.hpp"
+
 namespace xcsl::plan {
 
 Routes LoweringState::routes_of(TermRef node) const {
-  if (node->op == Op::root) return {{node->index, {}}};
+  if (node->op == Op::root) return {{node->document(), {}}};
   if (node->op == Op::attribute)
     return continued(routes_of(node->args[0]), {{{Axis::attribute, *node->test}}});
   Routes found = routes.at(node->var);
-  for (std::uint32_t level = 0; level < node->index; ++level) found = parents_of(found);
+  for (std::uint32_t level = 0; level < node->levels(); ++level) found = parents_of(found);
   return found;
 }
 
 TermRef Lowering::for_job(TermRef term) {
   if (term == nullptr) return nullptr;
   term = terms_.substitute(lower(term), node_, terms_.node(job_node));
-  return scope_ ? terms_.substitute(term, *scope_, terms_.node(job_scope)) : term;
+  return verify_lowered(scope_ ? terms_.substitute(term, *scope_, terms_.node(job_scope)) : term);
 }
 
 bool Lowering::looks_for_duplicates(TermRef lowered) const {
   if (duplicate_taps_.empty()) return false;
   if (lowered->op == Op::read &&
-      std::count(duplicate_taps_.begin(), duplicate_taps_.end(), lowered->index) > 0)
+      std::count(duplicate_taps_.begin(), duplicate_taps_.end(), lowered->tap()) > 0)
     return true;
   return std::any_of(lowered->args.begin(), lowered->args.end(),
                      [this](TermRef arg) { return looks_for_duplicates(arg); });
@@ -54,7 +56,7 @@ TermRef Lowering::lower_parts(TermRef term) {
     case Op::conditional: return terms_.conditional(args[0], args[1], args[2]);
     case Op::compare: return lower_comparison(term);
     case Op::read: {
-      const TapDraft& draft = state_.taps[term->index];
+      const TapDraft& draft = state_.taps[term->tap()];
       if (term->timing == Timing::now || draft.tap.keyed || draft.overshoot > 0 ||
           args[0] != terms_.order(terms_.node(node_)))
         return term;
@@ -124,7 +126,7 @@ TermRef Lowering::lower_fold(TermRef folded) {
   const TermRef ancestor = terms_.node(var);
   state_.routes[var] = ancestors_of(state_.routes_of(origin), step.test, or_self);
   return lower_loop(
-      terms_.make({.op = Op::ancestors, .type = Type::nodes, .args = {origin}, .index = or_self ? 1U : 0U}),
+      terms_.ancestors(origin, or_self),
       terms_.all({terms_.is(ancestor, step.test), terms_.substitute(step.predicate, step.var, ancestor)}),
       rebind(folding, var, [&](TermRef term) { return terms_.substitute(term, folding.var, ancestor); }));
 }
@@ -137,9 +139,9 @@ TermRef Lowering::from_end_of(TermRef node, const OfNode& value) {
   Query query = open_query(node, {}, picking);
 
   // Any element may turn out to be the parent of a `b`, so copy the text only of those that are.
-  if (picking.body->op == Op::text && node->op == Op::node && node->index > 0) {
+  if (picking.body->op == Op::text && node->op == Op::node && node->levels() > 0) {
     TermRef parents = terms_.node(query.item);
-    for (std::uint32_t level = 1; level < node->index; ++level) {
+    for (std::uint32_t level = 1; level < node->levels(); ++level) {
       parents = extend(terms_, parents, Axis::child, {NodeKind::element});
     }
     std::vector<TermRef> has_reader;

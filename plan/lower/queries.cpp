@@ -45,7 +45,8 @@ Lowering::Query Lowering::open_query(TermRef scope, std::span<const Step> steps,
   const Rewrite share = [&](TermRef term) {
     if (scope->op == Op::root) return term;
     return terms_.rewrite_uses(term, scope->var, {}, [&](TermRef use) {
-      return use->index >= scope->index ? terms_.up(shared_scope, use->index - scope->index) : use;
+      return use->levels() >= scope->levels() ? terms_.up(shared_scope, use->levels() - scope->levels())
+                                              : use;
     });
   };
   query.folding = rebind(folding, query.item,
@@ -154,7 +155,7 @@ TermRef Lowering::answer_by_first(const Query& query) {
   const TermRef row = read(reading, tap, Field::data, Type::string);
   const Rewrite place = [&](TermRef term) -> TermRef {
     if (term->op == Op::column && term->args[0] == placeholder) {
-      return terms_.column(row, state_.taps.column_of(tap, columns[term->index]), term->type);
+      return terms_.column(row, state_.taps.column_of(tap, columns[term->column()]), term->type);
     }
     return term->uses(placeholder->var) ? terms_.map_args(term, place) : term;
   };
@@ -256,19 +257,16 @@ TapId Lowering::add_tap(const Query& query, Fold fold, JobBody feeder, std::vect
 }
 
 TermRef Lowering::read(const Query& query, TapId tap, Field field, Type type) {
-  Term term{Op::read, type, {terms_.order(query.scope)}, static_cast<std::uint8_t>(field), tap};
-  term.timing = query.timing;
-  if (query.snapshot_at != nullptr) {
-    TapDraft snapshot{.tap = {.fold = state_.taps[tap].tap.fold, .document = state_.taps[tap].tap.document}};
-    snapshot.tap.scope = state_.routes_of(query.snapshot_at);
-    snapshot.tap.snapshot_of = tap;
-    term.index = state_.taps.add(std::move(snapshot));
-    term.args[0] = terms_.order(query.snapshot_at);
-    term.timing = Timing::now;
-  } else if (state_.taps[tap].tap.keyed) {
-    term.args.push_back(query.keys ? query.keys->probe : terms_.row({}));
+  const Tap& planned = state_.taps[tap].tap;
+  if (query.snapshot_at == nullptr) {
+    const TermRef keys = !planned.keyed ? nullptr : query.keys ? query.keys->probe : terms_.row({});
+    return terms_.read({tap, field, type, query.timing}, query.scope, keys);
   }
-  return terms_.make(std::move(term));
+  TapDraft snapshot{.tap = {.fold = planned.fold, .document = planned.document}};
+  snapshot.tap.scope = state_.routes_of(query.snapshot_at);
+  snapshot.tap.snapshot_of = tap;
+  return terms_.read({state_.taps.add(std::move(snapshot)), field, type, Timing::now}, query.snapshot_at,
+                     nullptr);
 }
 
 }  // namespace xcsl::plan

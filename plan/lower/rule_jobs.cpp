@@ -1,6 +1,7 @@
 #include "plan/lower/rule_jobs.hpp"
 
 #include "plan/program/print.hpp"
+#include "plan/program/verify.hpp"
 
 namespace xcsl::plan {
 namespace {
@@ -92,15 +93,18 @@ Job RuleJobs::job_of(const Rule& rule) {
   }
   Lowering& lowering = previous_contexts_->lowering;
   translator_.enter(rule, previous_contexts_->node);
+  const auto translated = [&](const Expr& expr) {
+    return verify_translated(translator_.translate(expr), previous_contexts_->node->var);
+  };
   const auto text_of = [&](const Message& message) {
     std::vector<TermRef> parts;
-    for (const ExprPtr& part : message) parts.push_back(translator_.translate(*part));
+    for (const ExprPtr& part : message) parts.push_back(translated(*part));
     return lowering.for_job(terms_.concat(std::move(parts)));
   };
   Job job{.routes = previous_contexts_->routes};
   job.live.select = previous_selection_;
   TermRef& test = previous_contexts_->tests[rule.test.get()];
-  if (test == nullptr) test = lowering.for_job(translator_.translate(*rule.test));
+  if (test == nullptr) test = lowering.for_job(translated(*rule.test));
   job.live.test = test;
   job.seeks_duplicates = lowering.looks_for_duplicates(job.live.test);
   job.live.texts.push_back(text_of(rule.message));

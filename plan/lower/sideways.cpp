@@ -90,8 +90,8 @@ TermRef Lowering::by_snapshot(TermRef anchor, Query query, bool siblings) {
   const TermRef result = answer(query);
   bool fed_in_time = true;
   const std::function<void(TermRef)> check = [&](TermRef term) {
-    if (term->op == Op::read && state_.taps[term->index].tap.snapshot_of) {
-      fed_in_time = fed_in_time && state_.taps[*state_.taps[term->index].tap.snapshot_of].overshoot < 0;
+    if (term->op == Op::read && state_.taps[term->tap()].tap.snapshot_of) {
+      fed_in_time = fed_in_time && state_.taps[*state_.taps[term->tap()].tap.snapshot_of].overshoot < 0;
     }
     std::for_each(term->args.begin(), term->args.end(), check);
   };
@@ -196,8 +196,10 @@ TermRef Lowering::next_to_start(TermRef anchor, const Step& step, const Folding&
   };
 
   // Any route will do for the anchors' tap, as it is read at the root.
-  TapDraft asking{
-      .tap = {.fold = Fold::max, .document = root->index, .at_root = true, .scope = {{root->index, {}}}}};
+  TapDraft asking{.tap = {.fold = Fold::max,
+                          .document = root->document(),
+                          .at_root = true,
+                          .scope = {{root->document(), {}}}}};
   asking.description = "whether a context waits for the next node";
   const Routes anchors = state_.routes_of(anchor);
   const bool one_route = anchors.size() == 1;

@@ -96,18 +96,18 @@ const Needs& TapTable::needs(TermRef term) {
 }
 
 Needs TapTable::needs_of_read(TermRef read) const {
-  const TapDraft& draft = drafts_[read->index];
+  const TapDraft& draft = drafts_[read->tap()];
   if (draft.tap.snapshot_of || read->timing == Timing::now) return {};
   const TermRef scope = read->args[0]->args[0];
   // A tap that outlasts its scope is final only when all its scopes are, and nested ones may take any time.
   if (scope->op != Op::node || scope->var >= first_loop_var || draft.overshoot > 0) {
-    return {.end = scope->op == Op::node && scope->var == job_node && scope->index == 0,
+    return {.end = scope->op == Op::node && scope->var == job_node && scope->levels() == 0,
             .waits = true,
             .above_node = Needs::unbounded};
   }
-  const auto levels = static_cast<int>(scope->index);
+  const auto levels = static_cast<int>(scope->levels());
   if (scope->var == job_scope) return {.waits = true, .above_scope = levels};
-  return {.end = scope->index == 0, .waits = levels > 0 || draft.tap.keyed, .above_node = levels};
+  return {.end = scope->levels() == 0, .waits = levels > 0 || draft.tap.keyed, .above_node = levels};
 }
 
 }  // namespace xcsl::plan

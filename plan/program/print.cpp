@@ -47,7 +47,7 @@ class TermPrinter {
 
   std::string node(TermRef term) const {
     std::string text = term->var == focus_ ? "." : "current()";
-    for (std::uint32_t level = 0; level < term->index; ++level) text = then(text, "..");
+    for (std::uint32_t level = 0; level < term->levels(); ++level) text = then(text, "..");
     return text;
   }
 

@@ -73,6 +73,12 @@ struct JobBody {
     }
     for (auto& text : body.texts) visit(text);
   }
+
+  template <class Visit>
+  void for_each_part(const Visit& visit) const {
+    PartWalker walker;
+    for_each(*this, [&](TermRef term) { walker.walk(term, visit); });
+  }
 };
 
 /// A value that will be a key of a tap, so that its place in the index can be fetched ahead of time.

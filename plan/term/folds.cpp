@@ -197,7 +197,7 @@ class Normaliser {
 
   TermRef over_pick(TermRef picked, Steps steps) {
     const TermRef candidates = picked->args[0];
-    const bool last = picked->index != 0;
+    const bool last = picked->picks_last();
     if (is_join_below(candidates, steps)) {
       // In `table[1]/row[@id = $x]` the pick becomes a predicate, so that the rows can be indexed.
       const TermRef chosen = first(

@@ -76,7 +76,7 @@ TermRef unite(Terms& terms, std::vector<TermRef> paths) {
 
 TermRef pick(Terms& terms, TermRef path, bool last) {
   if (is_single(path)) return path;
-  return terms.make({.op = Op::pick, .type = Type::nodes, .args = {path}, .index = last ? 1U : 0U});
+  return terms.pick(path, last);
 }
 
 bool is_single(TermRef path) {

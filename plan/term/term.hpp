@@ -4,9 +4,11 @@
 // that turn a path into a scalar. Terms are interned, so equal terms are the same pointer.
 
 #include <algorithm>
+#include <cassert>
 #include <cstdint>
 #include <span>
 #include <string>
+#include <unordered_set>
 #include <vector>
 
 #include "plan/xpath/expr.hpp"
@@ -47,6 +49,13 @@ constexpr bool is_idempotent(Fold fold) {
 constexpr bool is_ordered(Fold fold) { return fold == Fold::sum || fold == Fold::join; }
 constexpr bool concatenates(Fold fold) { return fold >= Fold::gather; }
 
+/// What sum(), avg(), sum-decimal(), min() and max() do with the values of their nodes, in both evaluators.
+constexpr Fold fold_of(Function function) {
+  if (function == Function::min || function == Function::max)
+    return function == Function::min ? Fold::min : Fold::max;
+  return function == Function::sum_decimal ? Fold::decimal_sum : Fold::sum;
+}
+
 enum class Field : std::uint8_t { count, number, data };
 
 /// When the result of a read can be trusted.
@@ -62,15 +71,15 @@ enum class Op : std::uint8_t {
   constant,  // `number` or `text`
 
   // Single nodes, which may be absent. As paths they stand for a set of one node that is known to exist.
-  node,       // the ancestor `index` levels above `var`
-  root,       // of document `index`; 0 is the input
+  node,       // the ancestor `levels()` above `var`
+  root,       // of `document()`; 0 is the input
   attribute,  // of args[0], called `test`
 
   // Paths. None is left after lowering.
   nothing,
   step,       // args[0]/`code`::`test`, where `var` satisfies args[1]
   set_union,  //
-  pick,       // the first node of args[0], or the last if `index`
+  pick,       // the first node of args[0], or the last if `picks_last()`
   flat_map,   // args[1] for each `var` in args[0]
   fold,       // `code` over each `var` in the path args[0]; see `Arg`
 
@@ -96,13 +105,13 @@ enum class Op : std::uint8_t {
   product,       // each row of args[0] continued by each of args[1]
   distinct,      // sorted by the number in the first column, without repeats
   several,       // whether there are two different rows
-  column,        // column `index` of the first row
+  column,        // `column()` of the first row
   row_variable,  // `var`
-  ancestors,     // of args[0], itself too if `index`, from the root down; only as the source of a loop
-  loop,          // `code` over each `var` in rows or ancestors; see `Arg`
+  ancestors,  // of args[0], itself too if `includes_self()`, from the root down; only as the source of a loop
+  loop,       // `code` over each `var` in rows or ancestors; see `Arg`
 
-  read,  // Field `code` of tap `index`, for the scope of order args[0] and the keys in the rows args[1]
-  slot,  // value `index` of a parked context
+  read,  // Field `code` of `tap()`, for the scope of order args[0] and the keys in the rows args[1]
+  slot,  // value `slot()` of a parked context
 };
 
 /// The arguments of a fold or a loop.
@@ -116,7 +125,7 @@ struct Term {
   Type type = Type::boolean;
   std::vector<TermRef> args;
   std::uint8_t code = 0;
-  std::uint32_t index = 0;
+  std::uint32_t payload = 0;  // to be read by the accessor of its op
   Var var = 0;
   Timing timing = Timing::closed;
   double number = 0;
@@ -133,6 +142,18 @@ struct Term {
   Enum as() const {
     return static_cast<Enum>(code);
   }
+  std::uint32_t levels() const { return payload_of(Op::node); }
+  std::uint32_t document() const { return payload_of(Op::root); }
+  bool picks_last() const { return payload_of(Op::pick) != 0; }
+  bool includes_self() const { return payload_of(Op::ancestors) != 0; }
+  std::uint32_t column() const { return payload_of(Op::column); }
+  TapId tap() const { return payload_of(Op::read); }
+  std::uint32_t slot() const { return payload_of(Op::slot); }
+  std::uint32_t payload_of([[maybe_unused]] Op expected) const {
+    assert(op == expected);
+    return payload;
+  }
+
   /// A binder's `var` is bound in all arguments but the first.
   bool binds() const { return op == Op::step || op == Op::flat_map || op == Op::fold || op == Op::loop; }
   bool uses(Var variable) const { return std::binary_search(free.begin(), free.end(), variable); }
@@ -141,6 +162,20 @@ struct Term {
     return op == Op::constant && type == Type::boolean && (number != 0) == value;
   }
   bool is_number(double value) const { return op == Op::constant && type == Type::number && number == value; }
+};
+
+/// Visits each distinct part of some terms once, after its own parts.
+class PartWalker {
+ public:
+  template <class Visit>
+  void walk(TermRef term, const Visit& visit) {
+    if (!seen_.insert(term).second) return;
+    for (const TermRef arg : term->args) walk(arg, visit);
+    visit(term);
+  }
+
+ private:
+  std::unordered_set<TermRef> seen_;
 };
 
 /// No cheap plan is proved for a rule, so it runs on a tree.

@@ -53,14 +53,14 @@ std::size_t Terms::Hash::operator()(const Term& term) const {
       term.text.empty() ? reinterpret_cast<std::uintptr_t>(term.test) : std::hash<std::string>()(term.text);
   const auto mix = [&hash](std::size_t part) { hash = std::rotl(hash ^ part, 23) * 0x9E3779B97F4A7C15; };
   mix(static_cast<std::size_t>(term.op) << 8 | term.code);
-  mix(std::size_t{term.index} << 32 | term.var);
+  mix(std::size_t{term.payload} << 32 | term.var);
   mix(std::bit_cast<std::uint64_t>(term.number));
   for (const TermRef arg : term.args) mix(reinterpret_cast<std::uintptr_t>(arg));
   return hash;
 }
 
 bool Terms::Same::operator()(const Term& a, const Term& b) const {
-  return a.op == b.op && a.type == b.type && a.code == b.code && a.index == b.index && a.var == b.var &&
+  return a.op == b.op && a.type == b.type && a.code == b.code && a.payload == b.payload && a.var == b.var &&
          a.timing == b.timing &&
          std::bit_cast<std::uint64_t>(a.number) == std::bit_cast<std::uint64_t>(b.number) &&
          a.args == b.args && a.text == b.text && a.test == b.test;
@@ -97,7 +97,7 @@ TermRef Terms::map_args(TermRef term, const Rewrite& rewrite) {
 
 TermRef Terms::substitute(TermRef term, Var var, TermRef replacement) {
   return rewrite_uses(term, var, replacement->free, [&](TermRef use) {
-    return use->op == Op::node ? up(replacement, use->index) : replacement;
+    return use->op == Op::node ? up(replacement, use->levels()) : replacement;
   });
 }
 
@@ -132,7 +132,7 @@ TermRef Terms::up(TermRef node, std::uint32_t levels) {
   if (levels == 0) return node;
   if (node->op == Op::attribute) return up(node->args[0], levels - 1);
   if (node->op != Op::node) return nothing();
-  return make({.op = Op::node, .type = Type::nodes, .index = node->index + levels, .var = node->var});
+  return make({.op = Op::node, .type = Type::nodes, .payload = node->levels() + levels, .var = node->var});
 }
 
 TermRef Terms::attribute(TermRef element, const NodeTest& name) {
@@ -147,7 +147,7 @@ TermRef Terms::is(TermRef node, const NodeTest& test) {
     if (!test.accepts(NodeKind::attribute, *node->test->uri, *node->test->local)) return boolean(false);
     return make({.op = Op::is, .args = {node}, .test = intern({})});
   }
-  if (node->index == 0 && test == NodeTest{}) return boolean(true);
+  if (node->levels() == 0 && test == NodeTest{}) return boolean(true);
   return make({.op = Op::is, .args = {node}, .test = intern(test)});
 }
 
@@ -243,7 +243,14 @@ TermRef Terms::product(TermRef left, TermRef right) {
 }
 
 TermRef Terms::column(TermRef rows, std::size_t index, Type type) {
-  return make({.op = Op::column, .type = type, .args = {rows}, .index = static_cast<std::uint32_t>(index)});
+  return make({.op = Op::column, .type = type, .args = {rows}, .payload = static_cast<std::uint32_t>(index)});
+}
+
+TermRef Terms::read(const Reading& what, TermRef scope, TermRef keys) {
+  Term term{Op::read, what.type, {order(scope)}, static_cast<std::uint8_t>(what.field), what.tap};
+  term.timing = what.timing;
+  if (keys != nullptr) term.args.push_back(keys);
+  return make(std::move(term));
 }
 
 std::vector<TermRef> conjuncts(TermRef term) {

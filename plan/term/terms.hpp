@@ -38,9 +38,15 @@ class Terms {
 
   TermRef node(Var var) { return make({.op = Op::node, .type = Type::nodes, .var = var}); }
   TermRef root(std::uint32_t document) {
-    return make({.op = Op::root, .type = Type::nodes, .index = document});
+    return make({.op = Op::root, .type = Type::nodes, .payload = document});
   }
   TermRef nothing() { return make({.op = Op::nothing, .type = Type::nodes}); }
+  TermRef pick(TermRef path, bool last) {
+    return make({.op = Op::pick, .type = Type::nodes, .args = {path}, .payload = last ? 1U : 0U});
+  }
+  TermRef ancestors(TermRef node, bool or_self) {
+    return make({.op = Op::ancestors, .type = Type::nodes, .args = {node}, .payload = or_self ? 1U : 0U});
+  }
   TermRef up(TermRef node, std::uint32_t levels = 1);
   TermRef attribute(TermRef element, const NodeTest& name);
   TermRef is(TermRef node, const NodeTest& test);
@@ -64,6 +70,18 @@ class Terms {
   TermRef product(TermRef left, TermRef right);
   TermRef row_variable(Var var) { return make({.op = Op::row_variable, .type = Type::string, .var = var}); }
   TermRef column(TermRef rows, std::size_t index, Type type);
+
+  struct Reading {
+    TapId tap;
+    Field field;
+    Type type;
+    Timing timing;
+  };
+  /// `keys` is null unless the tap has keys.
+  TermRef read(const Reading& what, TermRef scope, TermRef keys);
+  TermRef slot(std::uint32_t number, Type type) {
+    return make({.op = Op::slot, .type = type, .payload = number});
+  }
 
  private:
   struct Hash {

@@ -141,21 +141,21 @@ TermRef Translator::call_on_nodes(const Expr& expr, const std::vector<TermRef>& 
       if (counted->op != Op::constant) counted_paths_[counted] = path;
       return counted;
     }
-    case Function::sum: return fold(terms_, path, Fold::sum, number);
+    case Function::sum: return fold(terms_, path, fold_of(expr.function), number);
     case Function::sum_decimal:
-      return fold(terms_, path, Fold::decimal_sum,
+      return fold(terms_, path, fold_of(expr.function),
                   [&](TermRef node) { return terms_.convert(terms_.text(node), Type::decimal); });
     case Function::avg:
-      return terms_.calculate(Arithmetic::divide, fold(terms_, path, Fold::sum, number), count(terms_, path));
+      return terms_.calculate(Arithmetic::divide, fold(terms_, path, fold_of(expr.function), number),
+                              count(terms_, path));
     case Function::min:
     case Function::max: {
       const TermRef spoilt =
           exists(terms_, filter(terms_, path, [&](TermRef node) {
                    return terms_.compare(Comparison::not_equal, number(node), number(node));
                  }));
-      return terms_.conditional(
-          spoilt, terms_.not_a_number(),
-          fold(terms_, path, expr.function == Function::min ? Fold::min : Fold::max, number));
+      return terms_.conditional(spoilt, terms_.not_a_number(),
+                                fold(terms_, path, fold_of(expr.function), number));
     }
     case Function::name:
     case Function::local_name:
@@ -183,11 +183,8 @@ TermRef Translator::language(TermRef node, TermRef wanted) {
   const NodeTest name{NodeKind::attribute, "http://www.w3.org/XML/1998/namespace", "lang"};
   const TermRef declared =
       extend(terms_, extend(terms_, node, Axis::ancestor_or_self), Axis::attribute, name);
-  const auto tag = [&](TermRef text) {
-    return terms_.concat({terms_.call(Function::lower_case, Type::string, {text}), terms_.string("-")});
-  };
   const OfNode agrees = [&](TermRef attribute) {
-    return terms_.call(Function::starts_with, Type::boolean, {tag(terms_.text(attribute)), tag(wanted)});
+    return terms_.call(Function::language_matches, Type::boolean, {terms_.text(attribute), wanted});
   };
   return first(terms_, declared, agrees, terms_.boolean(false), true);
 }

@@ -62,7 +62,7 @@ TermRef like_siblings(Terms& terms, TermRef parents, Step step, TermRef child, A
 std::optional<std::uint32_t> Translator::document_of(TermRef path) const {
   switch (path->op) {
     case Op::nothing: return 0;
-    case Op::root: return path->index;
+    case Op::root: return path->document();
     case Op::node: return documents_.contains(path->var) ? documents_.at(path->var) : 0;
     case Op::set_union:
     case Op::conditional: {

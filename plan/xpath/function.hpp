@@ -51,6 +51,7 @@ enum class Function : std::uint8_t {
   concat,
   starts_with,
   ends_with,
+  language_matches,  // (xml:lang, wanted): what lang() asks of the attribute that it has found
   contains,
   substring_before,
   substring_after,

@@ -108,7 +108,8 @@ class ClosureCompiler {
 
 /// A node term other than an attribute, ready to be looked up.
 struct NodeAddress {
-  explicit NodeAddress(plan::TermRef node) : op(node->op), var(node->var), levels(node->index) {}
+  explicit NodeAddress(plan::TermRef node)
+      : op(node->op), var(node->var), levels(op == plan::Op::node ? node->levels() : 0) {}
 
   Depth in(const Evaluation& evaluation) const {
     if (op != plan::Op::node) return op == plan::Op::root ? root_depth : no_depth;

@@ -40,13 +40,13 @@ QuickText ClosureCompiler::compile_quick(TermRef term) {
   using Source = QuickText::Source;
   const Code* code = compile(term);
   if (term == nullptr) return {};
-  if (term->op == Op::slot) return {code, Source::slot, term->index};
+  if (term->op == Op::slot) return {code, Source::slot, term->slot()};
   if (plan::optional_attribute_key(term) != nullptr) term = term->args[1];
   const bool is_row = term->op == Op::row && term->args.size() == 1;
   const TermRef value = is_row ? term->args[0] : term;
   if (value->op != Op::text || value->args[0]->op != Op::attribute) return {code, Source::code, 0};
   const TermRef element = value->args[0]->args[0];
-  if (element->var != plan::job_node || element->index != 0) return {code, Source::code, 0};
+  if (element->var != plan::job_node || element->levels() != 0) return {code, Source::code, 0};
   return {code, is_row ? Source::attribute_row : Source::attribute, attribute_ids_.of(*value->args[0]->test)};
 }
 
@@ -60,7 +60,7 @@ const Code* ClosureCompiler::of_node(TermRef term) {
       });
     case Op::order:
       if (node.op == Op::root) {
-        return make([document = term->args[0]->index](Evaluation&) {
+        return make([document = term->args[0]->document()](Evaluation&) {
           return static_cast<double>(root_order(document));
         });
       }

@@ -18,7 +18,7 @@ class ClosureCompiler::TapReader {
  public:
   /// One that `peeks` also gives what a tap holds so far when it is blocked.
   TapReader(ClosureCompiler& compiler, TermRef read, bool peeks)
-      : tap_(compiler.taps_[read->index]),
+      : tap_(compiler.taps_[read->tap()]),
         timing_(read->timing),
         peeks_(peeks || timing_ == Timing::early),
         scope_(read->args[0]->op == Op::order ? read->args[0]->args[0] : read->args[0]),
@@ -34,16 +34,15 @@ class ClosureCompiler::TapReader {
   [[gnu::always_inline]] auto field(Evaluation& e, const OfGroup& of) const {
     const Depth depth = at_root ? root_depth : open_scope(e);
     const Store* store = at_root ? tap_.root : tap_.at(depth);
-    const bool settled = store == nullptr || store->pending == 0;
-    const bool ended = at_root ? has_ended(e, depth) : depth == e.closing;
-    if (depth == no_depth || (!settled && timing_ != Timing::now)) return of((*this)(e));
-    const bool is_final = ended || timing_ == Timing::past || timing_ == Timing::now;
-    if (!is_final && !peeks_) {
+    if (depth == no_depth || (store != nullptr && store->pending > 0 && timing_ != Timing::now))
+      return of((*this)(e));
+    const Finality finality = finality_of(store, at_root ? has_ended(e, depth) : depth == e.closing);
+    if (finality != Finality::reached && !peeks_) {
       if (!keys_may_be_none_ || !keys_(e).empty()) e.block(depth);
       return of(tap_.empty);
     }
     const auto finish = [&](const Group& group) {
-      if (!is_final && !(timing_ == Timing::early && group.count > 0)) e.block(depth);
+      if (!is_final(finality, group)) e.block(depth);
       return of(group);
     };
     if (store == nullptr) return keys_may_be_none_ && keys_(e).empty() ? of(tap_.empty) : finish(tap_.empty);
@@ -70,6 +69,20 @@ class ClosureCompiler::TapReader {
   }
 
  private:
+  enum class Finality : std::uint8_t { not_yet, with_any_item, reached };
+
+  /// Whether items that are still to come could change what `store` says. A null one has had none.
+  [[gnu::always_inline]] Finality finality_of(const Store* store, bool scope_has_ended) const {
+    const bool none_is_pending = store == nullptr || store->pending == 0;
+    if (timing_ == Timing::now || (none_is_pending && scope_has_ended)) return Finality::reached;
+    if (timing_ == Timing::past && (none_is_pending || store->has_all_ended())) return Finality::reached;
+    return timing_ == Timing::early && none_is_pending ? Finality::with_any_item : Finality::not_yet;
+  }
+
+  static bool is_final(Finality finality, const Group& group) {
+    return finality == Finality::reached || (finality == Finality::with_any_item && group.count > 0);
+  }
+
   Depth open_scope(Evaluation& e) const {
     return parked_scope_ == nullptr ? scope_.in(e)
                                     : e.nodes.depth_of(static_cast<std::uint64_t>(parked_scope_->number(e)));
@@ -85,17 +98,14 @@ class ClosureCompiler::TapReader {
     if (depth == no_depth) return tap_.empty;
     const Store* store = tap_.at(depth);
     const bool ended = has_ended(e, depth);
-    const bool settled = store == nullptr || store->pending == 0;
-    const bool has_its_past = timing_ == Timing::past && (settled || store->has_all_ended());
-    const bool is_final = timing_ == Timing::now || (settled && ended) || has_its_past;
-
+    const Finality finality = finality_of(store, ended);
     Group group = tap_.empty;
     if (store != nullptr && keys_.code() == nullptr) {
       if (store->cell.count > 0) group = store->cell.group();
-    } else if (store != nullptr && (is_final || (peeks_ && !store->index->spilled()))) {
+    } else if (store != nullptr && (finality == Finality::reached || (peeks_ && !store->index->spilled()))) {
       if (!look_up(e, *store->index, depth, 0, group)) return group;
     }
-    if (!is_final && !(timing_ == Timing::early && settled && group.count > 0)) {
+    if (!is_final(finality, group)) {
       e.block(ended ? e.parking.outermost(tap_.tap.feeder) : depth);
     }
     return group;
@@ -158,7 +168,7 @@ class ClosureCompiler::TapReader {
 const Code* ClosureCompiler::read(TermRef term, bool peeks) {
   const TapReader reader(*this, term, peeks);
   const auto reading = [&](auto of) {
-    if (taps_[term->index].tap.at_root) {
+    if (taps_[term->tap()].tap.at_root) {
       return make([=](Evaluation& e) {
         return reader.field<true>(e, [&](const Group& group) { return of(group, e); });
       });
@@ -174,7 +184,7 @@ const Code* ClosureCompiler::read(TermRef term, bool peeks) {
       });
     case Field::number: return reading([](const Group& group, Evaluation&) { return group.number; });
     default:
-      return reading([&aggregate = taps_[term->index].aggregate](const Group& group, Evaluation& e) {
+      return reading([&aggregate = taps_[term->tap()].aggregate](const Group& group, Evaluation& e) {
         if (group.overflow == nullptr) return group.data;
         buffer::Cell whole;
         aggregate.add(whole, group, e.scratch);
@@ -223,7 +233,7 @@ const Code* ClosureCompiler::count_comparison(TermRef term) {
       return verdicts[(count >= bound ? 1 : 0) + (count > bound ? 1 : 0)];
     });
   };
-  return taps_[counted->index].tap.at_root ? comparing(std::true_type()) : comparing(std::false_type());
+  return taps_[counted->tap()].tap.at_root ? comparing(std::true_type()) : comparing(std::false_type());
 }
 
 /// A count and a maximum only grow, and a minimum only shrinks. Once one has passed a bound, it stays past
@@ -234,7 +244,7 @@ const Code* ClosureCompiler::early_comparison(TermRef term) {
     const plan::Comparison comparison =
         side == 0 ? term->as<plan::Comparison>() : plan::mirrored(term->as<plan::Comparison>());
     if (operand->op != Op::read || operand->timing == Timing::now || !plan::is_ordering(comparison)) continue;
-    const Fold fold = taps_[operand->index].tap.fold;
+    const Fold fold = taps_[operand->tap()].tap.fold;
     const bool counts = operand->as<Field>() == Field::count;
     if (!counts && fold != Fold::min && fold != Fold::max) continue;
     // What the comparison gives once the bound is passed. NaN fails it without having passed anything.

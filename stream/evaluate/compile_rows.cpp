@@ -2,8 +2,8 @@
 #include <cmath>
 
 #include "stream/evaluate/closure_compiler.hpp"
-#include "stream/store/aggregates.hpp"
 #include "stream/store/rows.hpp"
+#include "stream/value/aggregates.hpp"
 #include "stream/value/decimal.hpp"
 
 namespace xcsl::stream {
@@ -179,7 +179,7 @@ const Code* ClosureCompiler::of_rows(TermRef term) {
 }
 
 const Code* ClosureCompiler::column(TermRef term) {
-  const auto bytes = [rows = compile(term->args[0]), index = term->index](Evaluation& e) {
+  const auto bytes = [rows = compile(term->args[0]), index = term->column()](Evaluation& e) {
     const Text all = rows->text(e);
     if (all.empty()) return Text();
     ByteReader in(ByteReader(all).sized());
@@ -210,8 +210,8 @@ const Code* ClosureCompiler::loop(TermRef term) {
 
   std::function<void(Evaluation&, Accumulator&)> iterate;
   if (source->op == Op::ancestors) {
-    iterate = [var, node = NodeAddress(source->args[0]), self = source->index](Evaluation& e,
-                                                                               Accumulator& items) {
+    iterate = [var, node = NodeAddress(source->args[0]), self = source->includes_self() ? 1U : 0U](
+                  Evaluation& e, Accumulator& items) {
       const Depth end = node.in(e) + self;
       const Depth outer = e.variables[var];
       for (Depth depth = root_depth; depth < end && items.is_open(); ++depth) {

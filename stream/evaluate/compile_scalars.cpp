@@ -58,7 +58,7 @@ const Code* ClosureCompiler::compile_new(TermRef term) {
     case Op::constant: return constant(term);
     case Op::slot:
       return by_type(term->type, [&]<class T>(T) {
-        return make([index = term->index](Evaluation& e) { return value_of<T>(e.slots[index]); });
+        return make([index = term->slot()](Evaluation& e) { return value_of<T>(e.slots[index]); });
       });
     case Op::is:
     case Op::order:
@@ -212,7 +212,7 @@ const Code* ClosureCompiler::call(TermRef term) {
 
 const Code* ClosureCompiler::to_number(TermRef term) {
   const QuickText operand = compile_quick(term->args[0]);
-  if (term->index == 0) return make([=](Evaluation& e) { return parse_number(operand(e)); });
+  if (term->payload == 0) return make([=](Evaluation& e) { return parse_number(operand(e)); });
   return make([=, bad = &bad_numbers_[term]](Evaluation& e) {
     const Text text = operand(e);
     const double number = parse_number(text);

@@ -99,6 +99,8 @@ inline void Engine::end(std::uint64_t clock) {
     taps_.close_scope();
     spill_policy_.check();
   }
+  assert((!evaluation_.ends_input || (frame.queues == nullptr && taps_.are_complete())) &&
+         "all is decided at the end");
   if (evaluation_.ends_input) monitor_.resolved = monitor_.to_resolve.load();
   evaluation_.closing = no_depth;
   nodes_.pop();

@@ -98,6 +98,7 @@ inline void JobRunner::feed_current(Compiled& feeder, Depth scope) {
   if (!is_item && !was_announced && e.blocked == no_depth) return;
 
   Store& store = e.taps.store(*feeder.tap, scope);
+  assert(store.open <= store.pending && (!was_announced || store.open > 0));
   store.open -= was_announced ? 1 : 0;
   if (e.blocked != no_depth) {
     store.pending += was_announced ? 0 : 1;

@@ -64,6 +64,7 @@ inline void JobRunner::run_parked(Compiled& job) {
   if (e.blocked != no_depth) return;
   const Depth scope = job.tap->tap.at_root ? root_depth : e.nodes.depth_of(context.scope);
   Store& store = scope != no_depth ? e.taps.store(*job.tap, scope) : e.taps.archive(*job.tap);
+  assert(store.pending > store.open && "a parked item is counted as pending");
   --store.pending;
   if (is_item) e.taps.feed(store, context.scope, item, e.scratch);
   Taps::settle(store);

@@ -47,7 +47,7 @@ class SlotReader {
     lead_ = 0;
     for (const plan::KeyHint& hint : job_.parked_hints) {
       if (const auto* table = Lookahead::large_table(taps_[hint.tap]))
-        expected_.push_back({hint.value->index, table});
+        expected_.push_back({hint.value->slot(), table});
     }
     return !expected_.empty();
   }

@@ -40,6 +40,7 @@ class OpenNodes {
   Depth depth_of(std::uint64_t order) const;
 
   void push(const NodeEvent& event) {
+    assert(event.order > frames_[top_].event->order && "a node comes after its parent");
     if (top_ + 1 == frames_.size()) frames_.emplace_back();
     Frame& frame = frames_[++top_];
     frame.event = &event;
@@ -47,6 +48,7 @@ class OpenNodes {
     collecting_ += event.actions->collects_text ? 1 : 0;
   }
   void pop() {
+    assert(frames_[top_].stores == nullptr && (frames_[top_].queues == nullptr || top_ == root_depth));
     if (frames_[top_].event->actions->collects_text && --collecting_ == 0) reset_text();
     if (pinned_ == top_) pins_.rewind(frames_[pinned_--].pin_mark);
     encoded_ = std::min(encoded_, --top_);

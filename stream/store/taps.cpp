@@ -1,7 +1,7 @@
 #include "stream/store/taps.hpp"
 
-#include "stream/store/aggregates.hpp"
 #include "stream/store/rows.hpp"
+#include "stream/value/aggregates.hpp"
 
 namespace xcsl::stream {
 namespace {
@@ -127,6 +127,8 @@ void Taps::close_scope() {
     TapState& tap = store.tap;
     const auto needs_it = [&](plan::JobId job) { return parking_.holds_since(job, scope); };
     if (std::any_of(tap.tap.holders.begin(), tap.tap.holders.end(), needs_it)) move_to_archive(store, scope);
+    assert(store.pending == 0 && store.open == 0 && !store.holds_items() && "no item is lost with its scope");
+    assert(tap.open.back() == &store);
 
     if (store.index != nullptr) store.index->clear();
     // The cell keeps its bytes for the next scope, unless they are many.

@@ -96,6 +96,11 @@ class Taps {
   /// At the current node.
   void take_snapshot(TapState& snapshot);
   void close_scope();
+  /// Whether every item has reached its tap.
+  bool are_complete() const {
+    return std::ranges::none_of(stores_,
+                                [](const Store& store) { return store.pending > 0 || store.holds_items(); });
+  }
   /// Empties the archive if no parked context can need it.
   void tidy_archive(TapState& tap);
   /// The outermost node whose end a context that may need the archive waits for.

@@ -95,7 +95,7 @@ class Evaluator {
   Scalar join(plan::Function function, Nodes nodes);
   Nodes pick_by_value(plan::Function function, Nodes nodes);
   Nodes combine(plan::Function function, Nodes left, Nodes right);
-  bool is_in_language(std::string_view language, NodeId node) const;
+  bool is_in_language(std::string_view language, NodeId node);
   Nodes find_ids(const Value& ids, NodeId context);
   Nodes make_nodes(plan::Function function, std::span<const Scalar> arguments);
 

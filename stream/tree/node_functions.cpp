@@ -8,6 +8,7 @@
 #include "plan/rules/xml_node.hpp"
 #include "stream/tree/axes.hpp"
 #include "stream/tree/evaluator.hpp"
+#include "stream/value/aggregates.hpp"
 #include "stream/value/decimal.hpp"
 #include "stream/value/number.hpp"
 #include "stream/value/patterns.hpp"
@@ -126,29 +127,20 @@ Scalar Evaluator::describe(Function function, Nodes nodes) {
 }
 
 Scalar Evaluator::fold(Function function, Nodes nodes) {
-  if (function == Function::sum_decimal) {
-    buffer::Bytes total(scratch_.budget());
-    total.assign("0");
-    for (const NodeId node : nodes) {
-      const buffer::Arena::Scope scope(scratch_);
-      const std::string_view term = read_as(Type::decimal, text_of(node)).text;
-      total.assign(decimal_calculate(plan::Arithmetic::add, total.view(), term, scratch_));
-    }
-    return {Type::decimal, 0, scratch_.copy(total.view())};
-  }
-  const bool adds = function == Function::sum || function == Function::avg;
-  double result = adds ? 0 : not_a_number;
+  const plan::Fold kind = plan::fold_of(function);
+  const Type type = kind == plan::Fold::decimal_sum ? Type::decimal : Type::number;
+  buffer::Arena totals(scratch_.budget());
+  buffer::Cell cell;
   for (const NodeId node : nodes) {
     const buffer::Arena::Scope scope(scratch_);
-    const double number = read_as(Type::number, text_of(node)).number;
-    if (std::isnan(number)) return {Type::number, number};
-    if (adds) {
-      result += number;
-    } else if (std::isnan(result) || (function == Function::min ? number < result : number > result)) {
-      result = number;
-    }
+    const Scalar value = read_as(type, text_of(node));
+    if (std::isnan(value.number)) return value;  // also for min() and max(), though their folds pass over it
+    aggregate_of(kind).add(cell, {1, value.number, value.text}, totals);
   }
-  return {Type::number, function == Function::avg ? result / static_cast<double>(nodes.size()) : result};
+  const buffer::Group result = nodes.empty() ? empty_group(kind) : cell.group();
+  if (type == Type::decimal) return {type, 0, scratch_.copy(result.data)};
+  return {type,
+          function == Function::avg ? result.number / static_cast<double>(nodes.size()) : result.number};
 }
 
 Scalar Evaluator::join(Function function, Nodes nodes) {
@@ -197,16 +189,14 @@ Nodes Evaluator::combine(Function function, Nodes left, Nodes right) {
   return combined.from(0);
 }
 
-bool Evaluator::is_in_language(std::string_view language, NodeId node) const {
-  const auto lower = [](char byte) { return byte >= 'A' && byte <= 'Z' ? byte + ('a' - 'A') : byte; };
+bool Evaluator::is_in_language(std::string_view language, NodeId node) {
   for (; node != no_node; node = tree_.parent(node)) {
     AxisWalk attributes(tree_, plan::Axis::attribute, node);
     for (NodeId found = attributes.next(); found != no_node; found = attributes.next()) {
       const Node& attribute = tree_[found];
       if (attribute.name->local != "lang" || attribute.name->uri != plan::xml_namespace) continue;
-      const std::string_view tag = attribute.text;
-      return std::ranges::equal(tag.substr(0, language.size()), language, {}, lower, lower) &&
-             (tag.size() == language.size() || tag[language.size()] == '-');
+      const std::array<Scalar, 2> arguments{{{Type::string, 0, attribute.text}, {Type::string, 0, language}}};
+      return functions_.call(Function::language_matches, arguments, scratch_).number != 0;
     }
   }
   return false;

@@ -65,6 +65,13 @@ std::size_t find(std::string_view text, std::string_view part) {
   return found != nullptr ? static_cast<std::size_t>(static_cast<const char*>(found) - text.data()) : nowhere;
 }
 
+/// `EN-gb` is `en`, and `enm` is not.
+bool language_matches(std::string_view tag, std::string_view wanted) {
+  const auto lower = [](char byte) { return is_letter(byte) ? byte | 0x20 : byte; };
+  return std::ranges::equal(tag.substr(0, wanted.size()), wanted, {}, lower, lower) &&
+         (tag.size() == wanted.size() || tag[wanted.size()] == '-');
+}
+
 /// Not floor(x + 0.5), whose sum may itself round up.
 double round_half_up(double number) {
   const double below = std::floor(number);
@@ -158,6 +165,7 @@ Scalar Functions::call(Function function, Arguments arguments, Arena& results) {
     case Function::concat: return of_string(concatenate(arguments, results));
     case Function::starts_with: return of_boolean(text.starts_with(second));
     case Function::ends_with: return of_boolean(text.ends_with(second));
+    case Function::language_matches: return of_boolean(language_matches(text, second));
     case Function::contains: return of_boolean(find(text, second) != nowhere);
     case Function::substring_before:
     case Function::substring_after: {

@@ -4,7 +4,7 @@
 
 #include <fstream>
 
-#include "support/tree_run.hpp"
+#include "support/planned_run.hpp"
 
 namespace xcsl::tests {
 
@@ -22,8 +22,8 @@ inline std::string rule_showing(std::string_view selector, std::string_view expr
       selector, escaped);
 }
 
-/// Checks each line `expression => value` of a file under tests/, at the document's element. A value that
-/// starts with `!` is a part of the error to be expected.
+/// Checks each line `expression => value` of a file under tests/, at the document's element and with both
+/// evaluators. A value that starts with `!` is a part of the error to be expected.
 inline void check_expression_cases(const std::string& file, const std::string& document) {
   std::ifstream cases(XCSL_SOURCE_DIR "/tests/" + file);
   ASSERT_TRUE(cases) << file;
@@ -32,13 +32,18 @@ inline void check_expression_cases(const std::string& file, const std::string& d
     const std::size_t arrow = line.find(" =>");
     const std::string expected = line.substr(std::min(arrow + 4, line.size()));
     const plan::RuleSet rules = load_text(rule_showing("/*", line.substr(0, arrow)));
-    const Outcome outcome = run_on_trees(rules, plan::analyse_retention, {document});
-    if (expected.starts_with('!')) {
-      EXPECT_NE(outcome.error.find(expected.substr(1)), std::string::npos) << line << "\n" << outcome.error;
-    } else {
-      EXPECT_EQ(outcome.error.empty() ? outcome.rules[0].violations.at(0).message : outcome.error,
-                "[" + expected + "]")
-          << line;
+    const std::pair<std::string_view, Outcome> outcomes[] = {
+        {"on a tree", run_on_trees(rules, plan::analyse_retention, {document})},
+        {"as planned", run_pass(plan::make_plan(rules), {}, fed({document}))}};
+    for (const auto& [way, outcome] : outcomes) {
+      const std::string found =
+          outcome.error.empty() ? outcome.rules[0].violations.at(0).message : outcome.error;
+      if (expected.starts_with('!')) {
+        EXPECT_NE(outcome.error.find(expected.substr(1)), std::string::npos) << line << ", " << way << "\n"
+                                                                             << found;
+      } else {
+        EXPECT_EQ(found, "[" + expected + "]") << line << ", " << way;
+      }
     }
   }
 }

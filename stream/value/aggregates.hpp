@@ -5,7 +5,7 @@
 
 namespace xcsl::stream {
 
-/// How each fold combines its items, in a tap and in a loop alike.
+/// How each fold combines its items, in a tap, in a loop and on a tree alike.
 const buffer::Aggregate& aggregate_of(plan::Fold fold);
 
 /// The result of a fold over no items.

@@ -1,4 +1,4 @@
-#include "stream/store/aggregates.hpp"
+#include "stream/value/aggregates.hpp"
 
 #include <string>
 
