@@ -57,6 +57,13 @@ inline char* write_packed(char* to, std::uint64_t value) {
   return to + 1 + size;
 }
 
+/// Eight bytes that compare as the number does.
+inline char* write_sortable(char* to, std::uint64_t value) {
+  value = __builtin_bswap64(value);
+  std::memcpy(to, &value, sizeof value);
+  return to + sizeof value;
+}
+
 inline char* write_varint(char* to, std::uint64_t value) {
   for (; value >= 0x80; value >>= 7) *to++ = static_cast<char>(value | 0x80);
   *to++ = static_cast<char>(value);
@@ -163,6 +170,7 @@ class ByteReader {
     copy_bytes(reinterpret_cast<char*>(&value), sized());
     return value;
   }
+  std::uint64_t sortable() { return __builtin_bswap64(get<std::uint64_t>()); }
   std::string_view take(std::size_t size) { return {std::exchange(at_, at_ + size), size}; }
   std::string_view sized() { return take(varint()); }
 

@@ -14,7 +14,7 @@ struct Group {
   std::uint64_t count = 0;
   double number = 0;
   std::string_view data;
-  std::string_view origin;    // of the first item
+  std::string_view origin;    // of the first item; of two, the lesser bytes
   Spool* overflow = nullptr;  // holds the data in pieces, if it is too large for memory
 };
 
@@ -54,7 +54,8 @@ struct Cell {
 struct Aggregate {
   bool has_number = false;
   bool has_data = false;
-  bool appends = false;  // the data is length-prefixed rows, which `merge` puts end to end
+  bool appends = false;                // the data is length-prefixed rows, which `merge` puts end to end
+  bool origin_follows_number = false;  // the first item is that with the least number, whatever its origin
   /// Updates all but the count, which is zero the first time. Null if there is nothing else.
   void (*merge)(Cell& cell, const Group& later, Arena& arena) = nullptr;
 

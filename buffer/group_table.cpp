@@ -35,7 +35,10 @@ void GroupTable::add(std::string_view key, const Group& group) {
   }
   const std::uint64_t key_hash = hash(key);
   Slot& slot = probe(key, key_hash);
-  if (slot.entry != 0) return merge_into({*this, bytes_of(slot)}, group);
+  if (slot.entry != 0) {
+    if (!group.origin.empty()) keep_first_origin({*this, bytes_of(slot)}, group);
+    return merge_into({*this, bytes_of(slot)}, group);
+  }
 
   if (key.size() > std::numeric_limits<std::uint32_t>::max()) throw OutOfBudget();
   const Entry::Header header{
@@ -56,6 +59,14 @@ void GroupTable::add(std::string_view key, const Group& group) {
   std::memcpy(bytes, &header, sizeof header);
   std::memcpy(bytes + sizeof header, &count, sizeof count);
   if (!only_counts) merge_into({*this, bytes}, group);
+}
+
+/// Items that nest, or that had to wait, do not come in their order.
+void GroupTable::keep_first_origin(Entry entry, const Group& group) const {
+  const bool is_earlier =
+      aggregate_.origin_follows_number ? group.number < entry.group().number : group.origin < entry.origin();
+  if (is_earlier && group.origin.size() == entry.origin().size())
+    copy_bytes(entry.inside() - group.origin.size(), group.origin);
 }
 
 void GroupTable::merge_into(Entry entry, const Group& group) {

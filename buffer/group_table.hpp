@@ -131,6 +131,7 @@ class GroupTable {
     }
   }
   std::size_t size_of(Entry::Header header) const;
+  void keep_first_origin(Entry entry, const Group& group) const;
   void merge_into(Entry entry, const Group& group);
   void resize(std::size_t slots);
 

@@ -21,9 +21,6 @@ class Assembler {
 
   Program run(std::vector<Job> rule_jobs) {
     for (Job& job : rule_jobs) {
-      visit_through_taps(taps_, {.test = job.live.test}, [&](TermRef term) {
-        if (term->op == Op::call && term->payload != 0) job.watched.push_back(term);
-      });
       rule_ = job.rule;
       add(std::move(job));
       add_snapshot_sources();

@@ -5,20 +5,6 @@
 namespace xcsl::plan {
 namespace {
 
-/// Slots are evaluated whether or not they are needed, so none may hold a pattern that could turn out
-/// invalid.
-bool may_fail(TermRef term) {
-  const auto function = term->as<Function>();
-  const bool takes_pattern = function == Function::matches || function == Function::replace ||
-                             function == Function::regexp_test || function == Function::regexp_replace;
-  const auto is_computed = [](TermRef arg) { return arg->op != Op::constant; };
-  if (term->op == Op::call && takes_pattern &&
-      std::any_of(term->args.begin() + 1, term->args.end(), is_computed)) {
-    return true;
-  }
-  return std::any_of(term->args.begin(), term->args.end(), may_fail);
-}
-
 /// Words of a message are cheaper to leave in the program than to park.
 bool has_wording(TermRef term) {
   return term->op == Op::call && term->as<Function>() == Function::concat &&
@@ -46,7 +32,7 @@ class Capturer {
 
  private:
   bool is_known(TermRef term, const std::vector<Var>& nodes) {
-    return !taps_.needs(term).waits && JoinSides({}, nodes).build_knows(term) && !may_fail(term);
+    return !taps_.needs(term).waits && JoinSides({}, nodes).build_knows(term);
   }
 
   TermRef slot(TermRef value) {

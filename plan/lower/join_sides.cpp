@@ -114,6 +114,8 @@ TermRef carry_over(Terms& terms, TermRef term, const JoinSides& sides, const Rew
 }
 
 TermRef Columns::add(Terms& terms, TermRef value, TermRef rows) {
+  // Of `*[1] * 2`, only the first child need be a number, though each is fed.
+  if (value->risk != Risk::none) return terms.unboxed(add(terms, terms.boxed(value), rows), value);
   const auto index =
       static_cast<std::size_t>(std::find(values_.begin(), values_.end(), value) - values_.begin());
   if (index == values_.size()) values_.push_back(value);

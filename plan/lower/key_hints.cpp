@@ -32,6 +32,7 @@ void for_each_keys(const Job& job, const JobBody& body, const std::function<void
   // A message is seldom needed.
   JobBody decisive = body;
   decisive.texts.clear();
+  decisive.origin = nullptr;
   decisive.for_each_part([&](TermRef term) {
     if (term->op == Op::read && term->args.size() > 1) visit(term->tap(), term->args[1]);
   });

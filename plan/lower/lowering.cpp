@@ -19,15 +19,6 @@ TermRef Lowering::for_job(TermRef term) {
   return verify_lowered(scope_ ? terms_.substitute(term, *scope_, terms_.node(job_scope)) : term);
 }
 
-bool Lowering::looks_for_duplicates(TermRef lowered) const {
-  if (duplicate_taps_.empty()) return false;
-  if (lowered->op == Op::read &&
-      std::count(duplicate_taps_.begin(), duplicate_taps_.end(), lowered->tap()) > 0)
-    return true;
-  return std::any_of(lowered->args.begin(), lowered->args.end(),
-                     [this](TermRef arg) { return looks_for_duplicates(arg); });
-}
-
 TermRef Lowering::lower(TermRef term) {
   if (term->args.empty()) return term;
   if (const auto known = lowered_.find(term); known != lowered_.end()) return known->second;

@@ -35,8 +35,9 @@ class Lowering {
 
   /// The result uses the variables of a job.
   TermRef for_job(TermRef term);
-  /// Whether a lowered term looks up the key that the job's node would have as an item.
-  bool looks_for_duplicates(TermRef lowered) const;
+  /// For a lowered test that fails: where the key of the job's node first occurred, if it fails for not being
+  /// unique. Null if it never does.
+  TermRef first_occurrence(TermRef test);
 
  private:
   /// The items of a tap, and how a reader's conditions on them divide between the two sides.
@@ -74,7 +75,11 @@ class Lowering {
   TermRef aggregate(const Query& query, Fold fold, TermRef value);
   TapId add_tap(const Query& query, Fold fold, JobBody feeder, std::vector<TermRef>* columns = nullptr);
   TermRef read(const Query& query, TapId tap, Field field, Type type);
-  bool seeks_duplicates(const Query& query) const;
+
+  // duplicates.cpp
+  void note_if_own_key(const Query& query, TermRef read);
+  TermRef origin_in(TermRef term, Timing timing);
+  TermRef is_to_blame(TermRef conjunct, TermRef test);
 
   // sideways.cpp
   TermRef sideways(TermRef anchor, std::vector<Step> steps, const Folding& folding);
@@ -90,7 +95,12 @@ class Lowering {
   Var node_;
   std::optional<Var> scope_;
   std::unordered_map<TermRef, TermRef> lowered_;
-  std::vector<TapId> duplicate_taps_;
+  /// A read of the key that the job's node would have as an item.
+  struct OwnKeyRead {
+    TermRef read;
+    TermRef guard;
+  };
+  std::vector<OwnKeyRead> own_key_reads_;
 };
 
 }  // namespace xcsl::plan

@@ -159,9 +159,10 @@ TermRef Lowering::answer_by_first(const Query& query) {
     }
     return term->uses(placeholder->var) ? terms_.map_args(term, place) : term;
   };
-  // A column of no row is empty, zero or false.
+  // A column of no row is empty, zero or false, and a box of none is absent.
   const TermRef placed = place(body);
   if (body->op == Op::column && query.folding.otherwise == terms_.make({.type = body->type})) return placed;
+  if (body->op == Op::unboxed && query.folding.otherwise == terms_.absent(body->type)) return placed;
   const TermRef found =
       terms_.compare(Comparison::greater, read(reading, tap, Field::count, Type::number), terms_.number(0));
   return terms_.conditional(found, placed, query.folding.otherwise);
@@ -198,30 +199,10 @@ TermRef Lowering::aggregate(const Query& query, Fold fold, TermRef value) {
                                                     : Field::data;
   if (field != Field::count) (field == Field::number ? feeder.number : feeder.data) = value;
   const TapId tap = add_tap(query, fold, feeder);
-  if (field != Field::data && seeks_duplicates(query)) {
-    state_.taps[tap].tap.remembers_origin = true;
-    duplicate_taps_.push_back(tap);
-  }
-  return read(query, tap, field, field == Field::count ? Type::number : value->type);
-}
-
-/// Whether the reader asks for the key that it would have as an item.
-bool Lowering::seeks_duplicates(const Query& query) const {
-  if (!query.keys || query.hops.empty() || !query.keys->probe->uses(node_)) return false;
-  const auto is_item = [&](const Route& route) {
-    TermRef node = terms_.node(query.item);
-    std::span<const Hop> hops = route.hops;
-    if (!hops.empty() && query.hops.back().axis != Axis::attribute && hops.back().axis == Axis::attribute &&
-        hops.back().test.uri && hops.back().test.local) {
-      node = terms_.attribute(node, hops.back().test);
-      hops = hops.first(hops.size() - 1);
-    }
-    return !hops.empty() && hops.back().test == query.hops.back().test &&
-           print(query.keys->build, query.item) ==
-               print(terms_.substitute(query.keys->probe, node_, node), query.item);
-  };
-  const Routes& readers = state_.routes.at(node_);
-  return std::any_of(readers.begin(), readers.end(), is_item);
+  const TermRef total = read(query, tap, field, field == Field::count ? Type::number : value->type);
+  const bool is_of_places = field == Field::number && (value->op == Op::order || value->op == Op::end_order);
+  if (field == Field::count || is_of_places) note_if_own_key(query, total);
+  return total;
 }
 
 TapId Lowering::add_tap(const Query& query, Fold fold, JobBody feeder, std::vector<TermRef>* columns) {
@@ -258,15 +239,17 @@ TapId Lowering::add_tap(const Query& query, Fold fold, JobBody feeder, std::vect
 
 TermRef Lowering::read(const Query& query, TapId tap, Field field, Type type) {
   const Tap& planned = state_.taps[tap].tap;
+  Risk risk = planned.fold == Fold::decimal_sum ? Risk::error : Risk::none;
+  JobBody::for_each(state_.taps[tap].feeder, [&](TermRef part) { risk = std::max(risk, part->risk); });
   if (query.snapshot_at == nullptr) {
     const TermRef keys = !planned.keyed ? nullptr : query.keys ? query.keys->probe : terms_.row({});
-    return terms_.read({tap, field, type, query.timing}, query.scope, keys);
+    return terms_.read({tap, field, type, query.timing, risk}, query.scope, keys);
   }
   TapDraft snapshot{.tap = {.fold = planned.fold, .document = planned.document}};
   snapshot.tap.scope = state_.routes_of(query.snapshot_at);
   snapshot.tap.snapshot_of = tap;
-  return terms_.read({state_.taps.add(std::move(snapshot)), field, type, Timing::now}, query.snapshot_at,
-                     nullptr);
+  return terms_.read({state_.taps.add(std::move(snapshot)), field, type, Timing::now, risk},
+                     query.snapshot_at, nullptr);
 }
 
 }  // namespace xcsl::plan

@@ -106,7 +106,7 @@ Job RuleJobs::job_of(const Rule& rule) {
   TermRef& test = previous_contexts_->tests[rule.test.get()];
   if (test == nullptr) test = lowering.for_job(translated(*rule.test));
   job.live.test = test;
-  job.seeks_duplicates = lowering.looks_for_duplicates(job.live.test);
+  job.live.origin = lowering.first_occurrence(test);
   job.live.texts.push_back(text_of(rule.message));
   for (const Detail& detail : rule.details) job.live.texts.push_back(text_of(detail.text));
   return job;

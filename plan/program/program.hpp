@@ -62,13 +62,14 @@ struct JobBody {
   TermRef select = nullptr;
   TermRef test = nullptr;      // a rule's
   std::vector<TermRef> texts;  // a rule's message, then its details
+  TermRef origin = nullptr;    // where a rule's key first occurred, if it fails for being a duplicate
   TermRef keys = nullptr;      // a feeder's rows of keys, number and data, where its tap has them
   TermRef number = nullptr;
   TermRef data = nullptr;
 
   template <class Body, class Visit>
   static void for_each(Body& body, const Visit& visit) {
-    for (auto* term : {&body.select, &body.test, &body.keys, &body.number, &body.data}) {
+    for (auto* term : {&body.select, &body.test, &body.origin, &body.keys, &body.number, &body.data}) {
       if (*term != nullptr) visit(*term);
     }
     for (auto& text : body.texts) visit(text);
@@ -96,9 +97,9 @@ struct Job {
   std::optional<TapId> tap;  // that it feeds
   bool at_end = false;
   bool reads_text = false;
-  bool completes_with_scope =
-      false;  // a feeder whose readers count on it to wait for no more than the scopes that it reads
-  bool seeks_duplicates = false;  // its test looks up the key that its context has
+  /// A feeder that waits for nothing beyond its tap's scope, so that readers at the scope's end count on it:
+  /// that of `count(a[. = ../b])`, but not that of `count(a[. = //b])`.
+  bool completes_with_scope = false;
 
   JobBody live;
   /// A context that must wait is parked as the values of `slots`, and later runs `parked`, which needs no
@@ -109,7 +110,6 @@ struct Job {
 
   std::vector<KeyHint> hints;
   std::vector<KeyHint> parked_hints;
-  std::vector<TermRef> watched;  // conversions to a number on which a rule's test depends
 };
 
 struct Program {

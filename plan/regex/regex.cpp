@@ -32,9 +32,18 @@ std::size_t repetition(const Regex& regex) {
 
 class Writer {
  public:
+  /// No XML holds NUL, so it marks the final newline. A match takes that newline together with its mark, and
+  /// must leave one more character that is no mark. After the mark, no line starts or ends.
+  void write_padded(const Regex& regex) {
+    is_padded_ = true;
+    write_group("(", regex, true);
+    text_ += "[^\\x00]";
+  }
+
   void write(const Regex& regex, bool captures) {
     switch (regex.kind) {
-      case Regex::Kind::character: return write_set(regex.characters);
+      case Regex::Kind::character:
+        return is_padded_ ? write_padded_set(regex.characters) : write_set(regex.characters);
       case Regex::Kind::sequence:
         for (const Regex& part : regex.parts) write(part, captures);
         return;
@@ -65,6 +74,12 @@ class Writer {
       text_ += fmt::format("\\x{{{:X}}}-\\x{{{:X}}}", std::uint32_t{range.first}, std::uint32_t{range.last});
     }
     text_ += ']';
+  }
+
+  void write_padded_set(const CharacterSet& set) {
+    text_ += set.contains('\n') ? "(?:\\n\\x00|" : "(?:";
+    write_set(set.without({0, 0}));
+    text_ += ')';
   }
 
   void write_group(std::string_view opening, const Regex& inside, bool captures) {
@@ -102,6 +117,7 @@ class Writer {
   }
 
   std::string text_;
+  bool is_padded_ = false;
 };
 
 }  // namespace
@@ -110,7 +126,7 @@ std::unique_ptr<re2::RE2> compile_regex(const Regex& regex) {
   const std::size_t size = weight(regex);
   if (size > largest_weight) throw RegexError(too_large);
   Writer writer;
-  writer.write(regex, true);
+  regex.needs_padding ? writer.write_padded(regex) : writer.write(regex, true);
 
   // What the program leaves of this is the cache of its automaton; without room RE2 is slower, but linear.
   constexpr std::size_t least_memory = std::size_t{256} << 10;
@@ -121,6 +137,10 @@ std::unique_ptr<re2::RE2> compile_regex(const Regex& regex) {
   auto compiled = std::make_unique<re2::RE2>(writer.text(), options);
   if (!compiled->ok()) throw RegexError(too_large);
   return compiled;
+}
+
+std::string padded_text(std::string_view text) {
+  return std::string(text).append(text.ends_with('\n') ? std::string_view("\0.", 2) : "\n");
 }
 
 std::optional<std::string> regex_error(std::string_view pattern, std::string_view flags,

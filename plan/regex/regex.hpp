@@ -52,7 +52,13 @@ struct Regex {
   std::size_t least = 0;
   std::optional<std::size_t> most;
   bool is_lazy = false;
+  bool needs_padding = false;  // of a whole pattern; see `padded_text`
 };
+
+/// In XPath, neither `^` nor `$` matches after a final newline, where RE2's both do. So a pattern with these
+/// anchors under the flag `m` searches the text with a few more bytes, and its match is RE2's group 1. The
+/// match may end in those bytes.
+std::string padded_text(std::string_view text);
 
 /// Both throw RegexError.
 Regex parse_regex(std::string_view pattern, std::string_view flags, RegexDialect dialect);

@@ -6,6 +6,8 @@
 
 #include <algorithm>
 
+#include <algorithm>
+
 #include "plan/regex/regex.hpp"
 #include "plan/xml/characters.hpp"
 
@@ -41,6 +43,11 @@ std::string without_spaces(std::string_view pattern) {
   return kept;
 }
 
+bool has_anchor(const Regex& regex) {
+  return regex.kind == Regex::Kind::line_start || regex.kind == Regex::Kind::line_end ||
+         std::ranges::any_of(regex.parts, has_anchor);
+}
+
 class RegexParser {
  public:
   RegexParser(std::string_view pattern, std::string_view flags, RegexDialect dialect)
@@ -60,6 +67,7 @@ class RegexParser {
     }
     Regex regex = choice(0);
     if (!rest_.empty()) fail("a ')' closes no group; write '\\)' for the character");
+    regex.needs_padding = is_xpath_ && has_flag('m') && has_anchor(regex);
     return regex;
   }
 

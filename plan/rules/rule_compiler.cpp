@@ -89,7 +89,12 @@ ExprPtr RuleCompiler::compile_let(const Let& let) {
     const auto given = options_.parameters.find(let.name);
     if (given != options_.parameters.end()) return make::string(given->second);
   }
-  if (!let.value) return make::string(let.element->content().str());
+  if (!let.value) {
+    return make::node({.kind = Expr::Kind::string,
+                       .type = Type::string,
+                       .text = let.element->content().str(),
+                       .stands_for_markup = !std::ranges::all_of(let.element->children, &XmlNode::is_text)});
+  }
   const ExprPtr value = expression(*let.element, *let.value, *let.scope);
   return let.as_string ? make::convert(value, Type::string, false) : value;
 }

@@ -56,7 +56,7 @@ constexpr Fold fold_of(Function function) {
   return function == Function::sum_decimal ? Fold::decimal_sum : Fold::sum;
 }
 
-enum class Field : std::uint8_t { count, number, data };
+enum class Field : std::uint8_t { count, number, data, origin };
 
 /// When the result of a read can be trusted.
 enum class Timing : std::uint8_t {
@@ -66,6 +66,9 @@ enum class Timing : std::uint8_t {
   own,     // at once: the scope is the job's node, which is ending, and its cell waits for nothing
   now,     // the read asks for the state at this moment
 };
+
+/// The worst that evaluating a term can meet.
+enum class Risk : std::uint8_t { none, unreadable_text, error };
 
 enum class Op : std::uint8_t {
   constant,  // `number` or `text`
@@ -97,8 +100,13 @@ enum class Op : std::uint8_t {
   compare,
   arithmetic,
   negate,
-  call,  // `index` marks a conversion to a number that is worth a warning if it fails
+  call,  // `code` is the Function
   conditional,
+
+  // Problems; see stream/value/problem.hpp.
+  tolerant,  // args[0], where unreadable text is no problem
+  boxed,     // a string of args[0] and its problem, if any, so that a column can carry both
+  unboxed,   // the value in such a string, with its problem; of an empty string, as of an absent node
 
   // Rows are strings: each row is length-prefixed, and so is each of its columns.
   row,           // one row of args
@@ -128,12 +136,14 @@ struct Term {
   std::uint32_t payload = 0;  // to be read by the accessor of its op
   Var var = 0;
   Timing timing = Timing::closed;
+  Risk given_risk = Risk::none;  // of the feeder of a read, or of what is in a box
   double number = 0;
   std::string text;
   const NodeTest* test = nullptr;  // interned too
 
   // Filled in by interning.
   std::span<const Var> free;  // sorted
+  Risk risk = Risk::none;
   std::uint32_t size = 1;
   std::uint32_t depth = 1;
   std::uint32_t loop_height = 0;

@@ -18,12 +18,35 @@ Unstreamable too_large() {
           "Split it into several smaller rules."};
 }
 
+Risk own_risk(const Term& term) {
+  if (term.op == Op::read || term.op == Op::unboxed) return term.given_risk;
+  if (term.op == Op::arithmetic)
+    return term.type == Type::decimal ? Risk::error : Risk::none;  // too many digits
+  if (term.op == Op::fold || term.op == Op::loop)
+    return term.as<Fold>() == Fold::decimal_sum ? Risk::error : Risk::none;
+  if (term.op != Op::call) return Risk::none;
+  const auto is_computed = [](TermRef arg) { return arg->op != Op::constant; };
+  switch (term.as<Function>()) {
+    case Function::replace: return Risk::error;  // even a literal may match nothing
+    case Function::matches:
+    case Function::regexp_test:
+    case Function::regexp_replace:
+    case Function::timestamp:
+      if (std::any_of(term.args.begin() + 1, term.args.end(), is_computed)) return Risk::error;
+      break;
+    default:
+      if (term.type == Type::decimal && term.args[0]->type == Type::decimal) return Risk::error;
+  }
+  return reads_text(&term) ? Risk::unreadable_text : Risk::none;
+}
+
 }  // namespace
 
 void Terms::summarise(Term& term) {
   std::vector<Var> free;
   term.size = term.depth = 1;
   term.loop_height = 0;
+  term.risk = own_risk(term);
   if (term.op == Op::node || term.op == Op::row_variable) free.push_back(term.var);
   for (std::size_t i = 0; i < term.args.size(); ++i) {
     const Term& arg = *term.args[i];
@@ -31,6 +54,7 @@ void Terms::summarise(Term& term) {
       if (i == 0 || !term.binds() || var != term.var) free.push_back(var);
     }
     term.size = std::min(term.size + arg.size, largest_term + 1);
+    if (term.op != Op::boxed) term.risk = std::max(term.risk, arg.risk);
     term.depth = std::max(term.depth, arg.depth + 1);
     term.loop_height = std::max(term.loop_height, arg.loop_height + (term.op == Op::loop ? 1 : 0));
   }
@@ -61,7 +85,7 @@ std::size_t Terms::Hash::operator()(const Term& term) const {
 
 bool Terms::Same::operator()(const Term& a, const Term& b) const {
   return a.op == b.op && a.type == b.type && a.code == b.code && a.payload == b.payload && a.var == b.var &&
-         a.timing == b.timing &&
+         a.timing == b.timing && a.given_risk == b.given_risk &&
          std::bit_cast<std::uint64_t>(a.number) == std::bit_cast<std::uint64_t>(b.number) &&
          a.args == b.args && a.text == b.text && a.test == b.test;
 }
@@ -204,15 +228,16 @@ TermRef Terms::call(Function function, Type type, std::vector<TermRef> arguments
   return make({Op::call, type, std::move(arguments), static_cast<std::uint8_t>(function)});
 }
 
-TermRef Terms::convert(TermRef scalar, Type type, bool watched) {
+TermRef Terms::convert(TermRef scalar, Type type) {
   if (scalar->type == type) return scalar;
   const Function function = type == Type::boolean  ? Function::to_boolean
                             : type == Type::number ? Function::to_number
                             : type == Type::string ? Function::to_string
                                                    : Function::to_decimal;
-  const bool may_fail = watched && type == Type::number && scalar->type == Type::string;
-  return make({Op::call, type, {scalar}, static_cast<std::uint8_t>(function), may_fail ? 1U : 0U});
+  return make({Op::call, type, {scalar}, static_cast<std::uint8_t>(function)});
 }
+
+TermRef Terms::absent(Type type) { return type == Type::number ? not_a_number() : make({.type = type}); }
 
 TermRef Terms::concat(std::vector<TermRef> strings) {
   std::erase(strings, string(""));
@@ -224,10 +249,11 @@ TermRef Terms::conditional(TermRef condition, TermRef then, TermRef otherwise) {
   if (condition->op == Op::constant) return condition->number != 0 ? then : otherwise;
   if (then == otherwise) return then;
   if (otherwise->is_constant(false)) return all({condition, then});
-  // An absent node has an empty text and an empty name anyway.
+  // An absent node has an empty text and an empty name anyway, which read as NaN.
   const bool only_exists = condition->op == Op::is && *condition->test == NodeTest{};
-  if (only_exists && (then->op == Op::text || then->op == Op::name) && then->args == condition->args &&
-      otherwise == string("")) {
+  const TermRef value = reads_text(then) && then->args.size() == 1 ? then->args[0] : then;
+  if (only_exists && (value->op == Op::text || value->op == Op::name) && value->args == condition->args &&
+      otherwise == absent(then->type)) {
     return then;
   }
   return make({Op::conditional, then->type, {condition, then, otherwise}});
@@ -249,6 +275,7 @@ TermRef Terms::column(TermRef rows, std::size_t index, Type type) {
 TermRef Terms::read(const Reading& what, TermRef scope, TermRef keys) {
   Term term{Op::read, what.type, {order(scope)}, static_cast<std::uint8_t>(what.field), what.tap};
   term.timing = what.timing;
+  term.given_risk = what.risk;
   if (keys != nullptr) term.args.push_back(keys);
   return make(std::move(term));
 }
@@ -267,6 +294,13 @@ TermRef optional_attribute_key(TermRef rows) {
       columns.size() == 1 && columns[0]->op == Op::text && columns[0]->args[0] == attribute;
   const bool is_none_otherwise = rows->args[2]->op == Op::constant && rows->args[2]->text.empty();
   return attribute->op == Op::attribute && is_its_value && is_none_otherwise ? attribute : nullptr;
+}
+
+bool reads_text(TermRef term) {
+  if (term->op != Op::call || term->args[0]->type != Type::string) return false;
+  const auto function = term->as<Function>();
+  return function == Function::to_number || function == Function::to_decimal ||
+         function == Function::timestamp;
 }
 
 Comparison mirrored(Comparison comparison) {

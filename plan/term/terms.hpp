@@ -62,7 +62,17 @@ class Terms {
   TermRef calculate(Arithmetic operation, TermRef left, TermRef right);
   TermRef negate(TermRef operand) { return make({Op::negate, operand->type, {operand}}); }
   TermRef call(Function function, Type type, std::vector<TermRef> arguments);
-  TermRef convert(TermRef scalar, Type type, bool watched = false);
+  TermRef convert(TermRef scalar, Type type);
+  /// What a conversion gives for the empty string: false, NaN or that string.
+  TermRef absent(Type type);
+  TermRef tolerant(TermRef term) {
+    return term->risk == Risk::none ? term : make({Op::tolerant, term->type, {term}});
+  }
+  TermRef boxed(TermRef value) { return make({Op::boxed, Type::string, {value}}); }
+  /// `value` is what was boxed.
+  TermRef unboxed(TermRef box, TermRef value) {
+    return make({.op = Op::unboxed, .type = value->type, .args = {box}, .given_risk = value->risk});
+  }
   TermRef concat(std::vector<TermRef> strings);
   TermRef conditional(TermRef condition, TermRef then, TermRef otherwise);
 
@@ -76,6 +86,7 @@ class Terms {
     Field field;
     Type type;
     Timing timing;
+    Risk risk;  // of its feeder
   };
   /// `keys` is null unless the tap has keys.
   TermRef read(const Reading& what, TermRef scope, TermRef keys);
@@ -108,6 +119,9 @@ class Terms {
 std::vector<TermRef> conjuncts(TermRef term);
 /// The attribute, if the rows are just its value as one row, or none where it is absent. Otherwise null.
 TermRef optional_attribute_key(TermRef rows);
+/// Whether it is a call that reads its first argument, a string, as a number, a decimal or a date.
+bool reads_text(TermRef term);
+
 /// The comparison that holds with the operands swapped.
 Comparison mirrored(Comparison comparison);
 constexpr bool is_ordering(Comparison comparison) { return comparison >= Comparison::less; }

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include "plan/xpath/inspect.hpp"
+
 namespace xcsl::plan {
 namespace {
 
@@ -79,7 +81,7 @@ TermRef Translator::translate(const Expr& expr, const Context& context) {
     return terms_.conditional(args[0], args[1], args[2]);
   }();
   --depth_;
-  return term;
+  return expr.tests_readability ? terms_.tolerant(term) : term;
 }
 
 std::vector<TermRef> Translator::operands(const Expr& expr, Context context) {
@@ -109,14 +111,33 @@ TermRef Translator::quantified(const Expr& expr, const Context& context) {
   return every ? terms_.negation(exists(terms_, deciding)) : exists(terms_, deciding);
 }
 
-TermRef Translator::string_of(TermRef path) {
+TermRef Translator::read_first(TermRef path, Type type, const Rewrite& read) {
   return first(
-      terms_, path, [&](TermRef node) { return terms_.text(node); }, terms_.string(""));
+      terms_, path, [&](TermRef node) { return read(terms_.text(node)); }, terms_.absent(type));
+}
+
+TermRef Translator::first_as(TermRef path, Type type) {
+  return read_first(path, type, [&](TermRef text) { return terms_.convert(text, type); });
+}
+
+TermRef Translator::timestamp(const Expr& expr, const Context& context) {
+  std::vector<TermRef> arguments = operands(expr, context);
+  const Rewrite read = [&](TermRef text) {
+    arguments[0] = text;
+    return terms_.call(Function::timestamp, Type::number, arguments);
+  };
+  const Expr* nodes = nodes_behind(*expr.operands[0]);
+  if (nodes == nullptr || (arguments.size() > 1 && arguments[1]->op != Op::constant))
+    return read(arguments[0]);
+  Context inner = context;
+  inner.in_pattern = false;
+  return read_first(translate(*nodes, inner), Type::number, read);
 }
 
 TermRef Translator::call(const Expr& expr, const Context& context) {
   if (expr.function == Function::position) return context.position ? context.position() : terms_.number(1);
   if (expr.function == Function::last) return context.last ? context.last() : terms_.number(1);
+  if (expr.function == Function::timestamp) return timestamp(expr, context);
   std::vector<TermRef> arguments = operands(expr, context);
   if (expr.function == Function::lang) return language(context.node, arguments[0]);
   if (is_scalar(expr.function)) return terms_.call(expr.function, expr.type, std::move(arguments));
@@ -128,7 +149,7 @@ TermRef Translator::call(const Expr& expr, const Context& context) {
   }
   if (value->type != Type::nodes) return terms_.convert(value, expr.type);
   if (expr.type == Type::boolean) return exists(terms_, value);
-  return terms_.convert(string_of(value), expr.type, expr.implicit);
+  return first_as(value, expr.type);
 }
 
 TermRef Translator::call_on_nodes(const Expr& expr, const std::vector<TermRef>& arguments) {

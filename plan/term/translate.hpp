@@ -44,7 +44,10 @@ class Translator {
   TermRef call(const Expr& expr, const Context& context);
   TermRef call_on_nodes(const Expr& expr, const std::vector<TermRef>& arguments);
   TermRef language(TermRef node, TermRef wanted);
-  TermRef string_of(TermRef path);
+  /// Reads the first node where it is, so that a warning can give its place.
+  TermRef read_first(TermRef path, Type type, const Rewrite& read);
+  TermRef first_as(TermRef path, Type type);
+  TermRef timestamp(const Expr& expr, const Context& context);
 
   // translate_steps.cpp
   TermRef step(const Expr& expr, const Context& context);

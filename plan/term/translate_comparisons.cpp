@@ -25,9 +25,9 @@ unsigned reach(TermRef whole) {
 
 TermRef Translator::extreme(TermRef operand, Fold kind) {
   if (operand->type != Type::nodes) return operand;
-  if (is_single(operand)) return terms_.convert(string_of(operand), Type::number, true);
+  if (is_single(operand)) return first_as(operand, Type::number);
   return fold(terms_, operand, kind,
-              [&](TermRef node) { return terms_.convert(terms_.text(node), Type::number, true); });
+              [&](TermRef node) { return terms_.convert(terms_.text(node), Type::number); });
 }
 
 TermRef Translator::comparison(Comparison comparison, TermRef left, TermRef right) {
@@ -54,8 +54,7 @@ TermRef Translator::comparison(Comparison comparison, TermRef left, TermRef righ
   }
   return exists(terms_, filter(terms_, left, [&](TermRef node) {
                   if (right_is_set) return this->comparison(comparison, right, terms_.text(node));
-                  return terms_.compare(comparison, terms_.convert(terms_.text(node), right->type, true),
-                                        right);
+                  return terms_.compare(comparison, terms_.convert(terms_.text(node), right->type), right);
                 }));
 }
 

@@ -106,7 +106,11 @@ struct Expr {
   Comparison comparison = Comparison::equal;
   Arithmetic arithmetic = Arithmetic::add;
   Function function = Function::to_boolean;
-  bool implicit = false;  // a conversion that the author did not write
+  bool implicit = false;           // a conversion that the author did not write
+  bool stands_for_markup = false;  // a string that is the text of a let's elements
+  /// It asks whether text can be read, as `number(.) = number(.)` does, so that it cannot is worth no
+  /// warning.
+  bool tests_readability = false;
 
   /// The expression as its author wrote it, for messages; empty for what typing made up.
   std::string_view source() const {

@@ -45,6 +45,7 @@ enum class Function : std::uint8_t {
   str_tokenize,
   str_split,
   regexp_match,
+  node_set,  // one text node
 
   // Scalars in, a scalar out; `is_scalar` relies on these being last.
   logical_not,

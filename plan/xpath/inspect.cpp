@@ -1,6 +1,7 @@
 #include "plan/xpath/inspect.hpp"
 
 #include <algorithm>
+#include <tuple>
 
 namespace xcsl::plan {
 namespace {
@@ -22,7 +23,40 @@ bool differ(const std::optional<T>& left, const std::optional<T>& right) {
 
 bool is_one_level_down(const Expr& step) { return step.axis == Axis::child || step.axis == Axis::attribute; }
 
+/// What is read, without the conversions and roundings around it.
+const Expr& subject_of(const Expr& expr, const VariableTable& variables) {
+  const Expr& value = variables.resolve(expr);
+  if (value.kind != Kind::call) return value;
+  const Function function = value.function;
+  const bool rounds =
+      function == Function::floor || function == Function::ceiling || function == Function::round;
+  return is_conversion(function) || rounds ? subject_of(*value.operands[0], variables) : value;
+}
+
+bool are_written_alike(const Expr& a, const Expr& b) {
+  const auto alike = [](const ExprPtr& x, const ExprPtr& y) { return are_written_alike(*x, *y); };
+  const auto own_parts = [](const Expr& e) {
+    return std::tie(e.kind, e.number, e.text, e.variable, e.axis, e.test, e.comparison, e.arithmetic,
+                    e.function);
+  };
+  return own_parts(a) == own_parts(b) && std::ranges::equal(a.operands, b.operands, alike) &&
+         std::ranges::equal(a.predicates, b.predicates, alike);
+}
+
 }  // namespace
+
+const Expr* nodes_behind(const Expr& text) {
+  const bool is_string = text.kind == Kind::call && text.function == Function::to_string;
+  return is_string && text.operands[0]->type == Type::nodes ? text.operands[0].get() : nullptr;
+}
+
+bool tests_readability(const Expr& comparison, const VariableTable& variables) {
+  if (comparison.kind != Kind::compare || comparison.comparison > Comparison::not_equal) return false;
+  const Expr& left = subject_of(*comparison.operands[0], variables);
+  const Expr& right = subject_of(*comparison.operands[1], variables);
+  const auto is_nan = [](const Expr& side) { return side.kind == Kind::string && side.text == "NaN"; };
+  return is_nan(left) || is_nan(right) || are_written_alike(left, right);
+}
 
 void for_each_part(const Expr& expr, const std::function<void(const Expr&)>& visit) {
   visit(expr);

@@ -4,7 +4,7 @@
 
 #include <functional>
 
-#include "plan/xpath/expr.hpp"
+#include "plan/xpath/environment.hpp"
 
 namespace xcsl::plan {
 
@@ -13,6 +13,13 @@ void for_each_part(const Expr& expr, const std::function<void(const Expr&)>& vis
 
 /// Whether a predicate of this step or filter asks for position() or last().
 bool has_positional_predicate(const Expr& path);
+
+/// The nodes, if `text` is their string; otherwise null.
+const Expr* nodes_behind(const Expr& text);
+
+/// Whether a comparison asks if text is a number or a date: `number(@n) = number(@n)`, `. = floor(.)`,
+/// `string(timestamp(.)) != 'NaN'`.
+bool tests_readability(const Expr& comparison, const VariableTable& variables);
 
 /// False only if no node can be selected by both.
 bool may_overlap(const Expr& left, const Expr& right);

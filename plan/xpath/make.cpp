@@ -46,6 +46,13 @@ ExprPtr compare_plain(Comparison comparison, ExprPtr left, ExprPtr right) {
                .comparison = comparison});
 }
 
+/// As a condition, `timestamp(@day)` asks whether that is a date.
+bool is_reading(const Expr& expr) {
+  return expr.kind == Kind::call &&
+         (expr.function == Function::timestamp || expr.function == Function::to_number ||
+          expr.function == Function::to_decimal);
+}
+
 template <typename Combine>
 ExprPtr per_branch_pair(const ExprPtr& left, const ExprPtr& right, Combine combine) {
   return per_branch(left, [&](const ExprPtr& a) {
@@ -159,7 +166,8 @@ ExprPtr convert(const ExprPtr& value, Type type, bool implicit) {
                  .type = type,
                  .operands = {digits.empty() ? branch : string(digits)},
                  .function = conversion_to(type),
-                 .implicit = implicit});
+                 .implicit = implicit,
+                 .tests_readability = type == Type::boolean && is_reading(*branch)});
   });
 }
 

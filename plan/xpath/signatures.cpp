@@ -50,8 +50,9 @@ constexpr Signature signatures[] = {
     {"", "compare", "ss", Type::number, Function::compare, {}, addition},
     {"", "matches", "ss|s", Type::boolean, Function::matches, "", addition},
     {"", "replace", "sss|s", Type::string, Function::replace, "", addition},
-    {"", "timestamp", "s", Type::number, Function::timestamp, {}, addition},
+    {"", "timestamp", "s|s", Type::number, Function::timestamp, {}, addition},
 
+    {exslt_common, "node-set", "k", Type::nodes, Function::node_set},
     {regexp, "test", "ss|s", Type::boolean, Function::regexp_test, ""},
     {regexp, "match", "ss|s", Type::nodes, Function::regexp_match, ""},
     {regexp, "replace", "ssss", Type::string, Function::regexp_replace},

@@ -11,6 +11,7 @@
 
 namespace xcsl::plan {
 
+constexpr std::string_view exslt_common = "http://exslt.org/common";
 constexpr std::string_view exslt_strings = "http://exslt.org/strings";
 
 struct Signature {

@@ -92,7 +92,7 @@ ExprPtr Typer::build(const Syntax& syntax) {
   }
   for (const Syntax& part : parts) operands.push_back(type(part));
   switch (syntax.kind) {
-    case Kind::compare: return make::compare(syntax.comparison, operands[0], operands[1]);
+    case Kind::compare: return comparison(syntax, operands[0], operands[1]);
     case Kind::arithmetic: return make::arithmetic(syntax.arithmetic, operands[0], operands[1]);
     case Kind::negate: return make::negate(operands[0]);
     case Kind::conditional: return make::conditional(operands[0], operands[1], operands[2]);
@@ -143,6 +143,14 @@ ExprPtr Typer::pattern(const Syntax& syntax) {
   ExprPtr input = pattern(syntax.operands[0]);
   NodeTest test = node_test(syntax);
   return located(make::step(std::move(input), syntax.axis, std::move(test), predicates(syntax)), syntax);
+}
+
+ExprPtr Typer::comparison(const Syntax& syntax, const ExprPtr& left, const ExprPtr& right) {
+  ExprPtr compared = make::compare(syntax.comparison, left, right);
+  if (!tests_readability(*compared, environment_.variables())) return compared;
+  Expr marked = *compared;
+  marked.tests_readability = true;
+  return make::node(std::move(marked));
 }
 
 ExprPtr Typer::variable(const Syntax& syntax) {

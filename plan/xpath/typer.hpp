@@ -33,6 +33,7 @@ class Typer {
   ExprPtr located(ExprPtr expr, const Syntax& syntax) const;
   ExprPtr nodes(const Syntax& syntax, std::string_view consumer);
   ExprPtr pattern(const Syntax& syntax);
+  ExprPtr comparison(const Syntax& syntax, const ExprPtr& left, const ExprPtr& right);
   ExprPtr variable(const Syntax& syntax);
   ExprPtr quantified(const Syntax& syntax);
   std::vector<ExprPtr> predicates(const Syntax& syntax);
@@ -48,8 +49,10 @@ class Typer {
   ExprPtr current(const Syntax& syntax) const;
   ExprPtr key(const Syntax& syntax);
   ExprPtr plain_replace(const Syntax& syntax);
+  ExprPtr node_set(const Syntax& syntax);
   ExprPtr document(const Syntax& syntax);
   std::string constant_argument(const Syntax& call, std::size_t index, std::string_view what);
+  void check_time_format(const Syntax& call, const Expr& format);
   void check_regex(const Syntax& call, Function function, const std::vector<ExprPtr>& arguments);
 
   std::shared_ptr<const std::string> source_;

@@ -6,6 +6,7 @@
 #include "plan/xpath/make.hpp"
 #include "plan/xpath/names.hpp"
 #include "plan/xpath/signatures.hpp"
+#include "plan/xpath/time_format.hpp"
 #include "plan/xpath/typer.hpp"
 #include "plan/xpath/xpath_error.hpp"
 
@@ -78,6 +79,7 @@ ExprPtr Typer::listed_call(const Syntax& syntax, const Signature& signature) {
 
   const Function function = signature.function;
   if (function == Function::position || function == Function::last) return position(function);
+  if (function == Function::node_set) return node_set(syntax);
   if (is_conversion(function)) {
     return make::convert(syntax.operands.empty() ? make::context() : type(syntax.operands[0]),
                          *signature.result, false);
@@ -92,6 +94,7 @@ ExprPtr Typer::listed_call(const Syntax& syntax, const Signature& signature) {
     arguments.push_back(parameters.back() == 's' ? make::convert(value, Type::string) : value);
   }
   check_regex(syntax, function, arguments);
+  if (function == Function::timestamp && arguments.size() > 1) check_time_format(syntax, *arguments[1]);
   // Only a first parameter takes more than one type.
   return make::per_branch(arguments.front(), [&](const ExprPtr& first) {
     std::vector<ExprPtr> operands = arguments;
@@ -165,6 +168,18 @@ ExprPtr Typer::plain_replace(const Syntax& syntax) {
       {argument(syntax, 0, 's'), make::string(sought), argument(syntax, 2, 's'), make::string("q")});
 }
 
+ExprPtr Typer::node_set(const Syntax& syntax) {
+  return make::per_branch(argument(syntax, 0, 'k'), [&](const ExprPtr& value) {
+    if (value->type == Type::nodes) return value;
+    if (environment_.variables().resolve(*value).stands_for_markup) {
+      throw XPathError(syntax.operands[0].begin,
+                       "a let with elements in it holds only their text; put them in a file, and read that "
+                       "with document()");
+    }
+    return make::call(Function::node_set, Type::nodes, {value});
+  });
+}
+
 ExprPtr Typer::document(const Syntax& syntax) {
   check_arity(syntax, 1, 1);
   const std::string reference = constant_argument(syntax, 0, "the file of document()");
@@ -182,6 +197,12 @@ std::string Typer::constant_argument(const Syntax& call, std::size_t index, std:
                    fmt::format("{} must be known before the input is read; give a string literal, or a let "
                                "that is one or that --param sets",
                                what));
+}
+
+void Typer::check_time_format(const Syntax& call, const Expr& format) {
+  const Expr& value = environment_.variables().resolve(format);
+  if (value.kind != Kind::string) return;
+  if (const auto error = time_format_error(value.text)) throw XPathError(call.operands[1].begin, *error);
 }
 
 void Typer::check_regex(const Syntax& call, Function function, const std::vector<ExprPtr>& arguments) {

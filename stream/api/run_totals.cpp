@@ -15,7 +15,9 @@ void RunTotals::add(InputOutcome outcome) {
     RuleTally& tally = outcome.tallies[number];
     tallies_[number].matched += tally.matched;
     tallies_[number].violations += tally.violations;
-    if (tallies_[number].not_a_number.empty()) tallies_[number].not_a_number = std::move(tally.not_a_number);
+    if (!tallies_[number].unreadable.empty()) continue;
+    tallies_[number].unreadable = std::move(tally.unreadable);
+    tallies_[number].unreadable_in = std::move(tally.unreadable_in);
   }
   result_.complete = result_.complete && !outcome.cut_short;
   result_.bytes += outcome.bytes;

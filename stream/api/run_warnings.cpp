@@ -14,6 +14,8 @@
 #include "plan/xpath/names.hpp"
 #include "plan/xpath/text.hpp"
 #include "stream/api/names_read.hpp"
+#include "stream/value/problem.hpp"
+#include "stream/value/text.hpp"
 
 namespace xcsl::stream {
 namespace {
@@ -23,7 +25,6 @@ using Seen = SeenNames::Entry;
 // Large rule sets cover many kinds of document, so most of their rules rightly match nothing.
 constexpr std::size_t most_unmatched_listed = 5;
 constexpr std::size_t most_of_a_kind = 10;
-constexpr std::size_t longest_sample = 60;
 
 bool is_attribute(const plan::NodeTest& test) { return test.kind == plan::NodeKind::attribute; }
 
@@ -68,11 +69,28 @@ std::optional<std::size_t> slips_between(std::string_view written, std::string_v
   return slips <= allowed ? std::optional(slips) : std::nullopt;
 }
 
-std::string_view sample_of(std::string_view value) {
-  if (value.size() <= longest_sample) return value;
-  std::size_t size = longest_sample;
-  while (size > 0 && is_continuation(value[size])) --size;
-  return value.substr(0, size);
+std::string_view advice_on(const UnreadableText& met) {
+  const std::string_view text = met.text;
+  const bool looks_like_iso_date = text.size() >= 10 && text[4] == '-' && text[7] == '-';
+  const auto only = [&](std::string_view set) { return text.find_first_not_of(set) == std::string::npos; };
+  if (text.empty()) return "if it may be empty, test for that first";
+  if (met.reader == plan::Function::timestamp) {
+    return looks_like_iso_date ? "check that this day and time exist, and are in the rule's format"
+                               : "correct it, or give timestamp() its format, such as '%d.%m.%Y'";
+  }
+  if (only("0123456789,- \t\n") && std::ranges::count(text, ',') == 1)
+    return "for a decimal comma, write translate(., ',', '.')";
+  if (looks_like_iso_date) return "compare dates with timestamp()";
+  return "correct it, or test number(.) = number(.) first";
+}
+
+std::string describe_unreadable(const Rule& rule, const RuleTally& tally) {
+  const Problem problem(tally.unreadable);
+  const UnreadableText met = problem.unreadable_text();
+  const bool is_date = met.reader == plan::Function::timestamp;
+  return fmt::format("{}:{}:{}: warning: rule {} cannot read '{}' as a {}, and takes it for NaN; {}",
+                     tally.unreadable_in, met.position.line, met.position.column, rule.id, excerpt(met.text),
+                     is_date ? "date" : "number", advice_on(met));
 }
 
 std::string about(const Rule& rule, std::string_view level, std::string_view text) {
@@ -133,16 +151,15 @@ class Review {
     }
   }
 
-  void report_non_numbers() {
-    std::size_t reported = 0;
+  void report_unreadable_texts() {
+    std::size_t rules = 0;
     for (const auto& [entry, tally] : checks_) {
-      if (tally.not_a_number.empty() || tally.violations == 0 || ++reported > most_of_a_kind) continue;
-      const std::string_view sample = sample_of(tally.not_a_number);
-      const std::string text =
-          fmt::format("compared '{}{}', which is not a number, so the comparison was false{}", sample,
-                      sample.size() < tally.not_a_number.size() ? "..." : "", number_hint(sample));
-      warnings_.push_back(about(*entry.rule, "warning", text));
+      if (!tally.unreadable.empty() && ++rules <= most_of_a_kind)
+        warnings_.push_back(describe_unreadable(*entry.rule, tally));
     }
+    if (rules <= most_of_a_kind) return;
+    warnings_.push_back(fmt::format("{}: warning: {} more of the rules met text that they cannot read",
+                                    rules_.file, rules - most_of_a_kind));
   }
 
   std::vector<std::string> take() { return std::move(warnings_); }
@@ -152,15 +169,6 @@ class Review {
     const CompiledRules::Entry& entry;
     const RuleTally& tally;
   };
-
-  static std::string_view number_hint(std::string_view value) {
-    const auto only = [&](std::string_view set) { return value.find_first_not_of(set) == std::string::npos; };
-    if (only("0123456789,- \t\n") && std::ranges::count(value, ',') == 1) {
-      return "; for a decimal comma, write translate(., ',', '.')";
-    }
-    if (value.size() >= 10 && value[4] == '-' && value[7] == '-') return "; compare dates with timestamp()";
-    return "";
-  }
 
   bool occurred(const plan::NodeTest& test) const {
     const std::set<Seen>& names = seen_.entries();
@@ -238,7 +246,7 @@ std::vector<std::string> warnings_after_run(const CompiledRules& rules, std::spa
   Review review(rules, tallies, seen);
   review.report_unmatched(require_match ? "error" : "warning");
   review.report_absent_names();
-  review.report_non_numbers();
+  review.report_unreadable_texts();
   return review.take();
 }
 

@@ -5,6 +5,7 @@
 #include <optional>
 #include <span>
 #include <string_view>
+#include <tuple>
 
 #include "stream/common/run_error.hpp"
 
@@ -15,6 +16,10 @@ struct Place {
   Position position;
 
   bool operator==(const Place&) const = default;
+  bool is_before(const Place& other) const {
+    return std::tie(input, position.line, position.column) <
+           std::tie(other.input, other.position.line, other.position.column);
+  }
 };
 
 /// One violation. The views are valid during the call that delivers it.

@@ -38,7 +38,12 @@ struct PassOptions {
 struct RuleTally {
   std::uint64_t matched = 0;
   std::uint64_t violations = 0;
-  std::string not_a_number;  // a value that a failed comparison could not read as a number
+  std::string unreadable;  // the bytes of a Problem: the first text that the rule needed and could not read
+  std::string unreadable_in;  // that text's file
+
+  void note_unreadable(std::string_view problem) {
+    if (!problem.empty() && (unreadable.empty() || problem < unreadable)) unreadable = problem;
+  }
 };
 
 }  // namespace xcsl::stream

@@ -4,14 +4,10 @@
 
 #include "stream/evaluate/evaluation.hpp"
 #include "stream/project/symbols.hpp"
+#include "stream/value/decimal.hpp"
+#include "stream/value/number.hpp"
 
 namespace xcsl::stream {
-
-/// The last text that a conversion could not read as a number.
-struct BadNumber {
-  std::uint64_t clock = 0;
-  std::string text;
-};
 
 /// Text that is mostly a slot or an attribute of the job's node, and then is had without an indirect call.
 class QuickText {
@@ -25,7 +21,7 @@ class QuickText {
   const Code* code() const { return code_; }
 
   [[gnu::always_inline]] std::string_view operator()(Evaluation& evaluation) const {
-    if (source_ == Source::slot) return evaluation.slots[index_].text;
+    if (source_ == Source::slot) return evaluation.slot(index_).text;
     if (source_ != Source::code) {
       const NodeEvent& event = *evaluation.event;
       if (const ValueRecord* value = attribute_.in(event);
@@ -53,7 +49,6 @@ class ClosureCompiler {
   /// Null for null.
   const Code* compile(plan::TermRef term);
   QuickText compile_quick(plan::TermRef term);
-  const BadNumber& bad_number(plan::TermRef conversion) { return bad_numbers_[conversion]; }
 
  private:
   using TermRef = plan::TermRef;
@@ -75,9 +70,13 @@ class ClosureCompiler {
   const Code* arithmetic(TermRef term);
   const Code* conditional(TermRef term);
   const Code* call(TermRef term);
-  const Code* to_number(TermRef term);
   const Code* any_call(TermRef term);
 
+  // compile_problems.cpp
+  const Code* read_text(TermRef term);
+  const Code* tolerant(TermRef term);
+  const Code* boxed(TermRef term);
+  const Code* unboxed(TermRef term);
   // compile_nodes.cpp
   const Code* of_node(TermRef term);
   const Code* of_attribute(TermRef term);
@@ -103,7 +102,6 @@ class ClosureCompiler {
   std::vector<std::unique_ptr<Code>> owned_;
   std::unordered_map<TermRef, const Code*> compiled_;
   std::unordered_map<TermRef, bool> may_block_;
-  std::unordered_map<TermRef, BadNumber> bad_numbers_;
 };
 
 /// A node term other than an attribute, ready to be looked up.
@@ -122,12 +120,29 @@ struct NodeAddress {
   std::uint32_t levels;
 };
 
+/// See plan::Terms::absent.
+inline Scalar absent_value(plan::Type type) {
+  return {type, type == plan::Type::number ? not_a_number : 0,
+          type == plan::Type::decimal ? not_a_decimal : ""};
+}
+
 template <class T>
 T value_of(const Scalar& scalar) {
   if constexpr (std::is_same_v<T, std::string_view>) {
     return scalar.text;
   } else {
     return static_cast<T>(scalar.number);
+  }
+}
+
+/// Makes what `calculate` throws the evaluation's problem.
+template <class Calculate>
+Scalar noting_errors(plan::Type type, Evaluation& evaluation, const Calculate& calculate) {
+  try {
+    return calculate();
+  } catch (const RunError& error) {
+    evaluation.note_error(error.what());
+    return absent_value(type);
   }
 }
 

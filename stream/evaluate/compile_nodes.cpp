@@ -73,7 +73,11 @@ const Code* ClosureCompiler::of_node(TermRef term) {
     case Op::end_order: return make([](Evaluation& e) { return static_cast<double>(e.clock); });
     default:
       if (node.op != Op::node) return make([](Evaluation&) { return Text(); });
-      return make([](Evaluation& e) { return e.nodes.text(); });
+      return make([](Evaluation& e) {
+        if (e.nodes.has_text()) return e.nodes.text();
+        e.note_error(e.nodes.explain_lost_text());
+        return Text();
+      });
   }
 }
 

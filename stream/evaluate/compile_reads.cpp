@@ -3,7 +3,9 @@
 
 #include "plan/term/terms.hpp"
 #include "stream/evaluate/closure_compiler.hpp"
+#include "stream/store/origin.hpp"
 #include "stream/store/rows.hpp"
+#include "stream/value/aggregates.hpp"
 #include "stream/value/number.hpp"
 
 namespace xcsl::stream {
@@ -34,7 +36,8 @@ class ClosureCompiler::TapReader {
   [[gnu::always_inline]] auto field(Evaluation& e, const OfGroup& of) const {
     const Depth depth = at_root ? root_depth : open_scope(e);
     const Store* store = at_root ? tap_.root : tap_.at(depth);
-    if (depth == no_depth || (store != nullptr && store->pending > 0 && timing_ != Timing::now))
+    if (depth == no_depth ||
+        (store != nullptr && (store->has_problems || (store->pending > 0 && timing_ != Timing::now))))
       return of((*this)(e));
     const Finality finality = finality_of(store, at_root ? has_ended(e, depth) : depth == e.closing);
     if (finality != Finality::reached && !peeks_) {
@@ -57,7 +60,6 @@ class ClosureCompiler::TapReader {
     if (!in.done()) return of((*this)(e));
     const buffer::GroupTable::Entry entry = store->index->table().find(key);
     if (!entry) return finish(tap_.empty);
-    if (tap_.tap.remembers_origin) e.origin = entry.origin();
     return finish(entry.group());
   }
 
@@ -100,10 +102,11 @@ class ClosureCompiler::TapReader {
     const bool ended = has_ended(e, depth);
     const Finality finality = finality_of(store, ended);
     Group group = tap_.empty;
+    if (store != nullptr) e.problem.add(store->problem.bytes());
     if (store != nullptr && keys_.code() == nullptr) {
       if (store->cell.count > 0) group = store->cell.group();
-    } else if (store != nullptr && (finality == Finality::reached || (peeks_ && !store->index->spilled()))) {
-      if (!look_up(e, *store->index, depth, 0, group)) return group;
+    } else if (store != nullptr && (finality == Finality::reached || (peeks_ && !store->has_spilled()))) {
+      if (!look_up(e, *store, depth, 0, group)) return group;
     }
     if (!is_final(finality, group)) {
       e.block(ended ? e.parking.outermost(tap_.tap.feeder) : depth);
@@ -118,16 +121,16 @@ class ClosureCompiler::TapReader {
       e.block(e.parking.outermost(tap_.tap.feeder));
       return group;
     }
-    buffer::Index& index = *tap_.archive->index;
-    look_up(e, index, index.spilled() && !e.completes_with_scope ? e.taps.archive_home(tap_) : e.resolving,
+    look_up(e, *tap_.archive,
+            tap_.archive->has_spilled() && !e.completes_with_scope ? e.taps.archive_home(tap_) : e.resolving,
             scope, group);
     return group;
   }
 
   /// Returns false if it is blocked. A spilled index is asked only at the end of `home`, so that it is read
   /// once for all its readers. `archived` is the scope's order, or 0 for a scope's own index.
-  bool look_up(Evaluation& e, buffer::Index& index, Depth home, std::uint64_t archived, Group& result) const {
-    if (index.spilled() && e.resolving != home) {
+  bool look_up(Evaluation& e, const Store& store, Depth home, std::uint64_t archived, Group& result) const {
+    if (store.has_spilled() && e.resolving != home) {
       e.block(home);
       return false;
     }
@@ -136,9 +139,7 @@ class ClosureCompiler::TapReader {
     const std::string_view keys = keys_.code() != nullptr ? keys_(e) : one_empty_key;
     if (watch.blocked()) return false;
 
-    buffer::Cell merged;
-    std::size_t found = 0;
-    for_each_key(keys, e.scratch, [&](std::string_view key) {
+    const auto find = [&](buffer::Index& index, std::string_view key) {
       if (archived != 0) key = Taps::archived_key(archived, key, e.scratch);
       Group group;
       if (!index.spilled()) {
@@ -146,11 +147,25 @@ class ClosureCompiler::TapReader {
       } else if (!e.deferred_probes.find(index, key, group)) {
         e.block(home);
       }
+      return group;
+    };
+    buffer::Index* const problems = store.has_problems ? store.problems_by_key.get() : nullptr;
+    if (problems != nullptr && archived != 0) e.problem.add(find(*problems, {}).data);
+    buffer::Cell merged;
+    std::size_t found = 0;
+    for_each_key(keys, e.scratch, [&](std::string_view key) {
+      if (problems != nullptr) e.problem.add(find(*problems, key).data);
+      const Group group = find(*store.index, key);
       if (group.count == 0) return;
-      if (!group.origin.empty()) e.origin = group.origin;
-      if (++found == 2) tap_.aggregate.add(merged, result, e.scratch);
-      if (found >= 2) tap_.aggregate.add(merged, group, e.scratch);
-      result = found == 1 ? group : merged.group();
+      if (++found == 1) {
+        result = group;
+        return;
+      }
+      const std::string_view origin = Origin::earlier(result.origin, group.origin);
+      if (found == 2) tap_.aggregate.add(merged, result, e.scratch);
+      tap_.aggregate.add(merged, group, e.scratch);
+      result = merged.group();
+      result.origin = origin;
     });
     return !watch.blocked();
   }
@@ -183,7 +198,15 @@ const Code* ClosureCompiler::read(TermRef term, bool peeks) {
         return static_cast<double>(static_cast<std::int64_t>(group.count));
       });
     case Field::number: return reading([](const Group& group, Evaluation&) { return group.number; });
+    case Field::origin: return reading([](const Group& group, Evaluation&) { return group.origin; });
     default:
+      if (term->type == plan::Type::decimal) {
+        return reading([](const Group& group, Evaluation& e) {
+          if (!is_failed_sum(group.data)) return group.data;
+          e.problem.add(group.data);
+          return not_a_decimal;
+        });
+      }
       return reading([&aggregate = taps_[term->tap()].aggregate](const Group& group, Evaluation& e) {
         if (group.overflow == nullptr) return group.data;
         buffer::Cell whole;

@@ -107,8 +107,12 @@ class Accumulator {
 
   /// Nothing if there was no item.
   std::optional<Scalar> result() {
-    if (is_open()) evaluation_.block(undecided_);
+    if (is_open() || evaluation_.problem) evaluation_.block(undecided_);
     if (cell_.count == 0) return std::nullopt;
+    if (code_.fold == Fold::decimal_sum && is_failed_sum(cell_.data.view())) {
+      evaluation_.problem.add(cell_.data.view());
+      return absent_value(code_.type);
+    }
     if (aggregate_.has_data)
       return Scalar{code_.type, first_number_, evaluation_.scratch.copy(cell_.data.view())};
     return Scalar{code_.type, aggregate_.has_number ? cell_.number : static_cast<double>(cell_.count), {}};

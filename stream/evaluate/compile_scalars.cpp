@@ -15,8 +15,6 @@ using plan::Op;
 using plan::Type;
 using Text = std::string_view;
 
-constexpr std::size_t longest_bad_number = 200;
-
 /// Calls `build` with the function object of a comparison.
 template <class Build>
 const Code* by_comparison(Comparison comparison, const Build& build) {
@@ -58,7 +56,7 @@ const Code* ClosureCompiler::compile_new(TermRef term) {
     case Op::constant: return constant(term);
     case Op::slot:
       return by_type(term->type, [&]<class T>(T) {
-        return make([index = term->slot()](Evaluation& e) { return value_of<T>(e.slots[index]); });
+        return make([index = term->slot()](Evaluation& e) { return value_of<T>(e.slot(index)); });
       });
     case Op::is:
     case Op::order:
@@ -73,7 +71,10 @@ const Code* ClosureCompiler::compile_new(TermRef term) {
     case Op::compare: return comparison(term);
     case Op::arithmetic:
     case Op::negate: return arithmetic(term);
-    case Op::call: return call(term);
+    case Op::call: return plan::reads_text(term) ? read_text(term) : call(term);
+    case Op::tolerant: return tolerant(term);
+    case Op::boxed: return boxed(term);
+    case Op::unboxed: return unboxed(term);
     case Op::conditional: return conditional(term);
     case Op::row: return row(term);
     case Op::product:
@@ -104,17 +105,21 @@ const Code* ClosureCompiler::junction(TermRef term) {
       return !decisive;
     });
   }
-  return make([decisive, operands = compile_all(term->args)](Evaluation& e) {
+  // An operand may decide while an earlier one is blocked, unless that hides an error or invents a problem.
+  return make([decisive, term, operands = compile_all(term->args)](Evaluation& e) {
     const Depth before = std::exchange(e.blocked, no_depth);
-    Depth undecided = before;
-    for (const Code* operand : operands) {
-      if (operand->test(e) == decisive && e.blocked == no_depth) {
-        e.blocked = before;
+    Depth undecided = no_depth;
+    for (std::size_t i = 0; i < operands.size(); ++i) {
+      const bool decides = operands[i]->test(e) == decisive;
+      if (e.blocked != no_depth) {
+        undecided = std::max(undecided, std::exchange(e.blocked, no_depth));
+        if (term->args[i]->risk == plan::Risk::error) break;
+      } else if (decides) {
+        e.blocked = std::max(before, e.problem ? undecided : no_depth);
         return decisive;
       }
-      undecided = std::max(undecided, std::exchange(e.blocked, no_depth));
     }
-    e.blocked = undecided;
+    e.blocked = std::max(before, undecided);
     return !decisive;
   });
 }
@@ -160,7 +165,12 @@ const Code* ClosureCompiler::arithmetic(TermRef term) {
       const Text a = left->text(e);
       const Text b = negates ? Text() : right->text(e);
       if (e.blocked != no_depth) return not_a_decimal;
-      return negates ? negate_decimal(a, e.scratch) : decimal_calculate(operation, a, b, e.scratch);
+      if (negates) return negate_decimal(a, e.scratch);
+      return noting_errors(Type::decimal, e,
+                           [&] {
+                             return Scalar{Type::decimal, 0, decimal_calculate(operation, a, b, e.scratch)};
+                           })
+          .text;
     });
   }
   if (negates) return make([=](Evaluation& e) { return -left->number(e); });
@@ -188,7 +198,6 @@ const Code* ClosureCompiler::call(TermRef term) {
   const std::vector<TermRef>& args = term->args;
   const Code* first = compile(args[0]);
   switch (term->as<Function>()) {
-    case Function::to_number: return args[0]->type == Type::string ? to_number(term) : any_call(term);
     case Function::to_string:
       if (args[0]->type != Type::number) break;
       return make([=](Evaluation& e) { return format_number(first->number(e), e.scratch); });
@@ -210,23 +219,6 @@ const Code* ClosureCompiler::call(TermRef term) {
   return any_call(term);
 }
 
-const Code* ClosureCompiler::to_number(TermRef term) {
-  const QuickText operand = compile_quick(term->args[0]);
-  if (term->payload == 0) return make([=](Evaluation& e) { return parse_number(operand(e)); });
-  return make([=, bad = &bad_numbers_[term]](Evaluation& e) {
-    const Text text = operand(e);
-    const double number = parse_number(text);
-    if (std::isnan(number) && e.blocked == no_depth && text.find_first_not_of(" \t\r\n") != Text::npos)
-        [[unlikely]] {
-      std::size_t size = std::min(text.size(), longest_bad_number);
-      while (size < text.size() && (text[size] & 0xC0) == 0x80) --size;
-      bad->clock = e.clock;
-      bad->text = text.substr(0, size);
-    }
-    return number;
-  });
-}
-
 const Code* ClosureCompiler::any_call(TermRef term) {
   return by_type(term->type, [&]<class T>(T) {
     return make([term, operands = compile_all(term->args)](Evaluation& e) {
@@ -234,8 +226,9 @@ const Code* ClosureCompiler::any_call(TermRef term) {
       for (std::size_t i = 0; i < operands.size(); ++i)
         arguments.push_back(operands[i]->scalar(term->args[i]->type, e));
       if (e.blocked != no_depth) return T();
-      return value_of<T>(
-          e.functions.call(term->as<Function>(), {arguments.data(), arguments.size()}, e.scratch));
+      return value_of<T>(noting_errors(term->type, e, [&] {
+        return e.functions.call(term->as<Function>(), {arguments.data(), arguments.size()}, e.scratch);
+      }));
     });
   });
 }

@@ -1,7 +1,8 @@
 #pragma once
 
 // Terms compiled to typed closures. Evaluation has three outcomes: a term that needs a tap which is not final
-// yet gives a meaningless value and sets `blocked`, unless the other operands decide it anyway.
+// yet gives a meaningless value and sets `blocked`, unless the other operands decide it anyway. An
+// error gives a meaningless value too, and sets `problem`.
 
 #include <array>
 #include <stdexcept>
@@ -9,6 +10,7 @@
 #include "stream/store/deferred_probes.hpp"
 #include "stream/store/taps.hpp"
 #include "stream/value/functions.hpp"
+#include "stream/value/problem.hpp"
 
 namespace xcsl::stream {
 
@@ -27,6 +29,18 @@ struct Evaluation {
 
   void block(Depth until) { blocked = std::max(blocked, until); }
 
+  /// The text is `holder`'s, or without one was computed.
+  [[gnu::cold]] void note_unreadable(plan::Function reader, std::string_view text, const NodeEvent* holder);
+  [[gnu::cold]] void note_error(std::string_view cause) { problem.add(Problem::error(cause).bytes()); }
+
+  const Scalar& slot(std::size_t number) {
+    if (!slot_problems.empty()) [[unlikely]] {
+      note_slot_problem(number);
+    }
+    return slots[number];
+  }
+  [[gnu::cold]] void note_slot_problem(std::size_t number);
+
   OpenNodes& nodes;
   Taps& taps;
   Parking& parking;
@@ -41,12 +55,16 @@ struct Evaluation {
   std::uint32_t document = 0;
   bool ends_input = false;
   bool completes_with_scope = false;  // see plan::Job
-  std::string_view origin;            // of the key last found in a tap that remembers origins
+  Problem problem;  // the first that the term has met; it means nothing while the term is blocked
 
-  const NodeEvent* event = nullptr;  // of the job's node
+  const NodeEvent* event = nullptr;  // of the job's node; null for a parked context
   std::array<Depth, plan::job_var_count> variables{};
   std::array<std::string_view, plan::job_var_count> rows;
+
+  // Of a parked context.
   std::vector<Scalar> slots;
+  std::string_view slot_problems;   // each a slot's number and the bytes of its Problem
+  std::string_view parked_context;  // begins with its order and place; seldom needed
 };
 
 /// Finds out whether a part of a term is blocked, whatever came before it.

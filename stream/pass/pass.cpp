@@ -78,8 +78,12 @@ class Pass::Parts {
   std::vector<RuleTally> tallies() const {
     std::vector<RuleTally> tallies = engine_.tallies();
     for (const auto& [rule, retention] : plan_.retentions) {
-      tallies[rule].matched = retainer_->matched(rule);
-      tallies[rule].not_a_number = retainer_->not_a_number(rule);
+      tallies[rule].matched = retainer_->tally(rule).matched;
+      tallies[rule].unreadable = retainer_->tally(rule).unreadable;
+    }
+    for (RuleTally& tally : tallies) {
+      if (!tally.unreadable.empty())
+        tally.unreadable_in = file_of(Problem(tally.unreadable).unreadable_text().order);
     }
     return tallies;
   }
@@ -102,6 +106,13 @@ class Pass::Parts {
   DocumentSink& sink() {
     if (!retainer_) return projector_;
     return broadcast_.emplace(std::vector<DocumentSink*>{&projector_, &*retainer_});
+  }
+
+  std::string file_of(std::uint64_t order) const {
+    const std::vector<std::string>& documents = plan_.rules.documents;
+    if (order <= root_order(documents.size()))
+      return files_.at(order == root_order(0) ? documents.size() : order - root_order(1)).name;
+    return std::prev(std::ranges::lower_bound(files_, order, {}, &File::order_before))->name;
   }
 
   /// A loan lasts as long as the pass, so that what spills depends on the input alone.
@@ -144,6 +155,7 @@ class Pass::Parts {
   void open_root() {
     if (std::exchange(root_is_open_, true)) return;
     for (std::uint32_t document = 0; document < plan_.rules.documents.size(); ++document) {
+      files_.push_back({plan_.rules.documents[document], counter_.last_order()});
       counter_.start_root(document + 1);
       projector_.begin_root(document + 1);
       if (retainer_) retainer_->begin_document(document);
@@ -157,6 +169,7 @@ class Pass::Parts {
   void open_input(const std::string& name) {
     engine_.name_input(input::display_name(name));
     open_root();
+    files_.push_back({input::display_name(name), counter_.last_order()});
     projector_.begin_input(inputs_);
     if (retainer_) retainer_->begin_input(inputs_, input::display_name(name));
     ++inputs_;
@@ -182,6 +195,11 @@ class Pass::Parts {
 
   bool root_is_open_ = false;
   std::size_t inputs_ = 0;
+  struct File {
+    std::string name;
+    std::uint64_t order_before;  // its first node
+  };
+  std::vector<File> files_;  // as they were read
   std::size_t lent_ = 0;
   std::set<std::string> dtd_files_;
   InputOptions fed_options_;

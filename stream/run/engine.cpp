@@ -39,11 +39,6 @@ void Engine::consume(std::string_view batch) {
   try {
     consume_events(batch);
     nodes_.pin();
-  } catch (const TextTooLong& error) {
-    fail(fmt::format(
-        "it reads the text of this node, which is longer than the {} bytes that one value may take. "
-        "Raise --memory, or test a smaller part",
-        error.limit));
   } catch (const buffer::OutOfBudget&) {
     if (in_sink_) throw;
     fail("what it needs at once does not fit in memory, and cannot spill to disk. Raise --memory");

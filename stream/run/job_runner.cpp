@@ -18,6 +18,7 @@ JobRunner::JobRunner(const plan::Program& program, const AttributeIds& attribute
       sink_(sink),
       compiler_(attribute_ids, evaluation.taps),
       jobs_(program.jobs.size()),
+      slot_problems_(file.budget()),
       record_(file.budget()),
       path_(file.budget()) {}
 
@@ -28,6 +29,7 @@ JobRunner::JobRunner(const plan::Program& program, const AttributeIds& attribute
     const bool selects = terms.select != nullptr && !terms.select->is_constant(true);
     Body body{.select = selects ? compiler_.compile(terms.select) : nullptr,
               .test = compiler_.compile(terms.test),
+              .origin = compiler_.compile(terms.origin),
               .keys = compiler_.compile_quick(terms.keys),
               .number = compiler_.compile(terms.number),
               .data = compiler_.compile(terms.data)};
@@ -95,7 +97,7 @@ inline void JobRunner::feed_current(Compiled& feeder, Depth scope) {
   Item item{event.order};
   const bool is_item = make_item(feeder, feeder.live, {input_, event.position}, item);
   const bool was_announced = feeder.tap->tap.counts_open_items;
-  if (!is_item && !was_announced && e.blocked == no_depth) return;
+  if (!is_item && !was_announced && e.blocked == no_depth && !e.problem && !key_problem_) return;
 
   Store& store = e.taps.store(*feeder.tap, scope);
   assert(store.open <= store.pending && (!was_announced || store.open > 0));
@@ -105,6 +107,7 @@ inline void JobRunner::feed_current(Compiled& feeder, Depth scope) {
     return park_current(feeder, false, e.nodes.event(scope).order);
   }
   store.pending -= was_announced ? 1 : 0;
+  if (e.problem || key_problem_) store_problems(feeder, store, 0, item);
   if (is_item) e.taps.feed(store, 0, item, e.scratch);
   Taps::settle(store);
   spill_policy_.check();
@@ -112,24 +115,46 @@ inline void JobRunner::feed_current(Compiled& feeder, Depth scope) {
 
 bool JobRunner::is_violation(Compiled& rule, const Body& body, bool& selected) {
   Evaluation& e = evaluation_;
+  const auto holds = [&](const Code* condition) {
+    const bool result = condition->test(e);
+    if (e.problem) [[unlikely]] {
+      answer_for_problem(rule);
+    }
+    return result;
+  };
   e.blocked = no_depth;
   if (!selected) {
-    if (body.select != nullptr && (!body.select->test(e) || e.blocked != no_depth)) return false;
+    if (body.select != nullptr && (!holds(body.select) || e.blocked != no_depth)) return false;
     selected = true;
     ++tallies_[rule.job.rule].matched;
   }
-  e.origin = {};
-  if (body.test->test(e) || e.blocked != no_depth) return false;
+  if (holds(body.test) || e.blocked != no_depth) return false;
   texts_.clear();
   for (const Code* text : body.texts) texts_.push_back(text->text(e));
+  // A message may well show what could not be read, and the first occurrence is only an aside.
+  if (e.problem.is_error()) answer_for_problem(rule);
+  first_occurrence_ = body.origin != nullptr ? body.origin->text(e) : std::string_view();
+  e.problem.clear();
   return e.blocked == no_depth;
+}
+
+[[gnu::noinline]] void JobRunner::answer_for_problem(const Compiled& rule) {
+  const Problem problem = std::exchange(evaluation_.problem, {});
+  if (evaluation_.blocked != no_depth) return;
+  if (problem.is_error()) {
+    if (evaluation_.event == nullptr) failed_at_ = parked_context().place;
+    throw RunError(problem.cause());
+  }
+  tallies_[rule.job.rule].note_unreadable(problem.bytes());
 }
 
 bool JobRunner::make_item(const Compiled& feeder, const Body& body, const Place& place, Item& item) {
   Evaluation& e = evaluation_;
   e.blocked = no_depth;
-  if (body.select != nullptr && (!body.select->test(e) || e.blocked != no_depth)) return false;
-  if (body.keys.code() != nullptr) item.keys = body.keys(e);
+  const bool is_selected = body.select == nullptr || body.select->test(e);
+  if (e.blocked != no_depth || (!is_selected && !e.problem)) return false;
+  if (body.keys.code() != nullptr) make_keys(body, is_selected, item);
+  if (!is_selected) return false;
   if (body.number != nullptr) item.group.number = body.number->number(e);
   if (body.data != nullptr) item.group.data = body.data->text(e);
   const plan::Tap& tap = feeder.tap->tap;
@@ -137,18 +162,34 @@ bool JobRunner::make_item(const Compiled& feeder, const Body& body, const Place&
   return e.blocked == no_depth && !(tap.fold == plan::Fold::first && std::isnan(item.group.number));
 }
 
-void JobRunner::report(const Compiled& rule, const Context& context) {
-  RuleTally& tally = tallies_[rule.job.rule];
-  ++tally.violations;
-  for (const plan::TermRef conversion : rule.job.watched) {
-    const BadNumber& bad = compiler_.bad_number(conversion);
-    if (tally.not_a_number.empty() && bad.clock >= context.order) tally.not_a_number = bad.text;
+/// Also for a node that is no item, so that a problem of its test reaches only those who ask for its keys.
+inline void JobRunner::make_keys(const Body& body, bool is_selected, Item& item) {
+  Evaluation& e = evaluation_;
+  if (e.problem) [[unlikely]] {
+    std::swap(e.problem, key_problem_);
   }
+  item.keys = body.keys(e);
+  if (!e.problem && !key_problem_) return;
+  std::swap(e.problem, key_problem_);
+  if (!is_selected) key_problem_.clear();
+}
+
+[[gnu::noinline]] void JobRunner::store_problems(const Compiled& feeder, Store& store, std::uint64_t scope,
+                                                 const Item& item) {
+  Evaluation& e = evaluation_;
+  const auto keys = feeder.tap->tap.keyed ? std::optional(item.keys) : std::nullopt;
+  if (e.problem) e.taps.add_problem(store, scope, keys, e.problem.bytes(), e.scratch);
+  if (key_problem_) e.taps.add_problem(store, scope, std::nullopt, key_problem_.bytes(), e.scratch);
+  drop_problems();
+}
+
+void JobRunner::report(const Compiled& rule, const Context& context) {
+  ++tallies_[rule.job.rule].violations;
   evaluation_.nodes.spell_path(context.path, path_);
   Finding finding{rule.job.rule, context.order, context.place,
                   path_.view(),  texts_[0],     std::span(texts_).subspan(1)};
-  if (rule.job.seeks_duplicates && !evaluation_.origin.empty()) {
-    if (const Place first = Origin::decode(evaluation_.origin); first != context.place)
+  if (!first_occurrence_.empty()) {
+    if (const Place first = Origin::decode(first_occurrence_); first.is_before(context.place))
       finding.first_occurrence = first;
   }
   sink_(finding);

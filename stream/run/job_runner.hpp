@@ -28,6 +28,7 @@ class JobRunner {
   /// The rule on whose behalf work was last done, and where.
   std::size_t current_rule() const { return current_ != nullptr ? current_->job.rule : 0; }
   Place current_place() const {
+    if (failed_at_) return *failed_at_;
     const Depth top = evaluation_.nodes.top();
     return {top > root_depth ? input_ : 0, evaluation_.nodes.event(top).position};
   }
@@ -37,6 +38,7 @@ class JobRunner {
     const Code* select = nullptr;  // null if it always holds
     const Code* test = nullptr;
     std::vector<const Code*> texts;
+    const Code* origin = nullptr;
     QuickText keys;
     const Code* number = nullptr;
     const Code* data = nullptr;
@@ -68,6 +70,13 @@ class JobRunner {
   /// These two leave `blocked` set if they cannot tell yet.
   bool is_violation(Compiled& rule, const Body& body, bool& selected);
   bool make_item(const Compiled& feeder, const Body& body, const Place& place, Item& item);
+  void answer_for_problem(const Compiled& rule);
+  void make_keys(const Body& body, bool is_selected, Item& item);
+  void drop_problems() {
+    evaluation_.problem.clear();
+    key_problem_.clear();
+  }
+  void store_problems(const Compiled& feeder, Store& store, std::uint64_t scope, const Item& item);
   void report(const Compiled& rule, const Context& context);
   void report_current(const Compiled& rule);
 
@@ -94,11 +103,14 @@ class JobRunner {
   std::size_t input_ = 0;
   const Compiled* current_ = nullptr;
   Prefetcher prefetcher_;
+  std::optional<Place> failed_at_;  // of a parked context with an error
   bool parked_is_selected_ = false;
-  std::string_view parked_context_;  // encoded; most are never needed
 
   std::vector<std::string_view> texts_;
+  std::string_view first_occurrence_;
+  Problem key_problem_;  // of the item being fed, whose other problem is the evaluation's
   Origin origin_;
+  buffer::Bytes slot_problems_;
   buffer::Bytes record_;
   buffer::Bytes path_;
 };

@@ -42,10 +42,11 @@ class ParallelFilter::Worker {
  private:
   bool passes(std::string_view context) {
     const buffer::Arena::Scope scratch(evaluation_.scratch);
-    slots_.read(context, evaluation_.slots.data());
+    slots_.load(context, evaluation_);
+    evaluation_.problem.clear();
     evaluation_.blocked = no_depth;
     try {
-      return test_->test(evaluation_) && evaluation_.blocked == no_depth;
+      return test_->test(evaluation_) && evaluation_.blocked == no_depth && !evaluation_.problem;
     } catch (const std::exception&) {
       return false;  // It fails again when it runs by itself, and is explained then.
     }

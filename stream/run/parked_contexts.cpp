@@ -1,5 +1,5 @@
-// A parked context is: whether it is known to be selected, its slots, its order, place and path (for a rule)
-// or scope (for a feeder), and then any answers that it has had from spilled indexes.
+// A parked context is: its flags, its slots, their problems if there are any, its order, place and path (for
+// a rule) or scope (for a feeder), and then any answers that it has had from spilled indexes.
 
 #include "stream/common/finding_codec.hpp"
 #include "stream/run/job_runner.hpp"
@@ -20,18 +20,27 @@ void JobRunner::park_current(const Compiled& job, bool selected, std::uint64_t s
   Evaluation& e = evaluation_;
   const Depth until = std::exchange(e.blocked, no_depth);
   const std::span<Scalar> values(e.slots.data(), job.slots.size());
-  std::size_t room = (values.size() + 7) * buffer::longest_varint + e.nodes.path_room();
+  drop_problems();
+  slot_problems_.clear();
+  std::size_t room = (values.size() + 8) * buffer::longest_varint + e.nodes.path_room();
   for (std::size_t i = 0; i < values.size(); ++i) {
     const auto& [type, slot] = job.slots[i];
     values[i] = type == plan::Type::string ? Scalar{type, 0, slot(e)} : slot.code()->scalar(type, e);
     room += values[i].text.size();
+    if (!e.problem) continue;
+    slot_problems_.put_varint(i);
+    slot_problems_.put_sized(e.problem.bytes());
+    e.problem.clear();
   }
+  room += slot_problems_.size();
   if (e.blocked != no_depth) throw std::logic_error("a value to be parked was not final");
 
   const std::uint64_t order = e.event->order;
   e.parking.spool_for(job.id, until, order).add(room, record_, [&](char* at) {
-    *at++ = selected ? 1 : 0;
-    for (const Scalar& value : values) at = write_slot(at, value);
+    *at++ = static_cast<char>((selected ? is_known_selected : 0) |
+                              (slot_problems_.empty() ? 0 : has_slot_problems));
+    for (const Scalar& value : values) at = write_scalar(at, value);
+    if (!slot_problems_.empty()) at = write_scalar(at, {plan::Type::string, 0, slot_problems_.view()});
     char* const context = at + size_bytes;
     at = write_place(buffer::write_packed(context, order), current_place());
     at = job.tap != nullptr ? buffer::write_packed(at, scope) : e.nodes.write_path(at);
@@ -43,7 +52,7 @@ void JobRunner::park_current(const Compiled& job, bool selected, std::uint64_t s
 }
 
 JobRunner::Context JobRunner::parked_context() const {
-  buffer::ByteReader in(parked_context_);
+  buffer::ByteReader in(evaluation_.parked_context);
   Context context{.order = in.packed()};
   context.place = read_place(in);
   if (current_->tap != nullptr) context.scope = in.packed();
@@ -61,11 +70,12 @@ inline void JobRunner::run_parked(Compiled& job) {
   const Context context = parked_context();
   Item item{context.order};
   const bool is_item = make_item(job, job.parked, context.place, item);
-  if (e.blocked != no_depth) return;
+  if (e.blocked != no_depth) return drop_problems();
   const Depth scope = job.tap->tap.at_root ? root_depth : e.nodes.depth_of(context.scope);
   Store& store = scope != no_depth ? e.taps.store(*job.tap, scope) : e.taps.archive(*job.tap);
   assert(store.pending > store.open && "a parked item is counted as pending");
   --store.pending;
+  if (e.problem || key_problem_) store_problems(job, store, context.scope, item);
   if (is_item) e.taps.feed(store, context.scope, item, e.scratch);
   Taps::settle(store);
 }
@@ -73,13 +83,12 @@ inline void JobRunner::run_parked(Compiled& job) {
 inline void JobRunner::resume(Compiled& job, std::string_view record, std::uint64_t ticket, Spool& asking) {
   Evaluation& e = evaluation_;
   parked_is_selected_ = SlotReader::is_selected(record);
-  buffer::ByteReader answers(job.slot_reader.read(record, e.slots.data()));
-  parked_context_ = answers.take(answers.get<std::uint32_t>());
-  e.deferred_probes.begin_context(ticket, answers.rest());
+  const std::string_view answers = job.slot_reader.load(record, e);
+  e.deferred_probes.begin_context(ticket, answers);
   run_parked(job);
   if (e.blocked != no_depth) {
-    record_.assign(record.substr(0, record.size() - answers.rest().size()));
-    record_.data()[0] = parked_is_selected_ ? 1 : 0;
+    record_.assign(record.substr(0, record.size() - answers.size()));
+    if (parked_is_selected_) record_.data()[0] |= is_known_selected;
     if (e.blocked == e.resolving && e.deferred_probes.has_questions()) {
       e.deferred_probes.submit_questions(asking.count());
       e.deferred_probes.write_answers(record_);
@@ -95,8 +104,7 @@ bool JobRunner::is_worth_filtering(const Compiled& job, const Spool& contexts) c
   if (threads_ < 2 || job.tap != nullptr || contexts.count() < fewest_filtered) return false;
   const auto has_spilled = [&](const Store& store) {
     const auto is_its_tap = [&](plan::TapId tap) { return &evaluation_.taps[tap] == &store.tap; };
-    return store.index != nullptr && store.index->spilled() &&
-           std::any_of(job.job.held.begin(), job.job.held.end(), is_its_tap);
+    return store.has_spilled() && std::any_of(job.job.held.begin(), job.job.held.end(), is_its_tap);
   };
   return std::none_of(evaluation_.taps.stores().begin(), evaluation_.taps.stores().end(), has_spilled);
 }

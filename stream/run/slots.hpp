@@ -1,23 +1,16 @@
 #pragma once
 
-// The start of a parked context: whether it is known to be selected, and the values of its job's slots.
+// Reads the start of a parked context, which parked_contexts.cpp describes.
 
 #include "buffer/spool.hpp"
+#include "stream/evaluate/evaluation.hpp"
 #include "stream/store/lookahead.hpp"
 #include "stream/value/scalar.hpp"
 
 namespace xcsl::stream {
 
-/// Needs the room of a varint, and that of the text.
-inline char* write_slot(char* to, const Scalar& value) {
-  switch (value.type) {
-    case plan::Type::boolean: *to = value.number != 0 ? 1 : 0; return to + 1;
-    case plan::Type::number:
-      std::memcpy(to, &value.number, sizeof value.number);
-      return to + sizeof value.number;
-    default: return buffer::copy_bytes(buffer::write_varint(to, value.text.size()), value.text);
-  }
-}
+/// The bits of a context's first byte.
+enum ContextFlag : char { is_known_selected = 1, has_slot_problems = 2 };
 
 class SlotReader {
  public:
@@ -25,19 +18,16 @@ class SlotReader {
     for (const plan::TermRef slot : job.slots) types_.push_back(slot->type);
   }
 
-  static bool is_selected(std::string_view context) { return context[0] != 0; }
+  static bool is_selected(std::string_view context) { return (context[0] & is_known_selected) != 0; }
 
-  /// Returns the rest of the context.
-  std::string_view read(std::string_view context, Scalar* values) const {
+  /// Makes the context the one that is evaluated, and returns the bytes after it.
+  std::string_view load(std::string_view context, Evaluation& evaluation) const {
     buffer::ByteReader in({context.data() + 1, context.size() - 1});
-    for (const plan::Type type : types_) {
-      switch (type) {
-        case plan::Type::boolean: values->number = in.get<bool>() ? 1 : 0; break;
-        case plan::Type::number: values->number = in.get<double>(); break;
-        default: values->text = in.sized();
-      }
-      ++values;
-    }
+    Scalar* value = evaluation.slots.data();
+    for (const plan::Type type : types_) read_scalar(in, type, *value++);
+    evaluation.slot_problems = (context[0] & has_slot_problems) != 0 ? in.sized() : std::string_view();
+    evaluation.parked_context = in.take(in.get<std::uint32_t>());
+    evaluation.event = nullptr;
     return in.rest();
   }
 

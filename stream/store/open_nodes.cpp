@@ -1,5 +1,7 @@
 #include "stream/store/open_nodes.hpp"
 
+#include <fmt/core.h>
+
 #include "stream/common/node_path.hpp"
 
 namespace xcsl::stream {
@@ -51,6 +53,14 @@ void OpenNodes::drop_long_texts() {
   std::memmove(text_.data(), kept.data(), kept.size());
   text_.truncate(kept.size());
   text_dropped_ = keep_from;
+}
+
+std::string OpenNodes::explain_lost_text() const {
+  const auto [line, column] = event(top_).position;
+  return fmt::format(
+      "it reads the text of the node at {}:{}, which is longer than the {} bytes that one value may take. "
+      "Raise --memory, or test a smaller part",
+      line, column, longest_text_);
 }
 
 void OpenNodes::encode_ancestors() {

@@ -13,11 +13,6 @@ constexpr Depth root_depth = 1;
 struct Store;
 struct Queue;
 
-/// The string value of a node was given up because it outgrew its share of the memory.
-struct TextTooLong {
-  std::size_t limit;
-};
-
 /// The current node and its ancestors, with their start tags, their text so far and their path.
 class OpenNodes {
  public:
@@ -60,11 +55,13 @@ class OpenNodes {
     text_.append(piece);
     if (text_.size() > longest_text_ + longest_text_ / 4) drop_long_texts();
   }
+  /// False if the current node's text was given up, because it outgrew its share of the memory.
+  bool has_text() const { return frames_[top_].text_begin >= text_dropped_; }
+  std::string explain_lost_text() const;
   /// Of the current node, at its end.
   std::string_view text() const {
     const Frame& frame = frames_[top_];
     if (frame.event->word.type() == EventType::leaf) return frame.event->text_of(frame.event->values()[0]);
-    if (frame.text_begin < text_dropped_) throw TextTooLong{longest_text_};
     return text_.view(frame.text_begin - text_dropped_);
   }
 

@@ -65,6 +65,7 @@ void SpillPolicy::spill_down_to(std::size_t target) {
   for (Store& store : taps_.stores()) {
     const bool in_use = store.depth != no_depth || &store == store.tap.archive;
     if (store.index != nullptr && in_use) consider(*store.index);
+    if (store.problems_by_key != nullptr && in_use) consider(*store.problems_by_key);
     if (store.held != nullptr) consider(*store.held);
   }
   for (Queue& queue : parking_.queues()) {

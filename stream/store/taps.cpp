@@ -99,6 +99,31 @@ void Taps::hold(Store& store, std::uint64_t order, std::string_view key, const G
   store.held->add({order}, record_.view());
 }
 
+void Taps::add_problem(Store& store, std::uint64_t scope, std::optional<std::string_view> keys,
+                       std::string_view problem, buffer::Arena& scratch) {
+  const bool is_archive = &store == store.tap.archive;
+  const auto add_under = [&](std::string_view key) {
+    add_problem_under(store, is_archive ? archived_key(scope, key, scratch) : key, problem);
+  };
+  if (keys) return for_each_key(*keys, scratch, add_under);
+  if (is_archive) return add_under({});
+  store.has_problems = true;
+  store.problem.merge(problem);
+}
+
+void Taps::add_problem_under(Store& store, std::string_view key, std::string_view problem) {
+  if (store.problems_by_key == nullptr)
+    store.problems_by_key = std::make_unique<buffer::Index>(file_, aggregate_of(plan::Fold::least_text));
+  store.has_problems = true;
+  store.problems_by_key->add(key, {.count = 1, .data = problem});
+}
+
+void Taps::clear_problems(Store& store) {
+  store.has_problems = false;
+  store.problem.clear();
+  if (store.problems_by_key != nullptr) store.problems_by_key->clear();
+}
+
 void Taps::release_held(Store& store) {
   drain(*store.held, store.tap.aggregate,
         [&](std::uint64_t, std::string_view key, const Group& group) { add(store, key, group); });
@@ -110,6 +135,8 @@ void Taps::take_snapshot(TapState& snapshot) {
   if (source == nullptr) return;
   Store& copy = store(snapshot, depth);
   if (source->cell.count > 0) add(copy, {}, source->cell.group());
+  copy.has_problems = source->has_problems;
+  if (source->has_problems) copy.problem = source->problem;
   if (!source->holds_items()) return;
 
   // Items that have ended inside one that is still open precede this node too.
@@ -131,6 +158,7 @@ void Taps::close_scope() {
     assert(tap.open.back() == &store);
 
     if (store.index != nullptr) store.index->clear();
+    if (store.has_problems) clear_problems(store);
     // The cell keeps its bytes for the next scope, unless they are many.
     if (store.arena.footprint() > largest_kept_arena) {
       store.arena.release();
@@ -159,6 +187,12 @@ void Taps::move_to_archive(Store& store, std::uint64_t scope) {
             hold(archived, order, archived_as(key), group);
           });
   }
+  if (store.problem) add_problem_under(archived, archived_as({}), store.problem.bytes());
+  if (store.problems_by_key != nullptr) {
+    store.problems_by_key->drain([&](std::string_view key, const Group& group) {
+      add_problem_under(archived, archived_as(key), group.data);
+    });
+  }
   archived.pending += std::exchange(store.pending, 0);
 }
 
@@ -172,7 +206,9 @@ Depth Taps::archive_home(const TapState& tap) const {
 }
 
 void Taps::tidy_archive(TapState& tap) {
-  if (tap.archive != nullptr && archive_home(tap) == no_depth) tap.archive->index->clear();
+  if (tap.archive == nullptr || archive_home(tap) != no_depth) return;
+  tap.archive->index->clear();
+  clear_problems(*tap.archive);
 }
 
 }  // namespace xcsl::stream

@@ -10,6 +10,7 @@
 #include "buffer/index.hpp"
 #include "buffer/sorter.hpp"
 #include "stream/store/parking.hpp"
+#include "stream/value/problem.hpp"
 
 namespace xcsl::stream {
 
@@ -25,8 +26,14 @@ struct Store {
   /// Whether each item that has ended has been added.
   bool has_all_ended() const { return pending == open && !holds_items(); }
 
+  bool has_spilled() const {
+    return (index != nullptr && index->spilled()) ||
+           (problems_by_key != nullptr && problems_by_key->spilled());
+  }
+
   buffer::Cell cell;  // if the tap has no keys
   Depth depth = no_depth;
+  bool has_problems = false;
   std::uint64_t pending = 0;  // items that are parked or still open, and may yet feed it
   std::uint64_t open = 0;     // the latter
   Store* next = nullptr;      // of the same node, or free
@@ -34,6 +41,9 @@ struct Store {
   std::unique_ptr<buffer::Index> index;
   std::unique_ptr<buffer::Sorter>
       held;  // items of an ordered fold that came while an earlier one was pending
+  /// What its feeder has met. A reader gets the first, and from the second those of its own keys.
+  Problem problem;
+  std::unique_ptr<buffer::Index> problems_by_key;
   buffer::Arena arena;
   std::size_t charged;
 };
@@ -88,6 +98,9 @@ class Taps {
     }
     feed_each_key(store, scope, item, scratch);
   }
+  /// For the readers of `keys`; without any, for all of the scope.
+  void add_problem(Store& store, std::uint64_t scope, std::optional<std::string_view> keys,
+                   std::string_view problem, buffer::Arena& scratch);
   /// Once no item is pending, adds those that were held back.
   static void settle(Store& store) {
     if (store.pending == 0 && store.holds_items()) release_held(store);
@@ -118,6 +131,8 @@ class Taps {
   Store& open(TapState& tap, Depth depth);
   void feed_each_key(Store& store, std::uint64_t scope, const Item& item, buffer::Arena& scratch);
   void hold(Store& store, std::uint64_t order, std::string_view key, const buffer::Group& group);
+  void add_problem_under(Store& store, std::string_view key, std::string_view problem);
+  static void clear_problems(Store& store);
   void move_to_archive(Store& store, std::uint64_t scope);
 
   OpenNodes& nodes_;

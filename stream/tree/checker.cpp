@@ -63,13 +63,15 @@ bool Checker::is_context(const Compiled& compiled, NodeId candidate) {
 }
 
 bool Checker::is_violated(const Compiled& compiled, NodeId candidate) {
-  if (!is_context(compiled, candidate)) return false;
-  Run::Tally& tally = run_.tallies[compiled.rule];
+  RuleTally& tally = run_.tallies[compiled.rule];
+  evaluator_.take_problem();  // of the last message, which may well show what could not be read
+  const bool is_selected = is_context(compiled, candidate);
+  tally.note_unreadable(evaluator_.take_problem().bytes());
+  if (!is_selected) return false;
   ++tally.matched;
-  evaluator_.forget_unreadable_number();
-  if (evaluator_.holds(*compiled.test)) return false;
-  if (tally.not_a_number.empty()) tally.not_a_number = evaluator_.unreadable_number();
-  return true;
+  const bool holds = evaluator_.holds(*compiled.test);
+  tally.note_unreadable(evaluator_.take_problem().bytes());
+  return !holds;
 }
 
 std::string_view Checker::join(const Operations& pieces) {

@@ -12,17 +12,12 @@ namespace xcsl::stream::tree {
 
 /// What all the trees of one run share.
 struct Run {
-  struct Tally {
-    std::uint64_t matched = 0;
-    std::string not_a_number;
-  };
-
   const plan::RuleSet& rules;
   buffer::Budget& budget;
   FindingSink sink;
   PassMonitor& monitor;
   Functions functions{budget};
-  std::vector<Tally> tallies{rules.rules.size()};
+  std::vector<RuleTally> tallies{rules.rules.size()};
 };
 
 /// Evaluating a rule at a context failed. Whoever knows the input's name makes a RunError of it.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "plan/term/terms.hpp"
 #include "stream/value/decimal.hpp"
 #include "stream/value/number.hpp"
 #include "stream/value/text.hpp"
@@ -35,13 +36,29 @@ Evaluator::Evaluator(Tree& tree, const Roots& roots, Functions& functions, buffe
     : tree_(tree), roots_(roots), functions_(functions), stop_(stop), scratch_(budget), ids_(budget) {}
 
 Value Evaluator::evaluate(Operation& operation, const Focus& focus, Need need) {
-  if (!operation.memo) return compute(operation, focus, need);
-  const std::uint64_t now = epoch(operation.dependence.lifetime);
-  if (operation.memo->epoch != now) {
+  if (operation.memo) return remembered(operation);
+  return operation.expr->tests_readability ? tolerating(operation, focus) : compute(operation, focus, need);
+}
+
+Value Evaluator::remembered(Operation& operation) {
+  Operation::Memo& memo = *operation.memo;
+  if (const std::uint64_t now = epoch(operation.dependence.lifetime); memo.epoch != now) {
     const buffer::Arena::Scope scope(scratch_);
-    operation.memo->store(compute(operation, {}, Need::all), now);
+    Problem earlier = take_problem();
+    memo.store(
+        operation.expr->tests_readability ? tolerating(operation, {}) : compute(operation, {}, Need::all),
+        now);
+    memo.problem = std::exchange(problem_, std::move(earlier));
   }
-  return operation.memo->value;
+  problem_.add(memo.problem.bytes());
+  return memo.value;
+}
+
+Value Evaluator::tolerating(Operation& operation, const Focus& focus) {
+  Problem earlier = take_problem();
+  const Value value = compute(operation, focus, Need::all);
+  problem_ = std::move(earlier);
+  return value;
 }
 
 bool Evaluator::boolean(Operation& operation, const Focus& focus) {
@@ -108,14 +125,23 @@ bool Evaluator::quantify(Operation& operation, const Focus& focus) {
   return !decisive;
 }
 
-/// Reads a text as the type that the other operand dictates.
-Scalar Evaluator::read_as(Type type, std::string_view text) {
-  if (type == Type::string) return {type, 0, text};
-  const Scalar read = type == Type::number ? Scalar{type, parse_number(text)}
-                                           : Scalar{type, 0, parse_decimal(text, scratch_)};
-  const bool is_unreadable = std::isnan(read.number) || read.text == not_a_decimal;
-  if (is_unreadable && unreadable_number_.empty()) unreadable_number_ = first_characters(trim(text), 80);
+/// Reads a node's text as the type that the other operand dictates.
+Scalar Evaluator::read_as(Type type, NodeId node) {
+  const Scalar text{Type::string, 0, text_of(node)};
+  if (type == Type::string) return text;
+  const auto reader = type == Type::number ? plan::Function::to_number : plan::Function::to_decimal;
+  const Scalar read = functions_.call(reader, {&text, 1}, scratch_);
+  note_if_unread(reader, text.text, read, node, no_node);
   return read;
+}
+
+/// Without a `holder`, the text was computed at `focus`. The nodes that functions make have no place.
+void Evaluator::note_if_unread(plan::Function reader, std::string_view text, const Scalar& result,
+                               NodeId holder, NodeId focus) {
+  if (!is_unread(result) || problem_) return;
+  const auto has_place = [&](NodeId node) { return node != no_node && tree_[node].order != 0; };
+  const Node& at = tree_[has_place(holder) ? holder : has_place(focus) ? focus : current_];
+  problem_ = Problem::unreadable({reader, at.order, {at.line, at.column}, text}, holder != no_node);
 }
 
 bool Evaluator::compare(Operation& operation, const Focus& focus) {
@@ -127,12 +153,31 @@ bool Evaluator::compare(Operation& operation, const Focus& focus) {
   if (left_is_set && right_is_set) return compare_sets(comparison, left.nodes, right.nodes);
   if (!left_is_set && !right_is_set) return compare_scalars(comparison, left.scalar, right.scalar);
 
-  const Scalar& other = left_is_set ? right.scalar : left.scalar;
-  return std::ranges::any_of(left_is_set ? left.nodes : right.nodes, [&](NodeId node) {
+  if (left_is_set) return compare_each(comparison, *operation.operands[0], left.nodes, right.scalar);
+  return compare_each(plan::mirrored(comparison), *operation.operands[1], right.nodes, left.scalar);
+}
+
+/// Numbers are read also after one has decided, for the sake of the warning; those of a remembered set only
+/// once.
+bool Evaluator::compare_each(Comparison comparison, Operation& set, Nodes nodes, const Scalar& other) {
+  Operation& source = set.kind == Kind::variable && set.dependence.is_invariant() ? *set.operands[0] : set;
+  Operation::Memo* const memo =
+      source.memo ? &*source.memo
+      : source.memo_by_input && nodes.data() == source.memo_by_input->value.nodes.data()
+          ? &*source.memo_by_input
+          : nullptr;
+  const bool reads_all = other.type != Type::string && (memo == nullptr || !memo->numbers_problem);
+  Problem earlier = take_problem();
+  bool holds = false;
+  for (std::size_t index = 0; index < nodes.size() && (reads_all || !holds); ++index) {
     const buffer::Arena::Scope scope(scratch_);
-    const Scalar own = read_as(other.type, text_of(node));
-    return left_is_set ? compare_scalars(comparison, own, other) : compare_scalars(comparison, other, own);
-  });
+    holds = compare_scalars(comparison, read_as(other.type, nodes[index]), other) || holds;
+  }
+  if (reads_all && memo != nullptr) memo->numbers_problem = problem_;
+  if (other.type != Type::string && memo != nullptr) problem_ = *memo->numbers_problem;
+  earlier.add(problem_.bytes());
+  problem_ = std::move(earlier);
+  return holds;
 }
 
 /// Whether any pair compares so, without trying each pair.
@@ -143,7 +188,7 @@ bool Evaluator::compare_sets(Comparison comparison, Nodes left, Nodes right) {
       double best = not_a_number;
       for (const NodeId node : nodes) {
         const buffer::Arena::Scope scope(scratch_);
-        const double number = read_as(Type::number, text_of(node)).number;
+        const double number = read_as(Type::number, node).number;
         best = is_least ? std::fmin(best, number) : std::fmax(best, number);
       }
       return best;

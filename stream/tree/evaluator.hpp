@@ -43,9 +43,8 @@ class Evaluator {
   bool holds(Operation& operation) { return boolean(operation, {}); }
 
   buffer::Arena& scratch() { return scratch_; }
-  /// The start of the first text that had to be a number, and was not.
-  std::string_view unreadable_number() const { return unreadable_number_; }
-  void forget_unreadable_number() { unreadable_number_.clear(); }
+  /// The first text that could not be read since the last call. Errors are thrown instead.
+  Problem take_problem() { return std::exchange(problem_, {}); }
 
  private:
   struct Focus {
@@ -62,14 +61,19 @@ class Evaluator {
 
   // In evaluator.cpp.
   Value evaluate(Operation& operation, const Focus& focus, Need need = Need::all);
+  Value remembered(Operation& operation);
+  Value tolerating(Operation& operation, const Focus& focus);
   Value compute(Operation& operation, const Focus& focus, Need need);
   bool boolean(Operation& operation, const Focus& focus);
   Nodes single(NodeId node);
   Scalar arithmetic(Operation& operation, const Focus& focus);
   bool quantify(Operation& operation, const Focus& focus);
   bool compare(Operation& operation, const Focus& focus);
+  bool compare_each(plan::Comparison comparison, Operation& set, Nodes nodes, const Scalar& other);
   bool compare_sets(plan::Comparison comparison, Nodes left, Nodes right);
-  Scalar read_as(plan::Type type, std::string_view text);
+  Scalar read_as(plan::Type type, NodeId node);
+  void note_if_unread(plan::Function reader, std::string_view text, const Scalar& result, NodeId holder,
+                      NodeId focus);
 
   // In selection.cpp.
   Nodes step(Operation& operation, const Focus& focus, Need need);
@@ -89,7 +93,8 @@ class Evaluator {
 
   // In node_functions.cpp.
   Value call(Operation& operation, const Focus& focus);
-  Scalar convert(const plan::Expr& conversion, const Value& value);
+  Scalar convert(Operation& conversion, const Focus& focus);
+  Scalar timestamp(Operation& operation, const Focus& focus);
   Scalar describe(plan::Function function, Nodes nodes);
   Scalar fold(plan::Function function, Nodes nodes);
   Scalar join(plan::Function function, Nodes nodes);
@@ -106,7 +111,7 @@ class Evaluator {
   buffer::Arena scratch_;
   NodeId current_ = no_node;
   std::array<std::uint64_t, 3> epochs_ = {1, 1, 1};
-  std::string unreadable_number_;
+  Problem problem_;
   buffer::Vector<Id> ids_;  // sorted
   std::uint64_t ids_epoch_ = 0;
 };

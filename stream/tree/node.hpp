@@ -17,8 +17,10 @@ using plan::NodeKind;
 inline constexpr Name no_name{};
 
 struct Node {
-  NodeKind kind = NodeKind::root;
-  bool is_id = false;
+  NodeKind kind : 8 = NodeKind::root;
+  bool is_id : 8 = false;
+  std::uint64_t column : 48 = 0;
+  std::uint64_t line = 0;
   const Name* name = &no_name;
   std::string_view text;      // of a leaf, if a rule reads it
   std::uint64_t sibling = 0;  // these two as in NodeStart

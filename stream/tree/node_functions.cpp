@@ -6,6 +6,7 @@
 #include <boost/container/small_vector.hpp>
 
 #include "plan/rules/xml_node.hpp"
+#include "plan/xpath/inspect.hpp"
 #include "stream/tree/axes.hpp"
 #include "stream/tree/evaluator.hpp"
 #include "stream/value/aggregates.hpp"
@@ -57,8 +58,8 @@ Value Evaluator::call(Operation& operation, const Focus& focus) {
     case Function::to_boolean:
     case Function::to_number:
     case Function::to_string:
-    case Function::to_decimal:
-      return {convert(expr, argument(0, function == Function::to_boolean ? Need::any : Need::first))};
+    case Function::to_decimal: return {convert(operation, focus)};
+    case Function::timestamp: return {timestamp(operation, focus)};
     case Function::position: return {of_count(focus.position)};
     case Function::last: return {of_count(focus.size)};
     case Function::lang: return {of_boolean(is_in_language(argument(0).scalar.text, argument(1).nodes[0]))};
@@ -98,16 +99,36 @@ Value Evaluator::call(Operation& operation, const Focus& focus) {
   return of_nodes(make_nodes(function, scalars));
 }
 
-Scalar Evaluator::convert(const plan::Expr& conversion, const Value& value) {
+Scalar Evaluator::convert(Operation& conversion, const Focus& focus) {
+  const plan::Expr& expr = *conversion.expr;
+  const Value value =
+      evaluate(*conversion.operands[0], focus, expr.type == Type::boolean ? Need::any : Need::first);
   Scalar scalar = value.scalar;
   if (scalar.type == Type::nodes) {
-    if (conversion.type == Type::boolean) return of_boolean(!value.nodes.empty());
-    scalar = {Type::string, 0, value.nodes.empty() ? "" : text_of(value.nodes[0])};
+    if (expr.type == Type::boolean) return of_boolean(!value.nodes.empty());
+    if (!value.nodes.empty()) return read_as(expr.type, value.nodes[0]);
+    scalar = {};
   }
-  // An author who writes number() expects that it may fail.
-  const bool is_taken_for_granted = conversion.implicit && conversion.type != Type::boolean;
-  if (scalar.type == Type::string && is_taken_for_granted) return read_as(conversion.type, scalar.text);
-  return functions_.call(conversion.function, {&scalar, 1}, scratch_);
+  const Scalar result = functions_.call(expr.function, {&scalar, 1}, scratch_);
+  if (scalar.type == Type::string) note_if_unread(expr.function, scalar.text, result, no_node, focus.node);
+  return result;
+}
+
+Scalar Evaluator::timestamp(Operation& operation, const Focus& focus) {
+  const auto& operands = operation.operands;
+  std::array<Scalar, 2> arguments;
+  NodeId holder = no_node;
+  if (plan::nodes_behind(*operands[0]->expr) == nullptr) {
+    arguments[0] = evaluate(*operands[0], focus).scalar;
+  } else {
+    const Nodes found = evaluate(*operands[0]->operands[0], focus, Need::first).nodes;
+    if (!found.empty()) holder = found[0];
+    if (holder != no_node) arguments[0].text = text_of(holder);
+  }
+  if (operands.size() > 1) arguments[1] = evaluate(*operands[1], focus).scalar;
+  const Scalar result = functions_.call(Function::timestamp, {arguments.data(), operands.size()}, scratch_);
+  note_if_unread(Function::timestamp, arguments[0].text, result, holder, focus.node);
+  return result;
 }
 
 Scalar Evaluator::describe(Function function, Nodes nodes) {
@@ -133,11 +154,12 @@ Scalar Evaluator::fold(Function function, Nodes nodes) {
   buffer::Cell cell;
   for (const NodeId node : nodes) {
     const buffer::Arena::Scope scope(scratch_);
-    const Scalar value = read_as(type, text_of(node));
+    const Scalar value = read_as(type, node);
     if (std::isnan(value.number)) return value;  // also for min() and max(), though their folds pass over it
     aggregate_of(kind).add(cell, {1, value.number, value.text}, totals);
   }
   const buffer::Group result = nodes.empty() ? empty_group(kind) : cell.group();
+  if (is_failed_sum(result.data)) throw RunError(Problem(result.data).cause());
   if (type == Type::decimal) return {type, 0, scratch_.copy(result.data)};
   return {type,
           function == Function::avg ? result.number / static_cast<double>(nodes.size()) : result.number};
@@ -223,7 +245,7 @@ Nodes Evaluator::find_ids(const Value& ids, NodeId context) {
   return elements.in_order();
 }
 
-/// The elements stand in a document of their own, which lasts for this context.
+/// The nodes stand in a document of their own, which lasts for this context.
 Nodes Evaluator::make_nodes(Function function, std::span<const Scalar> arguments) {
   const auto text_at = [&](std::size_t index) {
     return index < arguments.size() ? arguments[index].text : "";
@@ -238,7 +260,9 @@ Nodes Evaluator::make_nodes(Function function, std::span<const Scalar> arguments
     tree_.close(element);
     made.add(element);
   };
-  if (are_matches) {
+  if (function == Function::node_set) {
+    made.add(tree_.add_leaf(root, {.kind = NodeKind::text, .text = tree_.texts().copy(text_at(0))}));
+  } else if (are_matches) {
     functions_.patterns().list_matches({text_at(1), text_at(2), plan::RegexDialect::exslt}, text_at(0), make);
   } else {
     split(text_at(0), text_at(1), function == Function::str_tokenize, make);

@@ -62,6 +62,7 @@ bool has_recurring_input(const Operation& step) {
 
 void Operation::Memo::store(const Value& computed, std::uint64_t now) {
   value = computed;
+  numbers_problem.reset();
   if (computed.nodes.empty()) {
     storage.assign(computed.scalar.text);
     value.scalar.text = storage.view();
@@ -164,6 +165,7 @@ void OperationBuilder::build_call(Operation& operation, const Site& site) {
     case Function::str_tokenize:
     case Function::str_split:
     case Function::regexp_match:
+    case Function::node_set:
       operation.dependence.lifetime = Lifetime::context;
       operation.may_leave_input = true;
       break;
@@ -194,6 +196,10 @@ void OperationBuilder::choose_memos(Operation& operation) {
       memoize(*operand);
   }
   for (Operation* const predicate : operation.predicates) memoize(*predicate);
+  // timestamp() looks behind its string, at the nodes.
+  if (operation.kind == Kind::call && operation.expr->function == Function::timestamp &&
+      plan::nodes_behind(*operation.operands[0]->expr) != nullptr)
+    memoize(*operation.operands[0]->operands[0]);
   if (has_recurring_input(operation)) operation.memo_by_input.emplace(budget_);
   plan_lookup(operation, budget_);
 }

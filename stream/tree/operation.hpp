@@ -12,6 +12,7 @@
 #include "plan/rules/rule_set.hpp"
 #include "stream/tree/node.hpp"
 #include "stream/value/matcher.hpp"
+#include "stream/value/problem.hpp"
 #include "stream/value/scalar.hpp"
 
 namespace xcsl::stream::tree {
@@ -46,6 +47,8 @@ struct Operation {
 
     buffer::Bytes storage;
     Value value;
+    Problem problem;                         // that computing it met
+    std::optional<Problem> numbers_problem;  // that reading all its nodes as numbers met
     std::uint64_t epoch = 0;
     NodeId input = no_node;
   };

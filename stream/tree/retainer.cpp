@@ -176,10 +176,7 @@ void Retainer::finish() {
   });
 }
 
-std::uint64_t Retainer::matched(std::size_t rule) const { return parts_->run.tallies[rule].matched; }
-std::string_view Retainer::not_a_number(std::size_t rule) const {
-  return parts_->run.tallies[rule].not_a_number;
-}
+const RuleTally& Retainer::tally(std::size_t rule) const { return parts_->run.tallies[rule]; }
 
 bool Retainer::reads_attribute(const Name& name) {
   return std::ranges::any_of(parts_->trees,

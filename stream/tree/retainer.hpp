@@ -34,9 +34,8 @@ class Retainer final : public DocumentSink {
   /// Closes the main root.
   void finish();
 
-  std::uint64_t matched(std::size_t rule) const;
-  /// See RuleTally.
-  std::string_view not_a_number(std::size_t rule) const;
+  /// Violations are counted by whoever receives them.
+  const RuleTally& tally(std::size_t rule) const;
 
   bool reads_attribute(const Name& name) override;
   void declare_namespaces(std::span<const NamespaceDeclaration> declarations) override;

@@ -4,6 +4,16 @@
 
 namespace xcsl::stream::tree {
 
+namespace {
+
+Node placed(Node node, Place place) {
+  node.line = place.position.line;
+  node.column = place.position.column;
+  return node;
+}
+
+}  // namespace
+
 ScopeTree::ScopeTree(Run& run, std::size_t rule, const plan::Retention& retention)
     : monitor_(run.monitor),
       first_rule_(rule),
@@ -37,7 +47,7 @@ void ScopeTree::open_element(const Node& element, Place place) {
 
 void ScopeTree::open(const Node& node, const DemandTracker::Demand& demand, Place place) {
   const Tree::Mark before = tree_.mark();
-  const NodeId id = tree_.open(frames_.empty() ? no_node : frames_.back().node, node);
+  const NodeId id = tree_.open(frames_.empty() ? no_node : frames_.back().node, placed(node, place));
   frames_.push_back({id, before, before, waiting_.size(), demand.until});
   enlist(id, demand, place);
 }
@@ -112,7 +122,7 @@ void ScopeTree::close_leaf() {
 void ScopeTree::add_leaf(Node leaf, const DemandTracker::Demand& demand, Place place) {
   leaf.text = demand.content ? tree_.texts().copy(leaf.text) : "";
   leaf.is_id = leaf.is_id && demand.content;
-  enlist(tree_.add_leaf(frames_.back().node, leaf), demand, place);
+  enlist(tree_.add_leaf(frames_.back().node, placed(leaf, place)), demand, place);
 }
 
 void ScopeTree::enlist(NodeId node, const DemandTracker::Demand& demand, Place place) {

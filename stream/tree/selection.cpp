@@ -17,9 +17,12 @@ Nodes Evaluator::step(Operation& operation, const Focus& focus, Need need) {
   if (!operation.memo_by_input || inputs.size() != 1) return step_from(operation, inputs, need);
   Operation::Memo& memo = *operation.memo_by_input;
   if (memo.epoch != epoch(Lifetime::scope) || memo.input != inputs[0]) {
+    Problem earlier = take_problem();
     memo.store({{}, step_from(operation, inputs, Need::all)}, epoch(Lifetime::scope));
+    memo.problem = std::exchange(problem_, std::move(earlier));
     memo.input = inputs[0];
   }
+  problem_.add(memo.problem.bytes());
   return memo.value.nodes;
 }
 

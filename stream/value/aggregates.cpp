@@ -35,10 +35,14 @@ void keep_first(Cell& cell, const Group& later, Arena& arena) {
 }
 
 void add_decimal(Cell& cell, const Group& later, Arena& arena) {
+  if (cell.count > 0 && is_failed_sum(cell.data.view())) return;
   std::string total(later.data);
-  if (cell.count > 0) {
+  try {
     const Arena::Scope scratch(arena);
-    total = decimal_calculate(plan::Arithmetic::add, cell.data.view(), later.data, arena);
+    if (cell.count > 0 && !is_failed_sum(total))
+      total = decimal_calculate(plan::Arithmetic::add, cell.data.view(), later.data, arena);
+  } catch (const RunError& error) {
+    total = Problem::error(error.what()).bytes();
   }
   cell.data.assign(total, arena);
 }
@@ -56,7 +60,8 @@ const Aggregate& aggregate_of(plan::Fold fold) {
   static constexpr Aggregate count;
   static constexpr Aggregate sum{.has_number = true, .merge = add};
   static constexpr Aggregate decimal_sum{.has_data = true, .merge = add_decimal};
-  static constexpr Aggregate min{.has_number = true, .merge = keep_number<std::less<>>};
+  static constexpr Aggregate min{
+      .has_number = true, .origin_follows_number = true, .merge = keep_number<std::less<>>};
   static constexpr Aggregate max{.has_number = true, .merge = keep_number<std::greater<>>};
   static constexpr Aggregate first{.has_number = true, .has_data = true, .merge = keep_first};
   static constexpr Aggregate least_text{.has_data = true, .merge = keep_text<std::less<>>};

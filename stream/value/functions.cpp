@@ -202,7 +202,8 @@ Scalar Functions::call(Function function, Arguments arguments, Arena& results) {
     case Function::round: return rounded(arguments, Rounding::half_up, results);
     case Function::abs:
       return {first.type, std::abs(first.number), text.substr(text.starts_with('-') ? 1 : 0)};
-    case Function::timestamp: return of_number(parse_timestamp(text));
+    case Function::timestamp:
+      return of_number(arguments.size() > 1 ? parse_timestamp(text, second) : parse_timestamp(text));
     case Function::math_constant: return of_number(constant(text, arguments[1].number, results));
     default: return of_number(mathematical(function, arguments));
   }

@@ -10,6 +10,7 @@ namespace xcsl::stream {
 
 struct Matcher::Engines {
   plan::Regex regex;
+  bool needs_padding = false;
   std::optional<AsciiAutomaton> ascii;
   std::once_flag compiled;
   std::unique_ptr<re2::RE2> general;
@@ -18,6 +19,7 @@ struct Matcher::Engines {
 Matcher::Matcher(std::string_view pattern, std::string_view flags, plan::RegexDialect dialect)
     : engines_(std::make_unique<Engines>()) {
   engines_->regex = plan::parse_regex(pattern, flags, dialect);
+  engines_->needs_padding = engines_->regex.needs_padding;
   engines_->ascii = AsciiAutomaton::build(engines_->regex);
   // Only a large pattern can fail to compile, and it should do so here.
   if (!engines_->ascii) general();
@@ -32,8 +34,12 @@ bool Matcher::matches(std::string_view text) const {
     const AsciiAutomaton::Answer answer = engines_->ascii->search(text);
     if (answer != AsciiAutomaton::Answer::not_ascii) return answer == AsciiAutomaton::Answer::yes;
   }
+  const std::string padded = needs_padding() ? plan::padded_text(text) : std::string();
+  if (needs_padding()) text = padded;
   return general().Match({text.data(), text.size()}, 0, text.size(), re2::RE2::UNANCHORED, nullptr, 0);
 }
+
+bool Matcher::needs_padding() const { return engines_->needs_padding; }
 
 const re2::RE2& Matcher::general() const {
   std::call_once(engines_->compiled, [this] {

@@ -22,6 +22,8 @@ class Matcher {
 
   /// The engine for any text, and for captures. It is compiled on first use.
   const re2::RE2& general() const;
+  /// Whether `general` is to be given plan::padded_text.
+  bool needs_padding() const;
 
  private:
   struct Engines;

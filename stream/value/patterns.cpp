@@ -28,32 +28,46 @@ bool has_flag(const Pattern& pattern, char flag) {
 /// The matches of a pattern in a text, from left to right.
 class Search {
  public:
-  Search(const re2::RE2& regex, std::string_view text)
-      : regex_(regex),
-        text_(text.empty() ? "" : text),
-        groups_(static_cast<std::size_t>(regex.NumberOfCapturingGroups()) + 1) {}
+  Search(const Matcher& matcher, std::string_view text)
+      : regex_(matcher.general()),
+        size_(text.size()),
+        padded_(matcher.needs_padding() ? plan::padded_text(text) : ""),
+        text_(matcher.needs_padding() ? padded_
+              : text.empty()          ? ""
+                                      : text),
+        whole_(matcher.needs_padding() ? 1 : 0),
+        groups_(static_cast<std::size_t>(regex_.NumberOfCapturingGroups()) + 1) {}
 
   bool next() {
-    if (from_ > text_.size() ||
+    if (from_ > size_ ||
         !regex_.Match({text_.data(), text_.size()}, from_, text_.size(), re2::RE2::UNANCHORED, groups_.data(),
-                      static_cast<int>(size()))) {
+                      static_cast<int>(groups_.size()))) {
       return false;
     }
     from_ = end();
-    if (groups_[0].empty()) from_ += from_ < text_.size() ? character_size(text_[from_]) : 1;
+    if (group(0).empty()) from_ += from_ < size_ ? character_size(text_[from_]) : 1;
     return true;
   }
 
-  std::size_t begin() const { return static_cast<std::size_t>(groups_[0].data() - text_.data()); }
-  std::size_t end() const { return begin() + groups_[0].size(); }
-  std::size_t size() const { return groups_.size(); }
+  std::size_t begin() const { return start_of(groups_[whole_]); }
+  std::size_t end() const { return begin() + group(0).size(); }
+  std::size_t size() const { return groups_.size() - whole_; }
   std::string_view group(std::size_t index) const {
-    return index < size() ? std::string_view(groups_[index].data(), groups_[index].size()) : "";
+    if (index >= size() || groups_[whole_ + index].empty()) return "";
+    const re2::StringPiece& found = groups_[whole_ + index];
+    return text_.substr(0, size_).substr(start_of(found), found.size());
   }
 
  private:
+  std::size_t start_of(const re2::StringPiece& found) const {
+    return std::min(static_cast<std::size_t>(found.data() - text_.data()), size_);
+  }
+
   const re2::RE2& regex_;
+  std::size_t size_;  // without the padding
+  std::string padded_;
   std::string_view text_;
+  std::size_t whole_;  // the group that is the match
   boost::container::small_vector<re2::StringPiece, 10> groups_;
   std::size_t from_ = 0;
 };
@@ -129,7 +143,7 @@ void Patterns::replace(const Pattern& pattern, std::string_view text, std::strin
   if (is_xpath && !is_literal) check_xpath_replacement(pattern, replacement);
 
   std::size_t copied = 0;
-  for (Search search(matcher.general(), text); search.next();) {
+  for (Search search(matcher, text); search.next();) {
     out.append(text.substr(copied, search.begin() - copied));
     copied = search.end();
     if (is_literal) {
@@ -144,7 +158,7 @@ void Patterns::replace(const Pattern& pattern, std::string_view text, std::strin
 
 void Patterns::list_matches(const Pattern& pattern, std::string_view text,
                             const std::function<void(std::string_view)>& take) {
-  Search search(find(pattern).general(), text);
+  Search search(find(pattern), text);
   if (has_flag(pattern, 'g')) {
     while (search.next()) take(search.group(0));
   } else if (search.next()) {

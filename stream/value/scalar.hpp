@@ -2,6 +2,7 @@
 
 #include <string_view>
 
+#include "buffer/bytes.hpp"
 #include "plan/xpath/expr.hpp"
 
 namespace xcsl::stream {
@@ -13,5 +14,25 @@ struct Scalar {
   double number = 0;
   std::string_view text;
 };
+
+/// Without the type. Needs the room of a varint, and that of the text.
+inline char* write_scalar(char* to, const Scalar& value) {
+  switch (value.type) {
+    case plan::Type::boolean: *to = value.number != 0 ? 1 : 0; return to + 1;
+    case plan::Type::number:
+      std::memcpy(to, &value.number, sizeof value.number);
+      return to + sizeof value.number;
+    default: return buffer::copy_bytes(buffer::write_varint(to, value.text.size()), value.text);
+  }
+}
+
+/// Sets only the part of `value` that the type has.
+inline void read_scalar(buffer::ByteReader& in, plan::Type type, Scalar& value) {
+  switch (type) {
+    case plan::Type::boolean: value.number = in.get<bool>() ? 1 : 0; break;
+    case plan::Type::number: value.number = in.get<double>(); break;
+    default: value.text = in.sized();
+  }
+}
 
 }  // namespace xcsl::stream

@@ -6,7 +6,11 @@
 #include "stream/value/timestamp.hpp"
 
 #include <chrono>
+#include <clocale>
+#include <ctime>
 
+#include "plan/xpath/time_format.hpp"
+#include "stream/common/run_error.hpp"
 #include "stream/value/number.hpp"
 #include "stream/value/text.hpp"
 
@@ -96,8 +100,36 @@ class Reader {
   bool is_valid_ = true;
 };
 
+double read_by_format(const std::string& text, const std::string& format) {
+  static const locale_t english = newlocale(LC_ALL_MASK, "C", nullptr);
+  std::tm time{.tm_mday = 1, .tm_year = 70};
+  if (strptime_l(text.c_str(), format.c_str(), &time, english) != text.c_str() + text.size())
+    return not_a_number;
+  // strptime takes the 31st of any month, and a 61st second.
+  const std::chrono::year_month_day date =
+      std::chrono::year(time.tm_year + 1900) / (time.tm_mon + 1) / time.tm_mday;
+  if (!date.ok() || time.tm_year > 9999 - 1900 || time.tm_sec > 59) return not_a_number;
+  const std::int64_t days = std::chrono::sys_days(date).time_since_epoch().count();
+  return static_cast<double>(days * seconds_a_day + time.tm_hour * 3600 + time.tm_min * 60 + time.tm_sec -
+                             time.tm_gmtoff);
+}
+
 }  // namespace
 
 double parse_timestamp(std::string_view text) { return Reader(trim(text)).timestamp(); }
+
+double parse_timestamp(std::string_view text, std::string_view format) {
+  if (const auto error = plan::time_format_error(format)) throw RunError(*error);
+  std::size_t zone = format.find('%');
+  while (zone != std::string_view::npos && format[zone + 1] != 'Z') zone = format.find('%', zone + 2);
+  std::string spelt(trim(format));
+  if (zone == std::string_view::npos) return read_by_format(std::string(trim(text)), spelt);
+  // strptime would pass over any name of a zone. Only these are the same everywhere.
+  for (const char* name : {"UTC", "GMT", "%z"}) {
+    const double seconds = parse_timestamp(text, (spelt = format).replace(zone, 2, name));
+    if (!std::isnan(seconds)) return seconds;
+  }
+  return not_a_number;
+}
 
 }  // namespace xcsl::stream

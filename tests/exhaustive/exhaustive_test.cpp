@@ -105,5 +105,48 @@ TEST(ShortPaths, GiveTheTreesAnswerUnderEachFold) {
   fmt::print("{} of {} rules stream, and were compared on {} trees\n", streamed, asked, trees.size());
 }
 
+TEST(Duplicates, NameTheirFirstOccurrence) {
+  // A test at each `a`, and the node that it is to name if that comes earlier.
+  const std::pair<std::string_view, std::string_view> cases[] = {
+      {"count(//a[@k = current()/@k]) = 1", "//a[@k = current()/@k]"},
+      {"count(//a[@k = current()/@k]) &lt; 2", "//a[@k = current()/@k]"},
+      {"count(../a[@k = current()/@k]) = 1", "../a[@k = current()/@k]"},
+      {"count(//a[b/@k = current()/b/@k]) &lt;= 1", "//a[b/@k = current()/b/@k]"},
+      {"count(//a[@k = current()/@k and name(..) = name(current()/..)]) = 1",
+       "//a[@k = current()/@k and name(..) = name(current()/..)]"},
+      {"count(//a[@k = current()/@k][@v = //b/@v or @v > 0]) = 1", "//a[@k = current()/@k]"},
+      {"not(@k = preceding-sibling::a/@k)", "preceding-sibling::a[@k = current()/@k]"},
+      {"not(@k = preceding::a/@k) and @v > 1", "preceding::a[@k = current()/@k][not(.//a/@k = @k)]"},
+      {"not(@k) or count(//a[@k = current()/@k]) = 1", "//a[@k = current()/@k]"},
+      {"count(//a[@k = current()/@k]) = 1 and @v > 1", "//a[@k = current()/@k][current()/@v > 1]"},
+      {"@k = //a/@k and @v > 1", "/.."},
+      {"not(@v = preceding::a/@k) and @k = //a/@k and false()", "/.."},
+      {"count(//a[@k = current()/@k]) > 2", "/.."}};
+  const std::string_view rule =
+      R"x(<constraint><selector selexp="{}"/><cc>{}</cc><action><message><value selexp="generate-id({})"/></message></action></constraint>)x";
+  std::string rules = fmt::format(fmt::runtime(rule), "*", "false()", ".");
+  for (const auto& [test, first] : cases) rules += fmt::format(fmt::runtime(rule), "a", test, first);
+  const plan::Plan plan = plan::make_plan(load_text("<cs>" + rules + "</cs>"));
+  std::size_t named = 0;
+  for (const std::string& tree : small_trees(setting("XCSL_ELEMENTS", 4))) {
+    for (const bool spills : {false, true}) {
+      const Outcome outcome = run_pass(plan, {.spill_always = spills}, fed({tree}));
+      ASSERT_EQ(outcome.error, "");
+      const std::vector<Violation>& elements = outcome.rules[0].violations;
+      for (std::size_t number = 0; number < std::size(cases); ++number) {
+        for (const Violation& found : outcome.rules[number + 1].violations) {
+          const auto first = std::ranges::find(elements, found.message, &Violation::message);
+          const bool is_earlier = first != elements.end() && first->order < found.order;
+          EXPECT_EQ(found.first_occurrence, is_earlier ? first->place : "")
+              << cases[number].first << " at " << found.path << (spills ? ", spilled," : "") << " on\n"
+              << tree;
+          named += is_earlier ? 1 : 0;
+        }
+      }
+    }
+  }
+  EXPECT_GT(named, 100);
+}
+
 }  // namespace
 }  // namespace xcsl::tests

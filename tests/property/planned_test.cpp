@@ -5,6 +5,7 @@
 
 #include <random>
 
+#include "plan/xpath/inspect.hpp"
 #include "property/trial.hpp"
 #include "support/planned_run.hpp"
 
@@ -34,6 +35,68 @@ std::string invented(const Outcome& expected, const Outcome& found, std::string_
   return "";
 }
 
+/// What is said beside the violations. A spilled run decides later, and so may name other unreadable text.
+std::string difference_in_asides(const Outcome& plain, const Outcome& found, std::string_view label,
+                                 bool in_warnings) {
+  for (std::size_t rule = 0; rule < plain.rules.size(); ++rule) {
+    const RuleOutcome& a = plain.rules[rule];
+    const RuleOutcome& b = found.rules[rule];
+    if (in_warnings && a.unreadable != b.unreadable)
+      return fmt::format("{}: rule {} warns of {}, and not of {}", label, rule + 1, b.unreadable,
+                         a.unreadable);
+    if (!std::ranges::equal(a.violations, b.violations, {}, &Violation::first_occurrence,
+                            &Violation::first_occurrence))
+      return fmt::format("{}: rule {} gives other first occurrences", label, rule + 1);
+  }
+  return "";
+}
+
+/// With an 8 for each `x` in a value, the document is the same to a rule that reads no number from it.
+std::string made_readable(std::string document) {
+  for (std::size_t at = 0; (at = document.find('x', at)) != std::string::npos; ++at) {
+    if (document[at + 1] != 'm') document[at] = '8';
+  }
+  return document;
+}
+
+/// Rules that look at the letter itself, or ask whether something is a number.
+bool may_differ_without_warning(const plan::Rule& rule) {
+  bool may_differ = false;
+  const auto look = [&](const plan::Expr& part) {
+    may_differ |= part.tests_readability || (part.kind == plan::Expr::Kind::string &&
+                                             part.text.find_first_of("x8") != std::string::npos);
+  };
+  for (const plan::ExprPtr& expr : {rule.selector, rule.test}) plan::for_each_part(*expr, look);
+  for (const plan::Binding& let : rule.lets) plan::for_each_part(*let.value, look);
+  return may_differ;
+}
+
+TEST(UnreadableText, IsWarnedOfWhereverAVerdictDependsOnIt) {
+  std::size_t dependent = 0;
+  check_property(Language::core, 60, [&](const Case& tried) {
+    const Outcome readable =
+        run_on_trees(tried.rules, plan::retain_everything, {made_readable(tried.inputs[0])});
+    const plan::Plan plan = plan::make_plan(tried.rules);
+    const std::pair<std::string_view, Outcome> ways[] = {
+        {"the whole tree", tried.expected},
+        {"the planned run", run_pass(plan, {}, fed(tried.inputs))},
+        {"spilling always", run_pass(plan, {.spill_always = true}, fed(tried.inputs))}};
+    for (std::size_t rule = 0; rule < readable.rules.size(); ++rule) {
+      const bool is_same =
+          std::ranges::equal(readable.rules[rule].violations, tried.expected.rules[rule].violations, {},
+                             &Violation::path, &Violation::path);
+      if (is_same || may_differ_without_warning(tried.rules.rules[rule])) continue;
+      ++dependent;
+      for (const auto& [label, outcome] : ways) {
+        if (outcome.rules[rule].unreadable.empty())
+          return fmt::format("{} does not warn of rule {}", label, rule + 1);
+      }
+    }
+    return std::string();
+  });
+  EXPECT_GT(dependent, 10);
+}
+
 class PlannedRun : public testing::TestWithParam<Language> {};
 
 TEST_P(PlannedRun, AgreesWithTheWholeTree) {
@@ -44,20 +107,23 @@ TEST_P(PlannedRun, AgreesWithTheWholeTree) {
     rules += plan.rule_plans.size();
     on_trees += plan.retentions.size();
     const std::tuple<std::string_view, PassOptions, Reading> ways[] = {
-        {"the planned run", {}, fed(tried.inputs)},
         {"in pieces", {}, fed(tried.inputs, 5)},
         {"with Expat alone", {.use_scanner = false}, fed(tried.inputs)},
         {"spilling always", {.spill_always = true}, fed(tried.inputs)},
         {"on two threads", {.threads = 2}, from_files(tried)},
         {"spilling on two threads", {.threads = 2, .spill_always = true}, from_files(tried)},
     };
+    const Outcome plain = run_pass(plan, {}, fed(tried.inputs));
+    std::string fault = difference(tried.expected, plain, "the planned run");
     for (const auto& [label, options, reading] : ways) {
-      std::string fault = difference(tried.expected, run_pass(plan, options, reading), label);
-      if (!fault.empty()) return fault;
+      if (!fault.empty()) break;
+      const Outcome outcome = run_pass(plan, options, reading);
+      fault = difference(tried.expected, outcome, label);
+      if (fault.empty()) fault = difference_in_asides(plain, outcome, label, !options.spill_always);
     }
-    return std::string();
+    return fault;
   });
-  EXPECT_LT(on_trees, rules) << "only trees were compared with trees";
+  EXPECT_LT(on_trees, rules / 4) << "too many trees were compared with trees";
   RecordProperty("streamed_rules", fmt::format("{} of {}", rules - on_trees, rules));
 }
 

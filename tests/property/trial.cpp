@@ -21,7 +21,7 @@ const Grammar& grammar(bool of_rules) {
 
 std::string describe(const RuleOutcome& rule) {
   std::string text = fmt::format("{} contexts", rule.matched);
-  for (const auto& [path, message, place, order] : rule.violations) {
+  for (const auto& [path, message, place, order, first_occurrence] : rule.violations) {
     text += fmt::format("\n    {} {} {}", place, path, testing::PrintToString(message));
   }
   return text;

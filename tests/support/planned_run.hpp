@@ -38,7 +38,7 @@ inline Outcome run_pass(const plan::Plan& plan, stream::PassOptions options, con
     pass.finish();
     const std::vector<stream::RuleTally> tallies = pass.tallies();
     for (std::size_t rule = 0; rule < outcome.rules.size(); ++rule) {
-      outcome.rules[rule].matched = tallies[rule].matched;
+      outcome.rules[rule].take(tallies[rule]);
       if (tallies[rule].violations != outcome.rules[rule].violations.size()) {
         outcome.error = fmt::format("rule {} counts {} violations", rule + 1, tallies[rule].violations);
       }

@@ -9,6 +9,7 @@
 #include "plan/rules/load.hpp"
 #include "stream/input/parse/document_reader.hpp"
 #include "stream/tree/retainer.hpp"
+#include "stream/value/problem.hpp"
 
 namespace xcsl::tests {
 
@@ -17,6 +18,7 @@ struct Violation {
   std::string message;  // with the details
   std::string place;
   std::uint64_t order = 0;
+  std::string first_occurrence = {};  // which only an index knows
 
   bool operator==(const Violation& other) const {
     return path == other.path && message == other.message && place == other.place;
@@ -27,7 +29,19 @@ struct RuleOutcome {
   std::uint64_t matched = 0;
   std::vector<Violation> violations;  // in document order
 
-  bool operator==(const RuleOutcome&) const = default;
+  std::string unreadable = {};  // its place and the text
+
+  void take(const stream::RuleTally& tally) {
+    matched = tally.matched;
+    if (tally.unreadable.empty()) return;
+    const stream::Problem problem(tally.unreadable);
+    const stream::UnreadableText met = problem.unreadable_text();
+    unreadable = fmt::format("{}:{} '{}'", met.position.line, met.position.column, met.text);
+  }
+
+  bool operator==(const RuleOutcome& other) const {
+    return matched == other.matched && violations == other.violations;
+  }
 };
 
 struct Outcome {
@@ -37,9 +51,11 @@ struct Outcome {
   /// Adds to this outcome, which must stay where it is.
   stream::FindingSink collector() {
     return [this](const stream::Finding& finding) {
-      const auto& [input, position] = finding.place;
-      Violation violation{std::string(finding.path), std::string(finding.message),
-                          fmt::format("{}:{}:{}", input, position.line, position.column), finding.order};
+      const auto spelt = [](const stream::Place& place) {
+        return fmt::format("{}:{}:{}", place.input, place.position.line, place.position.column);
+      };
+      Violation violation{std::string(finding.path), std::string(finding.message), spelt(finding.place),
+                          finding.order, finding.first_occurrence ? spelt(*finding.first_occurrence) : ""};
       for (const std::string_view detail : finding.details) violation.message += fmt::format(" ({})", detail);
       auto& found = rules.at(finding.rule).violations;
       found.insert(std::ranges::upper_bound(found, finding.order, {}, &Violation::order),
@@ -90,8 +106,7 @@ inline Outcome run_on_trees(const plan::RuleSet& rules, Retain retain, const std
   } catch (const stream::RunError& error) {
     outcome.error = error.what();
   }
-  for (std::size_t rule = 0; rule < retentions.size(); ++rule)
-    outcome.rules[rule].matched = retainer.matched(rule);
+  for (std::size_t rule = 0; rule < retentions.size(); ++rule) outcome.rules[rule].take(retainer.tally(rule));
   return outcome;
 }
 

@@ -8,7 +8,8 @@
 namespace xcsl::stream {
 namespace {
 
-bool general_engine_matches(const Matcher& matcher, const std::string& text) {
+bool general_engine_matches(const Matcher& matcher, std::string text) {
+  if (matcher.needs_padding()) text = plan::padded_text(text);
   return re2::RE2::PartialMatch(text, matcher.general());
 }
 
@@ -34,6 +35,11 @@ TEST(Regex, FollowsXPathsDialect) {
       {R"([a-[a]]|b)", "", "b", "a"},
       {"a$", "", "a", "a\n"},
       {"^b$", "m", "a\nb\nc", "ab"},
+      {"^$", "m", "a\n\n", "a\nb\n"},
+      {"^$", "m", "", "a"},
+      {R"(\n^)", "m", "a\nb", "a\n"},
+      {R"(a$\s$)", "m", "a\n\n", "a\n"},
+      {R"(^a$\n)", "m", "a\n", "a"},
       {"a.b", "", "aéb", "a\rb"},
       {"a.b", "s", "a\nb", "ab"},
       {"^[^q]é$", "i", "AÉ", "QÉ"},

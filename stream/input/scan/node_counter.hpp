@@ -55,6 +55,8 @@ class NodeCounter {
     return text_;
   }
 
+  std::uint64_t last_order() const { return last_order_; }
+
   /// How many children with that Name::spelling the innermost open node has had.
   std::uint64_t children_spelt(std::uint32_t spelling) const {
     const std::size_t counter = kind_counters + spelling;
