@@ -73,16 +73,12 @@ class Horizon {
 
 std::string describe_tap(const TapDraft& draft, const JobBody& feeder, const std::vector<TermRef>& columns,
                          Var item) {
-  std::string value;
-  for (const TermRef term : columns) {
-    if (term->op != Op::constant && term->op != Op::is)
-      value += (value.empty() ? "" : ", ") + print(term, item);
-  }
-  if (draft.tap.fold != Fold::first && (feeder.data != nullptr || feeder.number != nullptr)) {
-    value = print(feeder.data != nullptr ? feeder.data : feeder.number, item);
-  }
-  if (value == "." || value.empty()) value = value.empty() ? "presence" : "text";
-
+  const TermRef& folded = feeder.data != nullptr ? feeder.data : feeder.number;
+  std::string value = draft.tap.fold == Fold::first || folded == nullptr ? list_values(columns, item)
+                                                                         : list_values({&folded, 1}, item);
+  if (value.empty()) value = "the presence";
+  if (value.starts_with("its ") && value.find(',') == std::string::npos) value.replace(0, 3, "the");
+  const std::string_view bare = std::string_view(value).substr(value.starts_with("the ") ? 4 : 0);
   const bool is_place =
       feeder.number != nullptr && (feeder.number->op == Op::order || feeder.number->op == Op::end_order);
   std::string what;
@@ -91,21 +87,22 @@ std::string describe_tap(const TapDraft& draft, const JobBody& feeder, const std
     case Fold::count: what = "the number of"; break;
     case Fold::sum:
     case Fold::decimal_sum: what = fmt::format("the sum of {} over", value); break;
-    case Fold::min: what = is_place ? "the place of the first" : fmt::format("the least {} of", value); break;
+    case Fold::min: what = is_place ? "the place of the first" : fmt::format("the least {} of", bare); break;
     case Fold::max:
-      what = is_place ? "the place of the last" : fmt::format("the greatest {} of", value);
+      what = is_place ? "the place of the last" : fmt::format("the greatest {} of", bare);
       break;
     case Fold::least_text:
     case Fold::greatest_text: what = "two different values of"; break;
     case Fold::first:
       what = fmt::format("{} of the {}", value, feeder.number->op == Op::negate ? "last" : "first");
       break;
-    default: what = fmt::format("{} of every", value == "the place of ." ? "the place" : value);
+    default: what = fmt::format("{} of every", value);
   }
   std::string text = draft.hops.empty() ? value + " of an ancestor" : what + " " + items_of(draft);
   if (draft.feeding != Feeding::soonest) text += " so far";
-  if (const std::string key = feeder.keys != nullptr ? print(feeder.keys, item) : ""; !key.empty()) {
-    text += ", for each value of " + (key == "." ? "its text" : key);
+  if (const std::string key = feeder.keys != nullptr ? list_values({&feeder.keys, 1}, item) : "";
+      !key.empty()) {
+    text += ", for each value of " + key;
   }
   return draft.tap.at_root ? text : text + ", until the enclosing " + scope_of(draft) + " ends";
 }

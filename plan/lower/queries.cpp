@@ -103,7 +103,7 @@ TermRef Lowering::answer(const Query& query) {
     throw Unstreamable{
         fmt::format("it compares each context with every {} by {}, and only equalities can be indexed",
                     query.hops.empty() ? "node" : print_name(query.hops.back().test),
-                    print(join, query.item)),
+                    print(join, query.item).value_or("a test of " + list_values({&join, 1}, query.item))),
         "Add an equality between the two, such as [@key = current()/@key], or compare with min() or max()."};
   }
   return terms_.substitute(terms_.conditional(query.guard, result, folding.otherwise), query.scope_var,

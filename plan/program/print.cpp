@@ -1,12 +1,15 @@
 #include "plan/program/print.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
+
+#include <cmath>
 
 #include <array>
 
 #include "plan/term/paths.hpp"
 #include "plan/xpath/names.hpp"
 #include "plan/xpath/signatures.hpp"
+#include "plan/xpath/text.hpp"
 
 namespace xcsl::plan {
 namespace {
@@ -26,16 +29,18 @@ std::string print_step(const std::string& path, Axis axis, const NodeTest& test)
   return then(path, fmt::format("{}::{}", axis_name(axis), name));
 }
 
+struct Unprintable {};
+
 class TermPrinter {
  public:
   explicit TermPrinter(Var focus) : focus_(focus) {}
 
+  /// Throws Unprintable.
   std::string operator()(TermRef term) const {
-    if (term->size > 50 * longest_part) return "...";
+    if (term->size > 50 * longest_part) throw Unprintable();
     std::string text = whole(term);
-    if (text.size() <= longest_part) return text;
-    const std::size_t space = text.rfind(' ', longest_part);
-    return (space == std::string::npos ? "" : text.substr(0, space + 1)) + "...";
+    if (text.size() > longest_part) throw Unprintable();
+    return text;
   }
 
  private:
@@ -51,6 +56,12 @@ class TermPrinter {
     return text;
   }
 
+  /// A predicate of another step could not name this one's node.
+  std::string about(TermRef binder, TermRef part) const {
+    if (part->uses(focus_) && binder->var != focus_) throw Unprintable();
+    return TermPrinter(binder->var)(part);
+  }
+
   /// That an attribute exists goes without saying next to a test of its value.
   std::string conjunction(TermRef term) const {
     std::vector<TermRef> parts = term->args;
@@ -61,9 +72,10 @@ class TermPrinter {
 
   std::string fold(TermRef term) const {
     std::string path = (*this)(term->args[source_arg]);
-    const TermRef body = term->args[body_arg];
-    if (const std::string value = TermPrinter(term->var)(body); body->op != Op::constant && value != ".") {
-      path = then(path, value);
+    if (const TermRef body = term->args[body_arg]; body->op != Op::constant) {
+      const std::string value =
+          about(term, body->op == Op::row && body->args.size() == 1 ? body->args[0] : body);
+      if (value != ".") path = then(path, value);
     }
     switch (term->as<Fold>()) {
       case Fold::count: return "count(" + path + ")";
@@ -79,9 +91,23 @@ class TermPrinter {
     const auto function = term->as<Function>();
     if (is_conversion(function)) return (*this)(term->args[0]);
     const Signature* signature = find_signature(function);
+    if (signature == nullptr) throw Unprintable();
     const std::string arguments = list(term->args, ", ");
-    return fmt::format("{}({})", signature != nullptr ? signature->name : "",
-                       arguments == "." ? "" : arguments);
+    return fmt::format("{}({})", signature->name, arguments == "." && signature->fallback ? "" : arguments);
+  }
+
+  /// Mostly it only stands for the case that a node is absent.
+  std::string conditional(TermRef term) const {
+    const std::vector<TermRef>& args = term->args;
+    if (args[2]->op == Op::constant && args[1]->op != Op::constant) return (*this)(args[1]);
+    return fmt::format("(if ({}) then {} else {})", (*this)(args[0]), (*this)(args[1]), (*this)(args[2]));
+  }
+
+  std::string constant(TermRef term) const {
+    if (term->type == Type::boolean) return term->number != 0 ? "true()" : "false()";
+    if (term->type != Type::number) return xpath_literal(term->text);
+    if (!std::isfinite(term->number)) throw Unprintable();
+    return fmt::format("{}", term->number);
   }
 
   std::string whole(TermRef term) const {
@@ -89,22 +115,18 @@ class TermPrinter {
     static constexpr std::array operations{" + ", " - ", " * ", " div ", " mod "};
     const std::vector<TermRef>& args = term->args;
     switch (term->op) {
-      case Op::constant:
-        if (term->type == Type::boolean) return term->number != 0 ? "true()" : "false()";
-        return term->type == Type::number ? fmt::format("{}", term->number) : "'" + term->text + "'";
+      case Op::constant: return constant(term);
       case Op::node: return node(term);
       case Op::root: return "/";
       case Op::attribute: return print_step((*this)(args[0]), Axis::attribute, *term->test);
       case Op::step: {
         const std::string path = print_step((*this)(args[0]), term->as<Axis>(), *term->test);
-        return args[1]->is_constant(true) ? path : path + "[" + TermPrinter(term->var)(args[1]) + "]";
+        return args[1]->is_constant(true) ? path : path + "[" + about(term, args[1]) + "]";
       }
       case Op::fold: return fold(term);
       case Op::is:
         return *term->test == NodeTest{} ? (*this)(args[0])
                                          : print_step((*this)(args[0]), Axis::self, *term->test);
-      case Op::order:
-      case Op::end_order: return "the place of " + (*this)(args[0]);
       case Op::logical_not: return "not(" + (*this)(args[0]) + ")";
       case Op::logical_and: return conjunction(term);
       case Op::logical_or: return "(" + list(args, " or ") + ")";
@@ -114,17 +136,47 @@ class TermPrinter {
       case Op::negate: return "-" + (*this)(args[0]);
       case Op::name:
       case Op::call: return call(term);
-      case Op::read: return "its position";
-      case Op::conditional: return (*this)(args[1]);
+      case Op::conditional: return conditional(term);
       case Op::text:
-      case Op::row:
-      case Op::product: return list(args, ", ");
-      default: return "...";
+      case Op::tolerant: return (*this)(args[0]);
+      default: throw Unprintable();
     }
   }
 
   Var focus_;
 };
+
+/// The path without its predicates, if it starts at `focus`.
+std::optional<std::string> print_bare(TermRef whole, Var focus) {
+  const Path path = decompose(whole);
+  std::optional<std::string> text = path.origin->uses(focus) ? print(path.origin, focus) : std::nullopt;
+  for (const Step& step : path.steps) {
+    if (text) text = print_step(*text, step.axis, step.test);
+  }
+  return text;
+}
+
+void collect_values(TermRef term, Var focus, std::vector<std::string>& values) {
+  constexpr std::size_t most_values = 12;
+  // That a node exists, or that a key is a number, goes without saying next to its value.
+  const bool is_guard = term->op == Op::is || (term->op == Op::compare && term->args[0] == term->args[1]);
+  if (!term->uses(focus) || is_guard || values.size() == most_values) return;
+  const bool is_planners = term->op >= Op::boxed || term->op == Op::order ||
+                           (term->op == Op::conditional && term->args[1]->op >= Op::row);
+  std::optional<std::string> value =
+      term->free.size() == 1 && !is_planners ? print(term, focus) : std::nullopt;
+  if (value == ".") value = "its text";
+  if (term->op == Op::order || term->op == Op::end_order || term->op == Op::read) {
+    const bool is_above = term->args[0]->op == Op::node && term->args[0]->levels() > 0;
+    value = is_above ? "an ancestor's place" : "its place";
+  }
+  if (!value && term->op == Op::fold) value = print_bare(term->args[source_arg], focus);
+  if (!value) {
+    for (const TermRef part : term->args) collect_values(part, focus, values);
+  } else if (std::ranges::count(values, *value) == 0) {
+    values.push_back(*value);
+  }
+}
 
 }  // namespace
 
@@ -132,7 +184,19 @@ std::string print_name(const NodeTest& test) {
   return test.local && test.kind == NodeKind::element ? *test.local : describe(test);
 }
 
-std::string print(TermRef term, Var focus) { return TermPrinter(focus)(term); }
+std::optional<std::string> print(TermRef term, Var focus) {
+  try {
+    return TermPrinter(focus)(term);
+  } catch (const Unprintable&) {
+    return std::nullopt;
+  }
+}
+
+std::string list_values(std::span<const TermRef> terms, Var focus) {
+  std::vector<std::string> values;
+  for (const TermRef term : terms) collect_values(term, focus, values);
+  return fmt::format("{}", fmt::join(values, ", "));
+}
 
 std::string print(std::span<const Hop> hops) {
   std::string text = ".";

@@ -1,6 +1,6 @@
 #pragma once
 
-// Terms and routes in a form close to XPath, for explanations.
+// Terms and routes as XPath and in plain words, for explanations.
 
 #include <span>
 
@@ -8,8 +8,14 @@
 
 namespace xcsl::plan {
 
-/// `focus` is written as the context node, and any other free variable as current().
-std::string print(TermRef term, Var focus);
+/// As XPath, with `focus` as the context node and any other free variable as current(). Nothing if the term
+/// has parts that only the planner has, such as rows or places in document order.
+std::optional<std::string> print(TermRef term, Var focus);
+
+/// What the terms read of `focus`, as a list: each term as XPath, or else the parts of it that can be so
+/// written. For the keys of `[@a = $a and (@b = $b or @c = $c)]` that is `@a, @b, @c`.
+std::string list_values(std::span<const TermRef> terms, Var focus);
+
 std::string print_name(const NodeTest& test);
 /// As a relative path.
 std::string print(std::span<const Hop> hops);

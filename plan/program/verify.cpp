@@ -13,7 +13,8 @@ namespace {
 void require(bool holds, std::string_view claim, TermRef term) {
   if (holds) return;
   throw std::logic_error(fmt::format("the planner broke its rule that {}, in op {} of {}", claim,
-                                     static_cast<int>(term->op), print(term, job_node)));
+                                     static_cast<int>(term->op),
+                                     print(term, job_node).value_or("a lowered term")));
 }
 
 bool is_well_typed(TermRef term) {

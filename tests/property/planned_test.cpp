@@ -127,6 +127,20 @@ TEST_P(PlannedRun, AgreesWithTheWholeTree) {
   RecordProperty("streamed_rules", fmt::format("{} of {}", rules - on_trees, rules));
 }
 
+TEST_P(PlannedRun, IsExplainedWithoutThePlannersOwnTerms) {
+  check_property(GetParam(), 50, [](const Case& tried) {
+    for (const plan::RulePlan& planned : plan::make_plan(tried.rules).rule_plans) {
+      if (planned.on_tree) continue;
+      for (const std::string& kept : planned.kept) {
+        for (const std::string_view junk : {"...", ", ,", "of ,", "(, ", "concat('0'", "current()", "  "}) {
+          if (kept.find(junk) != std::string::npos) return "it is said to keep: " + kept;
+        }
+      }
+    }
+    return std::string();
+  });
+}
+
 TEST_P(PlannedRun, AgreesWhenForcedOntoTrees) {
   check_property(GetParam(), 5, [](const Case& tried) {
     const auto fault = [&](plan::Strategy strategy, std::string_view label) {
