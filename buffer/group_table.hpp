@@ -64,7 +64,7 @@ class GroupTable {
   ~GroupTable() { release(); }
 
   void add(std::string_view key, const Group& group);
-  Entry find(std::string_view key) const {
+  [[gnu::always_inline]] Entry find(std::string_view key) const {
     if (size_ == 0) return {*this, nullptr};
     const Slot& slot = probe(key, hash(key));
     return {*this, slot.entry != 0 ? bytes_of(slot) : nullptr};
@@ -123,7 +123,7 @@ class GroupTable {
   std::size_t entries_step() const { return std::min(entries_.size(), budget_.limit() / 16); }
   std::size_t home(std::uint64_t key_hash) const { return (key_hash >> shift_) & mask_; }
   char* bytes_of(const Slot& slot) const { return entries_.data() + std::size_t{slot.entry - 1} * 8; }
-  Slot& probe(std::string_view key, std::uint64_t key_hash) const {
+  [[gnu::always_inline]] Slot& probe(std::string_view key, std::uint64_t key_hash) const {
     for (std::size_t at = home(key_hash);; at = (at + 1) & mask_) {
       Slot& slot = slots_[at];
       if (slot.entry == 0) return slot;

@@ -44,7 +44,7 @@ class ClosureCompiler::TapReader {
       if (!keys_may_be_none_ || !keys_(e).empty()) e.block(depth);
       return of(tap_.empty);
     }
-    const auto finish = [&](const Group& group) {
+    const auto finish = [&](const Group& group) __attribute__((always_inline)) {
       if (!is_final(finality, group)) e.block(depth);
       return of(group);
     };

@@ -63,7 +63,7 @@ class Automaton {
     return value != nullptr ? attribute_ids_.value_of(attribute, event.text_of(*value)) : 0;
   }
 
-  State& follow(State& from, Symbols::Symbol symbol, const NodeEvent& event) {
+  [[gnu::always_inline]] State& follow(State& from, Symbols::Symbol symbol, const NodeEvent& event) {
     const Decision* decision = symbol < from.by_symbol.size() ? from.by_symbol[symbol] : nullptr;
     while (decision != nullptr && decision->state == nullptr) {
       const std::uint32_t value = value_of(event, decision->attribute);
