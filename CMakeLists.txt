@@ -19,10 +19,6 @@ set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 add_compile_options(-Wall -Wextra -Wno-missing-field-initializers $<$<BOOL:${XCSL_WERROR}>:-Werror>)
-if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
-  # At -O3, GCC 12 raises these wrongly inside std::string, std::optional and Boost.
-  add_compile_options(-Wno-array-bounds -Wno-maybe-uninitialized -Wno-restrict -Wno-stringop-overflow -Wno-stringop-overread)
-endif()
 if(XCSL_UNITY)
   set(CMAKE_UNITY_BUILD ON)
   # Joined files see each other's private names, and count as headers.

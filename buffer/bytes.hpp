@@ -15,6 +15,9 @@ constexpr std::size_t longest_varint = 10;
 /// How far ahead of its end a long run is fetched for writing.
 constexpr std::size_t write_ahead = 1024;
 
+// GCC 12 checks the branches for longer texts against a small array that never takes them.
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Warray-bounds"
 /// memcpy, without a call for the short values that dumps mostly hold. Returns the end of the copy.
 inline char* copy_bytes(char* to, std::string_view from) {
   const std::size_t size = from.size();
@@ -34,6 +37,7 @@ inline char* copy_bytes(char* to, std::string_view from) {
   }
   return to + size;
 }
+#pragma GCC diagnostic pop
 
 /// Equality, without a call for short values.
 inline bool same_bytes(std::string_view a, std::string_view b) {

@@ -92,7 +92,8 @@ std::string rule_descriptor(const Namesakes& namesakes) {
   const Rule& rule = *namesakes.front();
   std::string help;
   for (const Rule* const each : namesakes) {
-    help += (help.empty() ? "" : "\n") + summary_of(*each);
+    if (!help.empty()) help += '\n';
+    help += summary_of(*each);
     if (!each->location.file.empty()) help += fmt::format(" ({})", place_of(each->location));
   }
   const std::string link = help_uri(rule.see);

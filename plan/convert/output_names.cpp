@@ -28,7 +28,8 @@ void OutputNames::unbind(VariableId variable) {
 }
 
 std::string claim_name(std::string_view wanted, std::set<std::string>& taken) {
-  std::string stem = (name_length(wanted) == 0 ? "_" : "") + std::string(wanted);
+  std::string stem = name_length(wanted) == 0 ? "_" : "";
+  stem += wanted;
   for (std::size_t valid = 0; (valid = name_length(stem)) < stem.size();) {
     stem[valid] = '-';
     while (valid + 1 < stem.size() && is_continuation(stem[valid + 1])) stem.erase(valid + 1, 1);

@@ -101,7 +101,7 @@ std::string Printer::unparenthesized(const Expr& expr) {
       const std::string input = print(*operands[0], Precedence::primary);
       return input + predicates(expr);
     }
-    case Kind::negate: return "-" + print(unconverted(*operands[0]), Precedence::set_union);
+    case Kind::negate: return fmt::format("-{}", print(unconverted(*operands[0]), Precedence::set_union));
     case Kind::call: return call(expr);
     case Kind::conditional: {
       const std::string condition = converted(*operands[0]);
@@ -177,7 +177,7 @@ std::string Printer::predicates(const Expr& path) {
     const Type written = unconverted(*predicate).type;
     const bool looks_like_index = written == Type::number || written == Type::decimal;
     const Expr& shown = is_index ? *predicate->operands[1] : *predicate;
-    text += "[" + (is_index || looks_like_index ? exact(shown) : converted(shown)) + "]";
+    text += fmt::format("[{}]", is_index || looks_like_index ? exact(shown) : converted(shown));
   }
   return text;
 }

@@ -1,13 +1,11 @@
 // A step sideways is a step down from the parent or the root, restricted to a window in document order.
 //
-//  - Looking back with no join, the answer is what a tap holds when the anchor starts. That is sound if each
-//  item is
-//    fed by the end of the sibling that holds it (for `preceding`, by its own end).
-//  - A count of what follows is the total less the rest.
-//  - The next node is found by an equality on how many such nodes came before.
-//  - Otherwise the window is one more condition of the join. With no key, each anchor would go through all
-//  items,
-//    which is accepted only for items of another name, such as a trailer.
+// - Looking back with no join, the answer is what a tap holds when the anchor starts. That is sound if each
+//   item is fed by the end of the sibling that holds it (for `preceding`, by its own end).
+// - A count of what follows is the total less the rest.
+// - The next node is found by an equality on how many such nodes came before.
+// - Otherwise the window is one more condition of the join. With no key, each anchor would go through all
+//   items, which is accepted only for items of another name, such as a trailer.
 
 #include "plan/lower/bounds.hpp"
 #include "plan/lower/lowering.hpp"
@@ -119,8 +117,8 @@ TermRef Lowering::by_total_or_rows(Query query) {
   if (!stored.keys) stored.keys = {terms_.row({}), terms_.row({})};
   const JoinSides sides = query.sides();
   const Folding& folding = query.folding;
-  const std::optional<Bound> window =
-      query.residual.size() == 1 ? bound_of(terms_, query.residual[0], sides) : std::nullopt;
+  if (query.residual.size() != 1) return answer(query);
+  const std::optional<Bound> window = bound_of(terms_, query.residual[0], sides);
   const bool has_aggregate =
       sides.build_knows(folding.by) && (folding.fold == Fold::first || sides.build_knows(folding.body));
   if (!window || !is_ordering(window->comparison) || !has_aggregate) return answer(query);

@@ -129,11 +129,12 @@ class TermPrinter {
                                          : print_step((*this)(args[0]), Axis::self, *term->test);
       case Op::logical_not: return "not(" + (*this)(args[0]) + ")";
       case Op::logical_and: return conjunction(term);
-      case Op::logical_or: return "(" + list(args, " or ") + ")";
+      case Op::logical_or: return fmt::format("({})", list(args, " or "));
       case Op::compare: return list(args, comparisons.at(term->code));
       case Op::arithmetic:
-        return args[1]->is_number(0) ? (*this)(args[0]) : "(" + list(args, operations.at(term->code)) + ")";
-      case Op::negate: return "-" + (*this)(args[0]);
+        return args[1]->is_number(0) ? (*this)(args[0])
+                                     : fmt::format("({})", list(args, operations.at(term->code)));
+      case Op::negate: return fmt::format("-{}", (*this)(args[0]));
       case Op::name:
       case Op::call: return call(term);
       case Op::conditional: return conditional(term);

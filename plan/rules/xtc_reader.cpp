@@ -173,7 +173,7 @@ class RestReader {
   void dependency() {
     take_only({"relop", "path2", "node2"});
     path_.only("path2");
-    const std::string step = path_.optional("node2") ? "/" + expression("node2", "") : "";
+    const std::string step = path_.optional("node2") ? fmt::format("/{}", expression("node2", "")) : "";
     add_test(fmt::format("{} {} {}{}", node_, relop(rest_), expression("path2", ""), step));
   }
 

@@ -1,5 +1,7 @@
 #include "plan/xpath/text.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <span>
 
@@ -37,8 +39,8 @@ std::string ascii_lower(std::string_view text) {
 }
 
 std::string xpath_literal(std::string_view text) {
-  if (text.find('\'') == std::string_view::npos) return "'" + std::string(text) + "'";
-  if (text.find('"') == std::string_view::npos) return '"' + std::string(text) + '"';
+  if (text.find('\'') == std::string_view::npos) return fmt::format("'{}'", text);
+  if (text.find('"') == std::string_view::npos) return fmt::format("\"{}\"", text);
   std::string pieces = "concat('";
   for (const char c : text) pieces += c == '\'' ? std::string(R"(', "'", ')") : std::string(1, c);
   return pieces + "')";

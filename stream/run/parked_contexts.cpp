@@ -16,7 +16,8 @@ constexpr std::size_t size_bytes = sizeof(std::uint32_t);
 
 }  // namespace
 
-[[gnu::flatten, gnu::noinline]] void JobRunner::park_current(const Compiled& job, bool selected, std::uint64_t scope) {
+[[gnu::flatten, gnu::noinline]] void JobRunner::park_current(const Compiled& job, bool selected,
+                                                             std::uint64_t scope) {
   Evaluation& e = evaluation_;
   const Depth until = std::exchange(e.blocked, no_depth);
   const std::span<Scalar> values(e.slots.data(), job.slots.size());

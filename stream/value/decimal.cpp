@@ -11,6 +11,9 @@
 // GCC 12 sees an overflow in cpp_int's resize() that cannot happen.
 #pragma GCC diagnostic push
 #pragma GCC diagnostic ignored "-Warray-bounds"
+#ifndef __clang__
+#pragma GCC diagnostic ignored "-Wstringop-overread"
+#endif
 #include <boost/multiprecision/cpp_int.hpp>
 #pragma GCC diagnostic pop
 

@@ -34,7 +34,7 @@ class Transcript : public stream::DocumentSink {
   }
   void start_element(const stream::Name& name, std::span<const stream::Attribute> attributes,
                      const stream::NodeStart& start) override {
-    std::string tag = "<" + show(name);
+    std::string tag = fmt::format("<{}", show(name));
     for (const auto& attribute : attributes) {
       tag += fmt::format(" {}{}=[{}]", attribute.is_id ? "#" : "", show(*attribute.name), attribute.value);
     }

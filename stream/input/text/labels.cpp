@@ -4,6 +4,8 @@
 
 #include "stream/input/text/labels.hpp"
 
+#include <fmt/core.h>
+
 #include <utility>
 
 #include "plan/xml/characters.hpp"
@@ -57,7 +59,7 @@ std::string canonical_encoding(std::string_view label) {
   while (bare.starts_with("X-")) bare.erase(0, 2);
   std::erase_if(bare, [](char c) { return c == '-' || c == '_' || c == ' '; });
   for (const auto& [name, words] : labels) {
-    if ((" " + std::string(words) + " ").find(" " + bare + " ") != std::string::npos)
+    if (fmt::format(" {} ", words).find(fmt::format(" {} ", bare)) != std::string::npos)
       return std::string(name);
   }
   for (const auto& [name, start] : numbered_labels) {
