@@ -5,10 +5,10 @@
 #include <algorithm>
 #include <filesystem>
 
-#include "cli/destination.hpp"
+#include "cli/common/destination.hpp"
+#include "cli/common/output.hpp"
 #include "cli/explain.hpp"
 #include "cli/help.hpp"
-#include "cli/output.hpp"
 
 namespace xcsl::cli {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "cli/console.hpp"
-#include "cli/settings.hpp"
+#include "cli/common/console.hpp"
+#include "cli/common/settings.hpp"
 
 namespace xcsl::cli {
 

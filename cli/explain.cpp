@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
-#include "cli/escape.hpp"
-#include "cli/quantity.hpp"
+#include "cli/common/escape.hpp"
+#include "cli/common/quantity.hpp"
 
 namespace xcsl::cli {
 namespace {

@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "cli/console.hpp"
+#include "cli/common/console.hpp"
 #include "xcsl/rules.hpp"
 
 namespace xcsl::cli {

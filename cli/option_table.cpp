@@ -6,7 +6,7 @@
 #include <array>
 #include <charconv>
 
-#include "cli/quantity.hpp"
+#include "cli/common/quantity.hpp"
 
 namespace xcsl::cli {
 namespace {

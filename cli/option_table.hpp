@@ -5,7 +5,7 @@
 #include <string_view>
 #include <vector>
 
-#include "cli/settings.hpp"
+#include "cli/common/settings.hpp"
 
 namespace xcsl::cli {
 

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "cli/quantity.hpp"
+#include "cli/common/quantity.hpp"
 
 namespace xcsl::cli {
 namespace {

@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <array>
 
-#include "cli/escape.hpp"
-#include "cli/quantity.hpp"
+#include "cli/common/escape.hpp"
+#include "cli/common/quantity.hpp"
 
 namespace xcsl::cli {
 namespace {

@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <string>
 
-#include "cli/console.hpp"
+#include "cli/common/console.hpp"
 #include "xcsl/validator.hpp"
 
 namespace xcsl::cli {

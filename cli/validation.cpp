@@ -6,7 +6,7 @@
 #include <mutex>
 
 #include "cli/commands.hpp"
-#include "cli/destination.hpp"
+#include "cli/common/destination.hpp"
 #include "cli/explain.hpp"
 #include "cli/machine.hpp"
 #include "cli/progress.hpp"

@@ -1,6 +1,6 @@
 // Workflow commands, which GitHub Actions shows as annotations.
 
-#include "cli/escape.hpp"
+#include "cli/common/escape.hpp"
 #include "cli/report/report.hpp"
 
 namespace xcsl::cli {

@@ -1,4 +1,4 @@
-#include "cli/escape.hpp"
+#include "cli/common/escape.hpp"
 #include "cli/report/report.hpp"
 
 namespace xcsl::cli {

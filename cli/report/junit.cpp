@@ -5,7 +5,7 @@
 #include <map>
 #include <set>
 
-#include "cli/quantity.hpp"
+#include "cli/common/quantity.hpp"
 #include "cli/report/sorted_xml.hpp"
 
 namespace xcsl::cli {

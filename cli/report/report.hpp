@@ -4,8 +4,8 @@
 #include <string>
 #include <string_view>
 
-#include "cli/output.hpp"
-#include "cli/settings.hpp"
+#include "cli/common/output.hpp"
+#include "cli/common/settings.hpp"
 #include "xcsl/validator.hpp"
 
 namespace xcsl::cli {

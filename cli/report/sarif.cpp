@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <unordered_map>
 
-#include "cli/escape.hpp"
+#include "cli/common/escape.hpp"
 #include "cli/report/report.hpp"
 
 namespace xcsl::cli {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "cli/escape.hpp"
+#include "cli/common/escape.hpp"
 #include "cli/report/report.hpp"
 
 namespace xcsl::cli {

@@ -1,5 +1,5 @@
-#include "cli/console.hpp"
-#include "cli/escape.hpp"
+#include "cli/common/console.hpp"
+#include "cli/common/escape.hpp"
 #include "cli/report/report.hpp"
 
 namespace xcsl::cli {

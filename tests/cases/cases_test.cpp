@@ -10,7 +10,7 @@
 #include <sstream>
 
 #include "cases/case_file.hpp"
-#include "cli/settings.hpp"
+#include "cli/common/settings.hpp"
 #include "support/scratch_folder.hpp"
 #include "support/transcript_of_run.hpp"
 

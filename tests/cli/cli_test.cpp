@@ -5,12 +5,12 @@
 #include <fstream>
 #include <sstream>
 
-#include "cli/escape.hpp"
+#include "cli/common/escape.hpp"
+#include "cli/common/quantity.hpp"
 #include "cli/help.hpp"
 #include "cli/machine.hpp"
 #include "cli/option_table.hpp"
 #include "cli/progress.hpp"
-#include "cli/quantity.hpp"
 #include "cli/report/report.hpp"
 #include "support/scratch_folder.hpp"
 

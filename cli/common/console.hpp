@@ -4,7 +4,7 @@
 #include <string>
 #include <string_view>
 
-#include "cli/settings.hpp"
+#include "cli/common/settings.hpp"
 
 namespace xcsl::cli {
 

@@ -1,4 +1,4 @@
-#include "cli/console.hpp"
+#include "cli/common/console.hpp"
 
 #include <sys/ioctl.h>
 #include <unistd.h>
@@ -7,8 +7,8 @@
 #include <cstdlib>
 #include <utility>
 
-#include "cli/escape.hpp"
-#include "cli/output.hpp"
+#include "cli/common/escape.hpp"
+#include "cli/common/output.hpp"
 
 namespace xcsl::cli {
 namespace {

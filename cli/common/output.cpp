@@ -1,4 +1,4 @@
-#include "cli/output.hpp"
+#include "cli/common/output.hpp"
 
 #include <fcntl.h>
 #include <poll.h>
@@ -13,7 +13,7 @@
 #include <system_error>
 #include <utility>
 
-#include "cli/destination.hpp"
+#include "cli/common/destination.hpp"
 
 namespace xcsl::cli {
 namespace {

@@ -1,4 +1,4 @@
-#include "cli/destination.hpp"
+#include "cli/common/destination.hpp"
 
 #include <fmt/core.h>
 #include <sys/stat.h>

@@ -7,7 +7,7 @@
 #include <span>
 #include <string>
 
-#include "cli/settings.hpp"
+#include "cli/common/settings.hpp"
 
 namespace xcsl::cli {
 

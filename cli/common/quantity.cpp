@@ -1,4 +1,4 @@
-#include "cli/quantity.hpp"
+#include "cli/common/quantity.hpp"
 
 #include <fmt/core.h>
 
