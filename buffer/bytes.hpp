@@ -15,9 +15,6 @@ constexpr std::size_t longest_varint = 10;
 /// How far ahead of its end a long run is fetched for writing.
 constexpr std::size_t write_ahead = 1024;
 
-// GCC 12 checks the branches for longer texts against a small array that never takes them.
-#pragma GCC diagnostic push
-#pragma GCC diagnostic ignored "-Warray-bounds"
 /// memcpy, without a call for the short values that dumps mostly hold. Returns the end of the copy.
 inline char* copy_bytes(char* to, std::string_view from) {
   const std::size_t size = from.size();
@@ -37,7 +34,6 @@ inline char* copy_bytes(char* to, std::string_view from) {
   }
   return to + size;
 }
-#pragma GCC diagnostic pop
 
 /// Equality, without a call for short values.
 inline bool same_bytes(std::string_view a, std::string_view b) {
@@ -171,7 +167,7 @@ class ByteReader {
   }
   std::uint64_t packed() {
     std::uint64_t value = 0;
-    copy_bytes(reinterpret_cast<char*>(&value), sized());
+    sized().copy(reinterpret_cast<char*>(&value), sizeof value);
     return value;
   }
   std::uint64_t sortable() { return __builtin_bswap64(get<std::uint64_t>()); }

@@ -43,7 +43,8 @@ class RecordWriter {
   }
   void write(const auto* pointer) { write(std::bit_cast<std::uintptr_t>(pointer)); }
   void write(auto number) {
-    std::array<char, longest_varint> bytes{};
+    // Twice the room: GCC 12 checks each branch of `copy_bytes` against it, also that for over 16 bytes.
+    std::array<char, 2 * longest_varint> bytes{};
     out_.append(
         std::string_view(bytes.data(), write_varint(bytes.data(), static_cast<std::uint64_t>(number))));
   }

@@ -39,7 +39,7 @@ TermRef some_item_within(Terms& terms, const Bound& bound,
     return terms.compare(bound.comparison, read(deciding_extreme(bound.comparison), bound.build),
                          bound.probe);
   }
-  // The mark keeps an empty value apart from no value at all.
+  // A leading mark tells `<a/>`, whose value is empty, from no `a` at all.
   const auto marked = [&](TermRef value) {
     return terms.concat({terms.string("="), terms.convert(value, Type::string)});
   };

@@ -4,7 +4,8 @@
 
 namespace xcsl::plan {
 
-/// In a join, the item is the node that feeds a tap and the reader is the node that asks it.
+/// The sides of a hash join. The item, which feeds a tap, builds; the reader, which asks it, probes. In
+/// `//row[@id = current()/@ref]`, `@id` is on the build side and `current()/@ref` on the probe side.
 enum class Side : std::uint8_t { build, probe, both };
 
 /// Says which side can evaluate a term.

@@ -15,9 +15,8 @@ struct Keys {
 };
 
 std::optional<Keys> keys_of(Terms& terms, TermRef condition, const JoinSides& sides);
-/// Says `condition` without the reader, if the `given` conditions on the same item allow it: where `@k = $k`
-/// holds,
-/// `../a[@k = $k]` can ask the item for the key.
+/// Says `condition` on the build side alone, if the `given` conditions on the same item allow it.
+/// Where `@k = $k` holds, `../a[@k = $k]` can ask the item for the key.
 TermRef without_probe(Terms& terms, TermRef condition, std::span<const TermRef> given,
                       const JoinSides& sides);
 /// The keys of two conditions that must both hold.

@@ -3,11 +3,11 @@
 // Replaces every fold in a term by reads of taps, and by loops over ancestors or rows. The rewrites, and when
 // each is sound, are in:
 //
-//   routes.hpp   a path down becomes a route and a condition on its last node
-//   keys.hpp     equalities between item and reader become keys
-//   bounds.hpp   one inequality becomes a least or a greatest value
-//   sides.hpp    whatever else the reader needs of an item travels in columns
-//   sideways.cpp the sibling axes, `preceding` and `following` become snapshots or joins on document order
+//   routes.hpp     a path down becomes a route and a condition on its last node
+//   keys.hpp       equalities between item and reader become keys
+//   bounds.hpp     one inequality becomes a least or a greatest value
+//   join_sides.hpp whatever else the reader needs of an item travels in columns
+//   sideways.cpp   the sibling axes, `preceding` and `following` become snapshots or joins on order
 
 #include <unordered_map>
 

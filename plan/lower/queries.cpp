@@ -58,7 +58,7 @@ Lowering::Query Lowering::open_query(TermRef scope, std::span<const Step> steps,
   std::vector<TermRef> guard;
   const std::vector<TermRef> conditions =
       conjuncts(share(is_reached(terms_, item, shared_scope, steps, true)));
-  // What is given stays as it is, so that no two conditions vouch for each other.
+  // `given` is not rewritten, or two conditions could each be simplified on the strength of the other.
   std::vector<TermRef> given = conditions;
   std::erase_if(given,
                 [&](TermRef part) { return sides.of(part) == Side::both && !keys_of(terms_, part, sides); });

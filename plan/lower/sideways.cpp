@@ -80,7 +80,8 @@ TermRef Lowering::by_snapshot(TermRef anchor, Query query, bool siblings) {
   const JoinSides sides = query.sides();
   if (concatenates(folding.fold) || !sides.build_knows(folding.by)) return nullptr;
   if (folding.fold != Fold::first && !sides.build_knows(folding.body)) return nullptr;
-  // A sum waits for its open items, and with `*` the outermost element would be one.
+  // A sum adds in document order, so it waits for items that are still open. In `sum(preceding::*)` the
+  // outermost element would be one, until the end.
   if (!siblings && is_ordered(folding.fold) && !query.hops[0].test.local) return nullptr;
 
   query.feeding = Feeding::at_end;
@@ -179,8 +180,8 @@ TermRef Lowering::next_sibling(TermRef anchor, std::vector<Step> steps, const Fo
       folding.otherwise);
 }
 
-/// The key is how many items had started: before an item, and by the end of an anchor. Only an item with a
-/// key that an anchor has asked for is kept.
+/// `following::a[1]`: if three `a` had started by the anchor's end, it is the one before which three had
+/// started. That count is the key, and only an item whose key an anchor has asked for is kept.
 TermRef Lowering::next_to_start(TermRef anchor, const Step& step, const Folding& folding) {
   const TermRef root = terms_.root(state_.routes_of(anchor)[0].document);
   Query starts = open_query(root, {&step, 1},

@@ -46,7 +46,7 @@ TapId TapTable::add(TapDraft draft) {
   const JobBody& body = draft.feeder;
   Signature signature{structure_of(draft), {body.select, body.keys, body.number, body.data}, needs(body)};
   for (const TermRef column : draft.columns) signature.needs.add(needs(column));
-  // A column that waits could depend on the very tap that it would join.
+  // Taps that differ only in their columns are merged, but not if a column waits: it may read that very tap.
   if (signature.needs.waits)
     signature.terms.insert(signature.terms.end(), draft.columns.begin(), draft.columns.end());
 
@@ -99,7 +99,8 @@ Needs TapTable::needs_of_read(TermRef read) const {
   const TapDraft& draft = drafts_[read->tap()];
   if (draft.tap.snapshot_of || read->timing == Timing::now) return {};
   const TermRef scope = read->args[0]->args[0];
-  // A tap that outlasts its scope is final only when all its scopes are, and nested ones may take any time.
+  // The tap of `count(a[. = //b])` is still fed after its scope has ended, and is final only when all its
+  // scopes are. Nested ones may take any time.
   if (scope->op != Op::node || scope->var >= first_loop_var || draft.overshoot > 0) {
     return {.end = scope->op == Op::node && scope->var == job_node && scope->levels() == 0,
             .waits = true,

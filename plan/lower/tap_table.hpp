@@ -37,7 +37,9 @@ struct TapDraft {
   JobBody feeder;
   std::vector<TermRef> columns;  // of a `first` tap, which are its data
   std::string description;
-  int overshoot = 0;  // how many levels above the scope its feeder may wait
+  /// How many levels above the scope the feeder may wait: -1 for `count(a[b])`, whose `a` is known at its own
+  /// end, 0 for `count(a[. = ../b])`, and 1 for `count(a[. = ../../b])`.
+  int overshoot = 0;
 };
 
 /// The taps of all rules. Equal taps are one, and `first` taps that differ only in their columns share them.

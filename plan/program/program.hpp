@@ -85,8 +85,8 @@ struct JobBody {
 /// A value that will be a key of a tap, so that its place in the index can be fetched ahead of time.
 struct KeyHint {
   TapId tap;
-  TermRef
-      value;  // the text of the job's node or of one of its attributes; for a parked context, a slot of rows
+  /// The text of the job's node or of one of its attributes; for a parked context, a slot of rows.
+  TermRef value;
 
   bool operator==(const KeyHint&) const = default;
 };

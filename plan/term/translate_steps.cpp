@@ -1,7 +1,6 @@
 // Steps and predicates. A position means nothing once a path is taken apart, so it is spelt out here: as a
-// pick for
-// `[1]` and `[last()]` from one node, as a count of siblings on the child axis, and as a count of the nodes
-// before it otherwise.
+// pick for `[1]` and `[last()]` from one node, as a count of siblings on the child axis, and as a count of
+// the nodes before it otherwise.
 
 #include <cmath>
 

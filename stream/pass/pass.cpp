@@ -115,7 +115,8 @@ class Pass::Parts {
     return std::prev(std::ranges::lower_bound(files_, order, {}, &File::order_before))->name;
   }
 
-  /// A loan lasts as long as the pass, so that what spills depends on the input alone.
+  /// Memory lent to a decompressor's window is never given back, so that what spills depends on the input
+  /// alone.
   void lend(std::size_t bytes) {
     if (bytes <= lent_) return;
     const std::size_t more = bytes - std::exchange(lent_, bytes);

@@ -73,8 +73,8 @@ struct Actions {
   std::vector<plan::TapId> scope_of;  // taps whose items are at no fixed distance
 };
 
-/// A short attribute value comes after the two lengths that make it a row of one column, which is how it is a
-/// key.
+/// Keys are rows. A short attribute value is stored after the lengths of a row and its one column, as in
+/// `3 2 'C' '7'`, so that it serves as a key without a copy.
 constexpr std::size_t row_prefix = 2;
 constexpr std::size_t longest_ready_row = 126;
 

@@ -111,7 +111,8 @@ bool JobRunner::is_worth_filtering(const Compiled& job, const Spool& contexts) c
 }
 
 void JobRunner::run_round(Compiled& job, Spool& contexts, Spool& asking) {
-  // Tickets matter only once an index has spilled, and then nothing is filtered.
+  // The filter skips contexts, which would upset the numbering of deferred probes. But those exist only once
+  // an index has spilled, and then nothing is filtered.
   std::optional<ParallelFilter> filter;
   if (is_worth_filtering(job, contexts)) filter.emplace(job.job, attribute_ids_, evaluation_, threads_);
   const bool looks_ahead = !filter && job.slot_reader.begin();

@@ -39,9 +39,10 @@ struct Store {
   Store* next = nullptr;      // of the same node, or free
   TapState& tap;
   std::unique_ptr<buffer::Index> index;
-  std::unique_ptr<buffer::Sorter>
-      held;  // items of an ordered fold that came while an earlier one was pending
-  /// What its feeder has met. A reader gets the first, and from the second those of its own keys.
+  /// Items of an ordered fold that came while an earlier one was pending.
+  std::unique_ptr<buffer::Sorter> held;
+  /// The first problem that the feeder met. With keys, as in `sum(//a[@k = $k]/@n)`, an `n` that is no number
+  /// concerns only the readers of its `k`, and so goes into `problems_by_key`.
   Problem problem;
   std::unique_ptr<buffer::Index> problems_by_key;
   buffer::Arena arena;

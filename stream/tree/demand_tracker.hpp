@@ -1,6 +1,7 @@
 #pragma once
 
-// Runs the projections of some rules down a document, and says of each node how long it is needed.
+// Follows the paths that some rules read (plan/retention) down a document, and says of each node how long it
+// is needed: for `sum(../line)` on a `total`, each `line` until its parent ends, and a `note` not at all.
 // It holds the waypoints that each open node has reached, and nothing else.
 
 #include <cstdint>

@@ -1,7 +1,8 @@
-// What only a large input reaches: prefetching, sifting on two threads, and spilling under a real cap.
+// What only a large input reaches: prefetching, filtering on two threads, and spilling under a real cap.
 
 #include <gtest/gtest.h>
 
+#include <map>
 #include <set>
 
 #include "support/scratch_folder.hpp"
@@ -54,6 +55,27 @@ TEST(LargeInput, GivesTheSameViolationsOnAnyThreadsAndInAnyMemory) {
     }
   }
   EXPECT_EQ(reports[0], reports[1]) << "threads change no order";
+}
+
+TEST(LargeInput, IsValidatedAgainAloneIfItsShareOfTheMemoryIsTooSmall) {
+  const Rules rules = Rules::parse(
+      "<cs><constraint><selector selexp='r'/><cc>starts-with(., 'x')</cc></constraint></cs>", "rules.xcsl");
+  const ScratchFolder folder;
+  const std::string long_text = fmt::format("<t><r/><r>{:x>{}}</r><r/></t>", "", 36 << 20);
+  const std::vector paths{folder.write("first.xml", "<r/>"), folder.write("long.xml", long_text),
+                          folder.write("last.xml", "<r/>")};
+  Options options{.memory = 140 << 20, .temp_dir = folder.path()};
+  ASSERT_EQ(Validator(rules, {}, options).validate(paths[1]).verdict, Verdict::none) << "half is too little";
+
+  options.memory *= 2;
+  std::map<unsigned, std::string> by_threads;
+  for (const unsigned threads : {1, 2}) {
+    options.threads = threads;
+    const Result result = Validator(rules, transcribing(by_threads[threads]), options).validate_all(paths);
+    EXPECT_EQ(result.verdict, Verdict::invalid);
+    EXPECT_EQ(result.rules.at(0).violations, 4);
+  }
+  EXPECT_EQ(by_threads[1], by_threads[2]);
 }
 
 }  // namespace

@@ -1,6 +1,8 @@
 // What tests/cases cannot show from outside.
 
 #include <gmock/gmock.h>
+#include <sys/socket.h>
+#include <sys/un.h>
 
 #include <fstream>
 #include <sstream>
@@ -84,6 +86,42 @@ TEST(Progress, ShowsTheTimeLeftOfReadingAndOfResolving) {
   EXPECT_EQ(pipe.with_bar(80), "3.0 kB, 1.5 kB/s, 1 violation");
 }
 
+std::string received(int socket) {
+  std::string text(100, '\0');
+  text.resize(
+      static_cast<std::size_t>(std::max<ssize_t>(0, recv(socket, text.data(), text.size(), MSG_DONTWAIT))));
+  close(socket);
+  return text;
+}
+
+void write_report(const std::string& path) {
+  Output output(path);
+  output.write("report");
+  output.commit();
+  EXPECT_FALSE(output.failed()) << output.failure();
+}
+
+TEST(Outputs, MayBeAnInheritedSocket) {
+  std::array<int, 2> ends{};
+  ASSERT_EQ(socketpair(AF_UNIX, SOCK_STREAM, 0, ends.data()), 0);
+  write_report(fmt::format("/dev/fd/{}", ends[0]));
+  close(ends[0]);
+  EXPECT_EQ(received(ends[1]), "report");
+}
+
+TEST(Outputs, MayBeASocketInTheFileSystem) {
+  const ScratchFolder folder;
+  const std::string path = folder.path() + "/socket";
+  sockaddr_un address{.sun_family = AF_UNIX};
+  path.copy(address.sun_path, sizeof address.sun_path - 1);
+  const int listener = socket(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK, 0);
+  ASSERT_EQ(bind(listener, reinterpret_cast<sockaddr*>(&address), sizeof address), 0);
+  ASSERT_EQ(listen(listener, 1), 0);
+  write_report(path);
+  EXPECT_EQ(received(accept(listener, nullptr, nullptr)), "report");
+  close(listener);
+}
+
 TEST(Options, AreAllInTheManualAndFitTheScreen) {
   std::ostringstream manual;
   manual << std::ifstream(XCSL_SOURCE_DIR "/docs/cli.md").rdbuf();
@@ -109,6 +147,19 @@ TEST(Memory, StaysUnderTheCapWithAMillionViolationsInEachFormat) {
         folder.path(), format);
     EXPECT_EQ(std::system(command.c_str()), 0) << format;
   }
+}
+
+TEST(Memory, StaysUnderALimitOnTheAddressSpace) {
+  const ScratchFolder folder;
+  folder.write(
+      "rules.xcsl",
+      "<cs><constraint><selector selexp='r'/><cc>count(//r[. = current()]) = 1</cc></constraint></cs>");
+  const std::string command = fmt::format(
+      "cd '{}' && {{ echo '<t>'; seq -f '<r>%0200.0f</r>' 1000000; echo '</t>'; }} | {{ ulimit -v 250000; "
+      "'" XCSL_BINARY_DIR
+      "/xcsl-stream' rules.xcsl --stats stats --summary none; }} && jq -e '.spilled_bytes > 0' stats",
+      folder.path());
+  EXPECT_EQ(std::system(command.c_str()), 0);
 }
 #endif
 

@@ -73,7 +73,7 @@ bool may_differ_without_warning(const plan::Rule& rule) {
 
 TEST(UnreadableText, IsWarnedOfWhereverAVerdictDependsOnIt) {
   std::size_t dependent = 0;
-  check_property(Language::core, 60, [&](const Case& tried) {
+  check_property(Language::core, 200, [&](const Case& tried) {
     const Outcome readable =
         run_on_trees(tried.rules, plan::retain_everything, {made_readable(tried.inputs[0])});
     const plan::Plan plan = plan::make_plan(tried.rules);

@@ -16,7 +16,8 @@ inline std::string rule_showing(std::string_view selector, std::string_view expr
   }
   return fmt::format(
       R"(<cs xmlns:p="urn:p" xmlns:set="http://exslt.org/sets" xmlns:str="http://exslt.org/strings"
-             xmlns:math="http://exslt.org/math" xmlns:regexp="http://exslt.org/regular-expressions">
+             xmlns:math="http://exslt.org/math" xmlns:regexp="http://exslt.org/regular-expressions"
+             xmlns:exsl="http://exslt.org/common">
            <constraint><selector selexp="{}"/><cc>false()</cc>
              <action><message>[<value selexp="{}"/>]</message></action></constraint></cs>)",
       selector, escaped);
