@@ -40,6 +40,17 @@ std::vector<std::size_t> value_offsets(std::string_view tag) {
   return offsets;
 }
 
+/// `rest` starts where Expat found no token.
+std::string explain_token(std::string_view rest) {
+  const std::uint32_t found = rest.empty() ? ' ' : decode_utf8(rest).character;
+  if (found > '~' || !is_xml_character(found)) {
+    return fmt::format("not well-formed XML: the character U+{:04X} cannot stand here; {}", found,
+                       is_xml_character(found) ? "use plain spaces and quotes in a tag" : "remove it");
+  }
+  return fmt::format("not well-formed XML; {}in an expression or a message, write < as &lt; and & as &amp;",
+                     rest.starts_with('<') ? "check the quotes, and " : "");
+}
+
 class TreeBuilder {
  public:
   explicit TreeBuilder(const SourceFile& file)
@@ -195,9 +206,7 @@ class TreeBuilder {
         return fmt::format("the file ends inside <{}>, from line {}", open.name, open.line);
       case XML_ERROR_INVALID_TOKEN:
         if (open.name.empty()) return "this is not XML; rules are written in XCSL, Schematron or XTC";
-        return fmt::format(
-            "not well-formed XML; {}in an expression or a message, write < as &lt; and & as &amp;",
-            rest.starts_with('<') ? "check the quotes, and " : "");
+        return explain_token(rest);
       default: break;
     }
     return fmt::format("not well-formed XML: {}", XML_ErrorString(error));

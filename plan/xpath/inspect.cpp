@@ -24,13 +24,12 @@ bool differ(const std::optional<T>& left, const std::optional<T>& right) {
 bool is_one_level_down(const Expr& step) { return step.axis == Axis::child || step.axis == Axis::attribute; }
 
 /// What is read, without the conversions and roundings around it.
-const Expr& subject_of(const Expr& expr, const VariableTable& variables) {
-  const Expr& value = variables.resolve(expr);
+const Expr& subject_of(const Expr& value) {
   if (value.kind != Kind::call) return value;
   const Function function = value.function;
   const bool rounds =
       function == Function::floor || function == Function::ceiling || function == Function::round;
-  return is_conversion(function) || rounds ? subject_of(*value.operands[0], variables) : value;
+  return is_conversion(function) || rounds ? subject_of(*value.operands[0]) : value;
 }
 
 bool are_written_alike(const Expr& a, const Expr& b) {
@@ -50,10 +49,10 @@ const Expr* nodes_behind(const Expr& text) {
   return is_string && text.operands[0]->type == Type::nodes ? text.operands[0].get() : nullptr;
 }
 
-bool tests_readability(const Expr& comparison, const VariableTable& variables) {
+bool tests_readability(const Expr& comparison) {
   if (comparison.kind != Kind::compare || comparison.comparison > Comparison::not_equal) return false;
-  const Expr& left = subject_of(*comparison.operands[0], variables);
-  const Expr& right = subject_of(*comparison.operands[1], variables);
+  const Expr& left = subject_of(*comparison.operands[0]);
+  const Expr& right = subject_of(*comparison.operands[1]);
   const auto is_nan = [](const Expr& side) { return side.kind == Kind::string && side.text == "NaN"; };
   return is_nan(left) || is_nan(right) || are_written_alike(left, right);
 }

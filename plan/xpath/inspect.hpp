@@ -4,7 +4,7 @@
 
 #include <functional>
 
-#include "plan/xpath/environment.hpp"
+#include "plan/xpath/expr.hpp"
 
 namespace xcsl::plan {
 
@@ -18,8 +18,8 @@ bool has_positional_predicate(const Expr& path);
 const Expr* nodes_behind(const Expr& text);
 
 /// Whether a comparison asks if text is a number or a date: `number(@n) = number(@n)`, `. = floor(.)`,
-/// `string(timestamp(.)) != 'NaN'`.
-bool tests_readability(const Expr& comparison, const VariableTable& variables);
+/// `string(timestamp(.)) != 'NaN'`. A variable is not followed: in `//a[@n = $n]` it is another node's `n`.
+bool tests_readability(const Expr& comparison);
 
 /// False only if no node can be selected by both.
 bool may_overlap(const Expr& left, const Expr& right);

@@ -147,7 +147,7 @@ ExprPtr Typer::pattern(const Syntax& syntax) {
 
 ExprPtr Typer::comparison(const Syntax& syntax, const ExprPtr& left, const ExprPtr& right) {
   ExprPtr compared = make::compare(syntax.comparison, left, right);
-  if (!tests_readability(*compared, environment_.variables())) return compared;
+  if (!tests_readability(*compared)) return compared;
   Expr marked = *compared;
   marked.tests_readability = true;
   return make::node(std::move(marked));

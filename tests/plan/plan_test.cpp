@@ -97,6 +97,14 @@ TEST(Planner, SharesOneIndexBetweenAKeyAndItsReferences) {
   EXPECT_EQ(std::count_if(taps.begin(), taps.end(), [](const plan::Tap& tap) { return tap.used; }), 1);
 }
 
+// `@no` and `$k` are spelt alike, and yet this asks nothing about whether a number can be read.
+TEST(Planner, IndexesAKeyThatALetReadsAsANumber) {
+  const plan::Plan planned =
+      plan_of(R"xml(<constraint><selector selexp="a"/><let name="k" value="number(@no)"/>
+                                           <cc>count(//a[@no = $k]) = 1</cc></constraint>)xml");
+  EXPECT_EQ(planned.rule_plans[0].locality, plan::Locality::indexed);
+}
+
 TEST(Planner, SaysWhyARuleIsRetained) {
   const plan::RulePlan planned = plan_of(constraint("a", "count(../b[@n > current()/@m]) = 1")).rule_plans[0];
   EXPECT_NE(planned.reason.find("every b by @n > current()/@m"), std::string::npos) << planned.reason;
