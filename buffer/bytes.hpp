@@ -85,6 +85,7 @@ class Bytes {
   std::size_t size() const { return static_cast<std::size_t>(end_ - begin_); }
   std::size_t capacity() const { return static_cast<std::size_t>(limit_ - begin_); }
   std::size_t spare() const { return static_cast<std::size_t>(limit_ - end_); }
+  Budget& budget() const { return *budget_; }
   bool empty() const { return end_ == begin_; }
   std::string_view view() const { return {begin_, size()}; }
   std::string_view view(std::size_t from) const { return {begin_ + from, size() - from}; }

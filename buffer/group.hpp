@@ -29,16 +29,19 @@ struct Blob {
     size = 0;
     append(text, arena);
   }
-  void append(std::string_view text, Arena& arena) {
-    if (size + text.size() > capacity) {
-      capacity = (std::max(size + text.size(), 2 * capacity) + 7) & ~std::size_t{7};
+  void append(std::string_view text, Arena& arena) { commit(copy_bytes(prepare(text.size(), arena), text)); }
+
+  /// As in Bytes.
+  char* prepare(std::size_t more, Arena& arena) {
+    if (size + more > capacity) {
+      capacity = (std::max(size + more, 2 * capacity) + 7) & ~std::size_t{7};
       char* larger = arena.allocate(capacity);
       copy_bytes(larger, view());
       bytes = larger;
     }
-    copy_bytes(bytes + size, text);
-    size += text.size();
+    return bytes + size;
   }
+  void commit(const char* end) { size = static_cast<std::size_t>(end - bytes); }
 };
 
 /// A group that is being built.

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <limits>
+#include <span>
 #include <string_view>
 #include <type_traits>
 
@@ -40,6 +41,20 @@ class Tree {
     close(node);
     return node;
   }
+
+  /// Adds a copy of a whole tree, whose texts stay where they are, and gives its first node.
+  NodeId append(const Tree& other) {
+    if (other.size_ >= no_node - 1 - size_) throw OutOfBudget();
+    const NodeId first = size_;
+    nodes_.append(other.nodes_.view());
+    for (size_ += other.size_; Node & node : std::span(nodes() + first, other.size_)) {
+      if (node.parent != no_node) node.parent += first;
+      node.end += first;
+    }
+    return first;
+  }
+
+  void relabel(NodeId node, const Label& label) { nodes()[node].label = label; }
 
   NodeId size() const { return size_; }
   const Label& operator[](NodeId node) const { return nodes()[node].label; }

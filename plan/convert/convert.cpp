@@ -10,6 +10,11 @@ std::string convert_rules(const std::string& path, const TextLoader& loader, con
   LoadOptions without_traces = options;
   without_traces.trace_contexts = false;
   const LoadedRules rules = compile_rules(path, loader, without_traces);
+  if (rules.rule_set.is_xpath3) {
+    fail({path},
+         "convert writes only rules in XPath 1.0, and these are in XPath 3.1; they run as they are, in XCSL "
+         "as in Schematron");
+  }
   if (!target && rules.preferred_language.empty()) {
     fail({path}, "say what to convert to: --to xcsl, --to schematron or --to xslt");
   }

@@ -95,6 +95,8 @@ std::string Printer::unparenthesized(const Expr& expr) {
     case Kind::current: return "current()";
     case Kind::root: return "/";
     case Kind::document: return "document(" + xpath_literal(expr.text) + ")";
+    case Kind::for_each:
+    case Kind::apply: throw std::logic_error("XPath 3.1 is not converted");
     case Kind::let: return fmt::format("key({}, {})", xpath_literal(expr.text), converted(*operands[0]));
     case Kind::step: return path(expr);
     case Kind::filter: {

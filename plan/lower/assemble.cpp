@@ -6,6 +6,7 @@
 #include "plan/lower/capture.hpp"
 #include "plan/lower/key_hints.hpp"
 #include "plan/lower/routes.hpp"
+#include "plan/lower/tune.hpp"
 #include "plan/program/verify.hpp"
 
 namespace xcsl::plan {
@@ -39,6 +40,7 @@ class Assembler {
                               (is_ordered(tap.fold) || read_early_.contains(id));
     }
     add_key_hints(program_);
+    find_shared_terms(program_);
     verify_program(program_);
     return std::move(program_);
   }
@@ -76,6 +78,8 @@ class Assembler {
   }
 
   JobId add(Job job) {
+    order_selection(terms_, taps_, job);
+    guard_wildcard_routes(job);
     job.live.for_each_part([&](TermRef term) {
       if (term->op == Op::attribute && named_.insert(term).second) program_.attributes.push_back(*term->test);
       if (term->op != Op::read) return;

@@ -3,7 +3,16 @@
 namespace xcsl::plan {
 namespace {
 
-Fold deciding_extreme(Comparison ordering) { return is_upper_bound(ordering) ? Fold::min : Fold::max; }
+using ReadFold = std::function<TermRef(Fold, TermRef value)>;
+
+/// The least or the greatest value, whichever decides the ordering.
+TermRef deciding_extreme(Terms& terms, const Bound& bound, const ReadFold& read) {
+  const bool is_least = is_upper_bound(bound.comparison);
+  if (bound.build->type == Type::number) return read(is_least ? Fold::min : Fold::max, bound.build);
+  const TermRef keyed = terms.builtin("keyed", Type::string, {bound.build});
+  return terms.builtin("bound", Type::items,
+                       {read(is_least ? Fold::least_text : Fold::greatest_text, keyed)});
+}
 
 std::optional<Bound> bound_of_exists(Terms& terms, TermRef path, const JoinSides& sides) {
   if (sides.of(decompose(path).origin) != Side::build) return std::nullopt;
@@ -12,8 +21,10 @@ std::optional<Bound> bound_of_exists(Terms& terms, TermRef path, const JoinSides
   if (!peeled.rest.empty()) return std::nullopt;
   std::optional<Bound> bound = bound_of(terms, peeled.condition, sides.with_build(peeled.var));
   if (!bound || !is_ordering(bound->comparison)) return std::nullopt;
-  bound->build = fold(terms, peeled.owned, deciding_extreme(bound->comparison),
-                      [&](TermRef node) { return terms.substitute(bound->build, peeled.var, node); });
+  bound->build = deciding_extreme(terms, *bound, [&](Fold kind, TermRef value) {
+    return fold(terms, peeled.owned, kind,
+                [&](TermRef node) { return terms.substitute(value, peeled.var, node); });
+  });
   return bound;
 }
 
@@ -26,8 +37,9 @@ std::optional<Bound> bound_of(Terms& terms, TermRef condition, const JoinSides& 
   if (condition->op != Op::compare) return std::nullopt;
   Bound bound{condition->args[0], condition->as<Comparison>(), condition->args[1]};
   if (sides.of(bound.probe) == Side::build) bound = {bound.probe, mirrored(bound.comparison), bound.build};
-  const bool comparable = is_ordering(bound.comparison) ? bound.build->type == Type::number
-                                                        : bound.comparison == Comparison::not_equal;
+  const bool comparable = is_ordering(bound.comparison)
+                              ? bound.build->type == Type::number || bound.build->type == Type::items
+                              : bound.comparison == Comparison::not_equal;
   if (!comparable || sides.of(bound.build) != Side::build || sides.of(bound.probe) != Side::probe)
     return std::nullopt;
   return bound;
@@ -35,18 +47,20 @@ std::optional<Bound> bound_of(Terms& terms, TermRef condition, const JoinSides& 
 
 TermRef some_item_within(Terms& terms, const Bound& bound,
                          const std::function<TermRef(Fold, TermRef)>& read) {
-  if (is_ordering(bound.comparison)) {
-    return terms.compare(bound.comparison, read(deciding_extreme(bound.comparison), bound.build),
-                         bound.probe);
-  }
+  if (is_ordering(bound.comparison))
+    return terms.compare(bound.comparison, deciding_extreme(terms, bound, read), bound.probe);
   // A leading mark tells `<a/>`, whose value is empty, from no `a` at all.
   const auto marked = [&](TermRef value) {
+    if (value->type == Type::items) return terms.builtin("sort-key", Type::string, {value});
     return terms.concat({terms.string("="), terms.convert(value, Type::string)});
   };
   const auto differ = [&](TermRef a, TermRef b) { return terms.compare(Comparison::not_equal, a, b); };
   const TermRef least = read(Fold::least_text, marked(bound.build));
   const TermRef greatest = read(Fold::greatest_text, marked(bound.build));
-  return terms.all({differ(least, terms.string("")),
+  const TermRef has_probe = bound.probe->type == Type::items
+                                ? terms.builtin("exists", Type::boolean, {bound.probe})
+                                : terms.boolean(true);
+  return terms.all({differ(least, terms.string("")), has_probe,
                     terms.any({differ(bound.probe, bound.probe), differ(least, marked(bound.probe)),
                                differ(greatest, marked(bound.probe))})});
 }

@@ -86,13 +86,20 @@ std::string describe_tap(const TapDraft& draft, const JobBody& feeder, const std
     case Fold::exists:
     case Fold::count: what = "the number of"; break;
     case Fold::sum:
+    case Fold::item_sum:
+    case Fold::exact_item_sum:
     case Fold::decimal_sum: what = fmt::format("the sum of {} over", value); break;
     case Fold::min: what = is_place ? "the place of the first" : fmt::format("the least {} of", bare); break;
     case Fold::max:
       what = is_place ? "the place of the last" : fmt::format("the greatest {} of", bare);
       break;
     case Fold::least_text:
-    case Fold::greatest_text: what = "two different values of"; break;
+    case Fold::greatest_text:
+      what =
+          !feeder.data->text.starts_with("keyed")
+              ? "two different values of"
+              : fmt::format("the {} {} of", draft.tap.fold == Fold::least_text ? "least" : "greatest", bare);
+      break;
     case Fold::first:
       what = fmt::format("{} of the {}", value, feeder.number->op == Op::negate ? "last" : "first");
       break;

@@ -39,8 +39,9 @@ bool are_alike(TermRef a, TermRef b, Bindings bound) {
   if (a->test != b->test || !are_alike(a->args[0], b->args[0], bound)) return false;
   if (a->binds()) bound.emplace_back(a->var, b->var);
   if (a->op == Op::fold) return are_alike(a->args[body_arg], b->args[body_arg], bound);
-  return a->code == b->code && std::equal(a->args.begin() + 1, a->args.end(), b->args.begin() + 1,
-                                          [&](TermRef x, TermRef y) { return are_alike(x, y, bound); });
+  return a->code == b->code && a->text == b->text &&
+         std::equal(a->args.begin() + 1, a->args.end(), b->args.begin() + 1,
+                    [&](TermRef x, TermRef y) { return are_alike(x, y, bound); });
 }
 
 bool are_same_keys(TermRef a, TermRef b) {

@@ -9,6 +9,7 @@ TermRef only_if(Terms& terms, TermRef condition, TermRef rows) {
 
 /// Equal values must have equal bytes: NaN equals nothing, and -0 equals 0.
 TermRef key_row(Terms& terms, TermRef value) {
+  if (value->type == Type::items) return terms.builtin("key-row", Type::string, {value});
   if (value->type == Type::string || value->type == Type::boolean || value->op == Op::order)
     return terms.row({value});
   const TermRef key =
@@ -59,6 +60,20 @@ std::optional<Keys> keys_of_exists(Terms& terms, TermRef path, const JoinSides& 
   return keys;
 }
 
+/// The same for a loop over a token list, or over any other sequence.
+std::optional<Keys> keys_of_loop(Terms& terms, TermRef some, const JoinSides& sides) {
+  const TermRef items = some->args[source_arg];
+  const Side side = sides.of(items);
+  if (items->type != Type::items || side == Side::both) return std::nullopt;
+  std::optional<Keys> keys =
+      keys_of(terms, some->args[filter_arg], side == Side::build ? sides.with_build(some->var) : sides);
+  if (!keys) return std::nullopt;
+  TermRef& rows = side == Side::build ? keys->build : keys->probe;
+  rows = loop(terms, items, terms.boolean(true),
+              {Fold::gather, some->var, rows, terms.number(0), terms.string("")});
+  return keys;
+}
+
 }  // namespace
 
 std::optional<Keys> keys_of(Terms& terms, TermRef condition, const JoinSides& sides) {
@@ -74,6 +89,8 @@ std::optional<Keys> keys_of(Terms& terms, TermRef condition, const JoinSides& si
   if (condition->op == Op::logical_and || condition->op == Op::logical_or) {
     return keys_of_junction(terms, condition, sides);
   }
+  if (condition->op == Op::loop && condition->as<Fold>() == Fold::exists)
+    return keys_of_loop(terms, condition, sides);
   if (condition->op != Op::fold) return std::nullopt;
   if (condition->as<Fold>() == Fold::exists) return keys_of_exists(terms, condition->args[source_arg], sides);
   if (condition->as<Fold>() != Fold::first || sides.of(condition->args[source_arg]) == Side::both)
@@ -116,7 +133,7 @@ bool has_at_most_one_row(TermRef rows) {
     case Op::constant: return true;
     case Op::conditional: return has_at_most_one_row(rows->args[1]) && has_at_most_one_row(rows->args[2]);
     case Op::product: return has_at_most_one_row(rows->args[0]) && has_at_most_one_row(rows->args[1]);
-    default: return false;
+    default: return rows->is_builtin("key-row");
   }
 }
 

@@ -106,7 +106,15 @@ TermRef Lowering::answer(const Query& query) {
                     print(join, query.item).value_or("a test of " + list_values({&join, 1}, query.item))),
         "Add an equality between the two, such as [@key = current()/@key], or compare with min() or max()."};
   }
-  return terms_.substitute(terms_.conditional(query.guard, result, folding.otherwise), query.scope_var,
+  TermRef guard = query.guard;
+  if (guard->risk == Risk::fault) {
+    // In `every $l in line satisfies xs:decimal(@total) > 0`, no total is read unless there is a line.
+    Query all = query;
+    all.keys.reset();
+    guard = terms_.all(
+        {terms_.compare(Comparison::greater, aggregate(all, Fold::count, nullptr), terms_.number(0)), guard});
+  }
+  return terms_.substitute(terms_.conditional(guard, result, folding.otherwise), query.scope_var,
                            query.scope);
 }
 
@@ -239,7 +247,7 @@ TapId Lowering::add_tap(const Query& query, Fold fold, JobBody feeder, std::vect
 
 TermRef Lowering::read(const Query& query, TapId tap, Field field, Type type) {
   const Tap& planned = state_.taps[tap].tap;
-  Risk risk = planned.fold == Fold::decimal_sum ? Risk::error : Risk::none;
+  Risk risk = risk_of(planned.fold);
   JobBody::for_each(state_.taps[tap].feeder, [&](TermRef part) { risk = std::max(risk, part->risk); });
   if (query.snapshot_at == nullptr) {
     const TermRef keys = !planned.keyed ? nullptr : query.keys ? query.keys->probe : terms_.row({});

@@ -1,5 +1,7 @@
 #include "plan/lower/tap_table.hpp"
 
+#include "plan/lower/routes.hpp"
+
 #include <fmt/core.h>
 
 namespace xcsl::plan {
@@ -27,7 +29,17 @@ std::string structure_of(const TapDraft& draft) {
   std::string out =
       fmt::format("{},{},{},{}", static_cast<int>(draft.tap.fold), static_cast<int>(draft.feeding),
                   draft.tap.at_root, draft.tap.snapshot_of.value_or(~TapId{0}));
-  for (const Route& route : draft.tap.scope) spell(out += fmt::format("|{}", route.document), route.hops);
+  // `a/b` and `//b` as scopes share a tap that runs on both, if its items' own paths say which scope is
+  // theirs.
+  const bool is_local =
+      draft.tap.distance && !draft.tap.keyed && !draft.tap.snapshot_of && draft.feeding == Feeding::soonest;
+  for (const Route& route : draft.tap.scope) {
+    const bool is_named =
+        !route.hops.empty() && route.hops.back().test.local && route.hops.back().axis != Axis::attribute;
+    const Hop last{Axis::child, is_named ? route.hops.back().test : NodeTest()};
+    spell(out += fmt::format("|{}{}", route.document, is_local && is_named),
+          is_local && is_named ? std::span(&last, 1) : route.hops);
+  }
   spell(out += '>', draft.hops);
   return out;
 }
@@ -60,6 +72,7 @@ TapId TapTable::add(TapDraft draft) {
     drafts_.push_back(std::move(draft));
     return entry->second;
   }
+  for (Route& route : draft.tap.scope) add_route(drafts_[entry->second].tap.scope, std::move(route));
   std::vector<TermRef>& columns = drafts_[entry->second].columns;
   for (const TermRef column : draft.columns) {
     if (column_of(entry->second, column) == columns.size()) columns.push_back(column);

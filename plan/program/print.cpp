@@ -15,6 +15,8 @@ namespace xcsl::plan {
 namespace {
 
 constexpr std::size_t longest_part = 160;
+constexpr std::array comparisons{" = ", " != ", " < ", " <= ", " > ", " >= "};
+constexpr std::array operations{" + ", " - ", " * ", " div ", " mod "};
 
 std::string then(const std::string& path, const std::string& step) {
   if (path == ".") return step;
@@ -80,6 +82,8 @@ class TermPrinter {
     switch (term->as<Fold>()) {
       case Fold::count: return "count(" + path + ")";
       case Fold::sum:
+      case Fold::item_sum:
+      case Fold::exact_item_sum:
       case Fold::decimal_sum: return "sum(" + path + ")";
       case Fold::min: return "min(" + path + ")";
       case Fold::max: return "max(" + path + ")";
@@ -87,9 +91,38 @@ class TermPrinter {
     }
   }
 
+  std::string builtin(TermRef term) const {
+    const std::vector<TermRef>& args = term->args;
+    const auto is_among = [&](std::initializer_list<std::string_view> names) {
+      return std::ranges::count(names, term->text) > 0;
+    };
+    const auto code = [&](std::size_t index) { return static_cast<std::size_t>(args[index]->number); };
+    if (term->text == "box" && args[0]->op == Op::constant && is_decimal(static_cast<ItemType>(code(1))) &&
+        !args[0]->text.empty())
+      return args[0]->text;
+    // These only change how a value is held.
+    if (is_among({"box", "unbox-string", "unbox-double", "untyped-to-double", "effective-boolean", "convert",
+                  "treat", "keyed", "keyed-min", "keyed-max", "unkeyed", "bound", "sort-key", "key-row"}) ||
+        (term->text == "sum" && args.size() > 1 && args[1]->op == Op::constant)) {
+      return (*this)(args[0]);
+    }
+    if (term->text == "has-text") return list(args, " = ");
+    if (term->text == "cast")
+      return fmt::format("{}({})", type_name(static_cast<ItemType>(code(1))), (*this)(args[0]));
+    if (term->text == "calculate")
+      return fmt::format("({})", list(std::span(args).first(2), operations.at(code(2))));
+    if (is_among({"general-compare", "value-compare"}))
+      return list(std::span(args).first(2), comparisons.at(code(2)));
+    if (is_among({"several-nodes", "raise", "castable", "instance-of", "numbered", "pair", "holds-at",
+                  "pieces", "base-uri"}))
+      throw Unprintable();
+    return fmt::format("{}({})", term->text, list(args, ", "));
+  }
+
   std::string call(TermRef term) const {
     const auto function = term->as<Function>();
-    if (is_conversion(function)) return (*this)(term->args[0]);
+    if (is_conversion(function) || function == Function::read_double) return (*this)(term->args[0]);
+    if (function == Function::builtin) return builtin(term);
     const Signature* signature = find_signature(function);
     if (signature == nullptr) throw Unprintable();
     const std::string arguments = list(term->args, ", ");
@@ -105,14 +138,13 @@ class TermPrinter {
 
   std::string constant(TermRef term) const {
     if (term->type == Type::boolean) return term->number != 0 ? "true()" : "false()";
+    if (term->type == Type::items) return "()";
     if (term->type != Type::number) return xpath_literal(term->text);
     if (!std::isfinite(term->number)) throw Unprintable();
     return fmt::format("{}", term->number);
   }
 
   std::string whole(TermRef term) const {
-    static constexpr std::array comparisons{" = ", " != ", " < ", " <= ", " > ", " >= "};
-    static constexpr std::array operations{" + ", " - ", " * ", " div ", " mod "};
     const std::vector<TermRef>& args = term->args;
     switch (term->op) {
       case Op::constant: return constant(term);
@@ -204,7 +236,8 @@ std::string print(std::span<const Hop> hops) {
   for (const Hop& hop : hops) {
     text = print_step(text, hop.axis, hop.test);
     for (const Guard& guard : hop.guards)
-      text += fmt::format("[{} = '{}']", describe(guard.attribute), guard.value);
+      text += fmt::format("[{}{}]", describe(guard.attribute),
+                          guard.value ? fmt::format(" = '{}'", *guard.value) : "");
   }
   return text;
 }

@@ -12,10 +12,10 @@ namespace xcsl::plan {
 
 class Terms;
 
-/// `[@attribute = 'value']`
+/// `[@attribute = 'value']`, or without a value `[@attribute]`.
 struct Guard {
   NodeTest attribute;
-  std::string value;
+  std::optional<std::string> value;
 
   bool operator==(const Guard&) const = default;
 };
@@ -115,8 +115,9 @@ struct Job {
 struct Program {
   std::shared_ptr<const Terms> terms;  // owns the terms below
   std::vector<Tap> taps;
-  std::vector<Job> jobs;             // a tap's feeder comes before its readers
-  std::vector<NodeTest> attributes;  // that terms name
+  std::vector<Job> jobs;               // a tap's feeder comes before its readers
+  std::vector<NodeTest> attributes;    // that terms name
+  std::unordered_set<TermRef> shared;  // of a job's node, and needed more than once there
 };
 
 }  // namespace xcsl::plan

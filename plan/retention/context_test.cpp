@@ -34,11 +34,13 @@ std::vector<ExprPtr> conditions(const Expr& forward) {
   return all;
 }
 
-ExprPtr reverse_path(const Expr& path) {
+ExprPtr reverse(const ExprPtr& pattern);
+
+ExprPtr reverse_path(const ExprPtr& path) {
   ExprPtr reached = make::context();
   Axis back = Axis::self;
-  const Expr* forward = &path;
-  for (; forward->kind == Kind::step; forward = forward->operands[0].get()) {
+  ExprPtr forward = path;
+  for (; forward->kind == Kind::step; forward = forward->operands[0]) {
     if (is_any_descendant(*forward) && back != Axis::self) {
       back = Axis::ancestor;
       continue;
@@ -52,12 +54,19 @@ ExprPtr reverse_path(const Expr& path) {
     reached = make::step(reached, back, test, conditions(*forward));
     back = Axis::parent;
   }
-  if (forward->kind != Kind::root) return nullptr;
+  if (forward->kind == Kind::set_union ||
+      (forward->kind == Kind::filter && !has_positional_predicate(*forward))) {
+    std::vector<ExprPtr> tests{reverse(forward->kind == Kind::filter ? forward->operands[0] : forward)};
+    if (!tests[0]) return nullptr;
+    tests.insert(tests.end(), forward->predicates.begin(), forward->predicates.end());
+    return exists(make::step(reached, back, {}, std::move(tests)));
+  }
+  if (forward->kind != Kind::root || !forward->operands.empty()) return nullptr;
   return exists(back == Axis::ancestor ? reached : make::step(reached, back, {NodeKind::root}));
 }
 
 ExprPtr reverse(const ExprPtr& pattern) {
-  if (pattern->kind != Kind::set_union) return uses_current(pattern) ? nullptr : reverse_path(*pattern);
+  if (pattern->kind != Kind::set_union) return uses_current(pattern) ? nullptr : reverse_path(pattern);
   std::vector<ExprPtr> branches;
   for (const ExprPtr& branch : pattern->operands) {
     if (!branches.emplace_back(reverse(branch))) return nullptr;

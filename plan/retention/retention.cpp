@@ -64,6 +64,8 @@ class Analysis {
   void note_variables(const Expr& expr) {
     for_each_part(expr, [&](const Expr& part) {
       if (part.kind == Kind::variable) variables_.try_emplace(part.variable);
+      if (part.kind == Kind::apply && called_.insert(part.callee).second)
+        note_variables(*rules_.functions[part.callee].body);
     });
   }
 
@@ -95,7 +97,9 @@ class Analysis {
       case Kind::variable: return variables_[expr.variable];
       case Kind::context: return context;
       case Kind::current: return current_;
-      case Kind::root: return projection_.roots(context);
+      case Kind::root:
+        return projection_.roots(expr.operands.empty() ? context : select(expr.operands[0], context));
+      case Kind::apply: return apply(expr, context);
       case Kind::document: return {Projection::document_root(expr.document)};
       case Kind::step:
         return filter(expr, projection_.step(visit(*expr.operands[0], context), expr.axis, expr.test));
@@ -104,6 +108,7 @@ class Analysis {
       case Kind::compare: read_values(expr, context); return {};
       case Kind::some:
       case Kind::every:
+      case Kind::for_each:
       case Kind::let:
         variables_[expr.variable] =
             expr.kind == Kind::let ? visit(*expr.operands[0], context) : select(expr.operands[0], context);
@@ -130,6 +135,37 @@ class Analysis {
     return reached;
   }
 
+  /// A function that only goes down is given all that is below its arguments. Its body is visited once, for
+  /// the globals and the files that it reads.
+  Points apply(const Expr& expr, const Points& context) {
+    Points given = visit_operands(expr, context);
+    const UserFunction& function = rules_.functions[expr.callee];
+    const auto [results, is_new] = results_.try_emplace(expr.callee);
+    if (is_new) {
+      for (const VariableId parameter : function.parameters) variables_[parameter] = {};
+      results->second = visit(*function.body, {});
+    }
+    given.insert(results->second.begin(), results->second.end());
+    if (!given.empty() && may_climb()) throw Projection::TooIntricate();
+    projection_.keep_markup(given);
+    if (is_atomic(type_of(expr).item)) return {};
+    Points below = projection_.step(given, Axis::descendant_or_self, {});
+    below.merge(projection_.step(below, Axis::attribute, {}));
+    return below;
+  }
+
+  /// Whether any function that the rule calls may leave the subtrees of its arguments.
+  bool may_climb() const {
+    bool climbs = false;
+    for (const std::size_t callee : called_) {
+      for_each_part(*rules_.functions[callee].body, [&](const Expr& part) {
+        climbs = climbs || part.kind == Kind::root || is_call_of(part, Function::id) ||
+                 (part.kind == Kind::step && part.axis > Axis::namespace_);
+      });
+    }
+    return climbs;
+  }
+
   Points call(const Expr& expr, const Points& context) {
     switch (expr.function) {
       case Function::to_boolean:
@@ -138,6 +174,8 @@ class Analysis {
       case Function::local_name:
       case Function::namespace_uri:
       case Function::generate_id:
+      case Function::node_order:
+      case Function::input_order:
       case Function::set_has_same_node:
         for (const ExprPtr& operand : expr.operands) select(operand, context);
         return {};
@@ -147,11 +185,27 @@ class Analysis {
       case Function::set_trailing:
         select(expr.operands[1], context);
         return select(expr.operands[0], context);
+      case Function::sequence:
+      case Function::unbox_nodes: return visit_operands(expr, context);
+      case Function::box_nodes: return select(expr.operands[0], context);
+      case Function::builtin: {
+        Points reached = visit_operands(expr, context);
+        return is_atomic(type_of(expr).item) ? Points() : reached;
+      }
+      case Function::only_node:
+        return expr.operands[2]->number != 0 ? read_values(expr, context) : select(expr.operands[0], context);
+      case Function::on_trees:
+        if (expr.text == "path-result") return visit_operands(expr, context);
+        projection_.keep_markup(visit_operands(expr, context));
+        return {};
       case Function::set_distinct:
       case Function::math_highest:
       case Function::math_lowest: return read_values(expr, context);
       case Function::serialize: projection_.keep_markup(visit_operands(expr, context)); return {};
-      case Function::id: read_values(expr, context); return projection_.keep_ids(projection_.roots(context));
+      case Function::id:
+        projection_.keep_values(visit(*expr.operands[0], context));
+        return projection_.keep_ids(
+            projection_.roots(expr.operands.size() > 1 ? select(expr.operands[1], context) : context));
       case Function::lang: {
         const Points holders = projection_.step(context, Axis::ancestor_or_self, {NodeKind::element});
         const NodeTest language = {NodeKind::attribute, std::string(xml_namespace), "lang"};
@@ -166,6 +220,8 @@ class Analysis {
   const Rule& rule_;
   Projection projection_;
   Points current_;
+  std::set<std::size_t> called_;
+  std::map<std::size_t, Points> results_;   // of those functions, beside what they are given
   std::map<VariableId, Points> variables_;  // only those that are used
 };
 

@@ -30,7 +30,7 @@ void read(XmlNode& root, RuleFiles& files, RuleCompiler& compiler) {
 LoadedRules compile_rules(const std::string& path, const TextLoader& loader, const LoadOptions& options) {
   RuleFiles files(loader);
   XmlNode& root = files.open(path);
-  RuleCompiler compiler(path, options);
+  RuleCompiler compiler(path, options, files);
   try {
     read(root, files, compiler);
   } catch (const XPathError& error) {

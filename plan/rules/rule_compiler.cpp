@@ -6,6 +6,8 @@
 
 #include "plan/lint/lint.hpp"
 #include "plan/rules/surroundings.hpp"
+#include "plan/rules/xslt_instructions.hpp"
+#include "plan/xpath/inspect.hpp"
 #include "plan/xpath/make.hpp"
 #include "plan/xpath/names.hpp"
 #include "plan/xpath/text.hpp"
@@ -14,42 +16,90 @@
 namespace xcsl::plan {
 namespace {
 
-ExprPtr unchanged(const ExprPtr& value) { return value; }
+/// The test has failed by then, and the author's words around a value are worth keeping.
+void show_errors_in_place(Message& message) {
+  for (ExprPtr& piece : message) {
+    if (piece->kind != Expr::Kind::string) piece = make::call(Function::or_error_text, Type::string, {piece});
+  }
+}
 
 }  // namespace
 
-ExprPtr RuleCompiler::compile(const XmlNode& element, const SourceText& text, Scope& scope, Site site,
-                              const Finish& finish, bool in_key) {
+ExprPtr RuleCompiler::compile_xpath1(const SourceText& text, Surroundings& surroundings, Site site, Use use) {
+  ExprPtr result;
   try {
-    Surroundings surroundings(*this, element, scope, in_key);
-    ExprPtr result = finish(Typer(text.str(), surroundings, site).run());
-    for (const Suspicion& suspicion : lint(*result, site, variables_)) {
-      add_warning(diagnostic(text, suspicion.offset, "warning", suspicion.text));
-    }
-    return result;
+    result = Typer(text.str(), surroundings, site).run();
+  } catch (const TypeMistake& mistake) {
+    if (use != Use::text || !is_schematron_) throw;
+    surroundings.warn(mistake.offset(),
+                      fmt::format("{}; the message says so in place of this value", mistake.what()));
+    return make::string(fmt::format("[{}]", mistake.what()));
+  } catch (const XPathError& error) {
+    if (!xpath3::needs_xpath3(text.str())) throw;
+    const bool has_remedy = std::string_view(error.what()).find(';') != std::string_view::npos;
+    throw XPathError(
+        error.offset(),
+        fmt::format("{}; {}switch to XPath 3.1, with {}", error.what(), has_remedy ? "or " : "",
+                    is_schematron_ ? R"(queryBinding="xslt2" on <schema>)" : R"(xpath="3.1" on <cs>)"));
+  }
+  if (use == Use::key) result = nodes_or_string(result);
+  if (use == Use::condition || use == Use::text)
+    result = make::convert(result, use == Use::text ? Type::string : Type::boolean);
+  for (const Suspicion& suspicion : lint(*result, site, variables_))
+    surroundings.warn(suspicion.offset, suspicion.text);
+  return result;
+}
+
+ExprPtr RuleCompiler::compile(const XmlNode& element, const SourceText& text, Scope& scope, Site site,
+                              Use use, bool in_key) {
+  try {
+    Surroundings surroundings(*this, element, text, scope, in_key);
+    if (!is_xpath3()) return compile_xpath1(text, surroundings, site, use);
+    xpath3::Setting setting = scope.setting;
+    setting.site = site;
+    setting.is_test = use == Use::condition;
+    setting.is_conditional = setting.is_conditional || use == Use::text;
+    return xpath3::Typer(text.str(), surroundings, setting)
+        .run([use](xpath3::Builder& builder, const ExprPtr& value) {
+          if (use == Use::text) return builder.simple_content(value, make::string(" "));
+          return use == Use::condition ? xpath3::as_condition(value) : value;
+        });
   } catch (const XPathError& error) {
     throw RulesError(diagnostic(text, error.offset(), "error", error.what()));
   }
 }
 
 ExprPtr RuleCompiler::expression(const XmlNode& element, const SourceText& text, Scope& scope) {
-  return compile(element, text, scope, scope.is_global ? Site::global : Site::rule, unchanged);
+  return compile(element, text, scope, scope.is_global ? Site::global : Site::rule, Use::value);
 }
 
 ExprPtr RuleCompiler::scalar(const XmlNode& element, const SourceText& text, Scope& scope, Type type) {
-  return compile(element, text, scope, Site::rule,
-                 [type](const ExprPtr& value) { return make::convert(value, type); });
-}
-
-ExprPtr RuleCompiler::nodes(const XmlNode& element, const SourceText& text, Scope& scope) {
-  return compile(element, text, scope, Site::rule, [](const ExprPtr& value) {
-    if (value->type == Type::nodes && !make::is_mixed(*value)) return value;
-    throw XPathError(value->begin, fmt::format("expected a path, but this is {}", describe(value->type)));
-  });
+  return compile(element, text, scope, Site::rule, type == Type::boolean ? Use::condition : Use::text);
 }
 
 ExprPtr RuleCompiler::pattern(const XmlNode& element, const SourceText& text, Scope& scope) {
-  return compile(element, text, scope, Site::pattern, unchanged);
+  return compile(element, text, scope, Site::pattern, Use::value);
+}
+
+SequenceType RuleCompiler::sequence_type(const XmlNode& element, const SourceText& text) {
+  try {
+    Scope none;
+    Surroundings surroundings(*this, element, text, none, false);
+    return xpath3::Typer(text.str(), surroundings, {}).run_as_type().type;
+  } catch (const XPathError& error) {
+    throw RulesError(diagnostic(text, error.offset(), "error", error.what()));
+  }
+}
+
+void RuleCompiler::declare_function(const XmlNode& element, Scope& globals) {
+  const std::string name = element.value("name");
+  const std::size_t colon = name.find(':');
+  Surroundings surroundings(*this, element, element.require("name"), globals, false);
+  const auto uri =
+      colon == std::string::npos ? std::nullopt : surroundings.namespace_uri(name.substr(0, colon));
+  if (!uri)
+    fail(element.place(), fmt::format("the name '{}' of a function needs a prefix that is declared", name));
+  functions_.declare(element, *uri, name.substr(colon + 1), globals);
 }
 
 Let& RuleCompiler::declare(Let let, Scope& scope) {
@@ -84,11 +134,36 @@ void RuleCompiler::define(Let& let) {
   }
 }
 
+/// With `limit` declared as 100, `--param limit=50` must be a number too, or `@n > $limit` would order texts.
+ExprPtr RuleCompiler::parameter_value(const Let& let, const std::string& given) {
+  const SourceText* declared = let.element->find("as");
+  ItemType type = declared != nullptr ? sequence_type(*let.element, *declared).item
+                  : let.value         ? type_of(*compile_xpath3_let(let)).item
+                                      : ItemType::none;
+  if (declared == nullptr && is_integer(type) && given.find('.') != std::string::npos)
+    type = ItemType::decimal;
+  const ExprPtr text =
+      xpath3::text_as(make::string(given), type == ItemType::string ? type : ItemType::untyped);
+  return type <= ItemType::any_atomic || type == ItemType::string
+             ? text
+             : xpath3::Builder(variables_, nullptr).cast(text, {type});
+}
+
+ExprPtr RuleCompiler::compile_xpath3_let(const Let& let) {
+  // Only a context that needs a let evaluates it.
+  Scope lazy{.outer = let.scope, .is_global = let.is_global, .setting = {.is_conditional = true}};
+  if (let.as_string)
+    return compile(*let.element, *let.value, lazy, let.is_global ? Site::global : Site::rule, Use::text);
+  return XsltInstructions(*this, *let.element).value_of_variable(*let.element, let.value, lazy);
+}
+
 ExprPtr RuleCompiler::compile_let(const Let& let) {
   if (let.is_global) {
     const auto given = options_.parameters.find(let.name);
-    if (given != options_.parameters.end()) return make::string(given->second);
+    if (given != options_.parameters.end())
+      return is_xpath3() ? parameter_value(let, given->second) : make::string(given->second);
   }
+  if (is_xpath3()) return compile_xpath3_let(let);
   if (!let.value) {
     return make::node({.kind = Expr::Kind::string,
                        .type = Type::string,
@@ -107,6 +182,8 @@ ExprPtr RuleCompiler::bind(const std::string& name, const ExprPtr& value, Scope&
     const ExprPtr then = bind(name + "-then", value->operands[1], scope);
     return make::conditional(condition, then, bind(name + "-else", value->operands[2], scope));
   }
+  if (const ExprPtr text = xpath3::Builder(variables_, nullptr).text_of_document(*value))
+    return xpath3::text_document(bind(name, text, scope));
   ExprPtr reference = variables_.declare(value);
   (scope.is_global ? rule_set().globals : scope.bindings).push_back({reference->variable, name, value});
   return reference;
@@ -119,8 +196,8 @@ void RuleCompiler::declare_key(const std::string& name, const XmlNode& element, 
 
 const KeyDefinition& RuleCompiler::definition_of(Key& key) {
   if (!key.definition) {
-    key.definition = {compile(*key.element, key.match, *key.scope, Site::pattern, unchanged, true),
-                      compile(*key.element, key.use, *key.scope, Site::key_use, nodes_or_string, true)};
+    key.definition = {compile(*key.element, key.match, *key.scope, Site::pattern, Use::value, true),
+                      compile(*key.element, key.use, *key.scope, Site::key_use, Use::key, true)};
   }
   return *key.definition;
 }
@@ -139,6 +216,12 @@ void RuleCompiler::add_rule(Rule rule, const XmlNode& element) {
     warn(rule.place, fmt::format("the id '{}' already names the rule at {}:{}, so reports cannot tell them "
                                  "apart; give each its own",
                                  rule.id, first->file->path, first->line));
+  }
+  if (is_xpath3()) {
+    show_errors_in_place(rule.message);
+    for (Detail& detail : rule.details) {
+      if (!detail.is_markup) show_errors_in_place(detail.text);
+    }
   }
   rule_set().rules.push_back(std::move(rule));
 }
@@ -161,7 +244,8 @@ void RuleCompiler::warn(const SourcePlace& place, std::string_view text) {
 }
 
 void RuleCompiler::add_warning(std::string message) {
-  if (warnings_.insert(message).second) rule_set().warnings.push_back(std::move(message));
+  if (!functions_.is_writing_out() && warnings_.insert(message).second)
+    rule_set().warnings.push_back(std::move(message));
 }
 
 void RuleCompiler::warn_of_unused_lets() {
@@ -171,7 +255,7 @@ void RuleCompiler::warn_of_unused_lets() {
     if (let.is_used || (let.is_global && !options_.parameters.empty())) used.insert(let.element);
   }
   for (const Let& let : lets_) {
-    if (used.contains(let.element)) continue;
+    if (used.contains(let.element) || let.element->name != "let") continue;
     warn(let.element->place(),
          fmt::format("nothing uses this let; refer to it as ${}, or remove it", let.name));
   }

@@ -10,7 +10,9 @@
 #include <string>
 
 #include "plan/rules/load.hpp"
+#include "plan/rules/rule_files.hpp"
 #include "plan/rules/scope.hpp"
+#include "plan/rules/xslt_functions.hpp"
 #include "plan/xpath/typer.hpp"
 
 namespace xcsl::plan {
@@ -24,16 +26,23 @@ struct LoadedRules {
 
 class RuleCompiler {
  public:
-  RuleCompiler(std::string path, const LoadOptions& options) : path_(std::move(path)), options_(options) {}
+  RuleCompiler(std::string path, const LoadOptions& options, const RuleFiles& files)
+      : path_(std::move(path)), options_(options), files_(files) {}
 
   const LoadOptions& options() const { return options_; }
   RuleSet& rule_set() { return result_.rule_set; }
+  bool is_xpath3() const { return result_.rule_set.is_xpath3; }
+  VariableTable& variables() { return variables_; }
+  XsltFunctions& functions() { return functions_; }
 
   /// In each of these, `element` supplies the prefixes. An expression may be mixed (see make.hpp).
   ExprPtr expression(const XmlNode& element, const SourceText& text, Scope& scope);
   ExprPtr scalar(const XmlNode& element, const SourceText& text, Scope& scope, Type type);
-  ExprPtr nodes(const XmlNode& element, const SourceText& text, Scope& scope);
   ExprPtr pattern(const XmlNode& element, const SourceText& text, Scope& scope);
+
+  SequenceType sequence_type(const XmlNode& element, const SourceText& text);
+  /// An xsl:function, whose body sees `globals`.
+  void declare_function(const XmlNode& element, Scope& globals);
 
   /// Makes a let visible in `scope`. Until it is defined, only the values of other lets may use it.
   Let& declare(Let let, Scope& scope);
@@ -48,6 +57,8 @@ class RuleCompiler {
   void declare_prefix(const Prefix& prefix) { fixed_prefixes_[prefix.prefix] = prefix.uri; }
   /// None accepts any namespace.
   void set_default_namespace(std::optional<std::string> uri) { default_namespace_ = std::move(uri); }
+  /// References in that file are relative to it, and not to the schema that includes it.
+  void note_stylesheet(const SourceFile& file) { stylesheets_.insert(&file); }
   void set_schematron() { is_schematron_ = true; }
 
   /// Gives a rule without an id its number. `element` is where it was written.
@@ -68,10 +79,14 @@ class RuleCompiler {
     Scope* scope;
     std::optional<KeyDefinition> definition;
   };
-  using Finish = std::function<ExprPtr(const ExprPtr&)>;
+  /// What is made of an expression's value.
+  enum class Use : std::uint8_t { value, condition, text, key };
 
-  ExprPtr compile(const XmlNode& element, const SourceText& text, Scope& scope, Site site,
-                  const Finish& finish, bool in_key = false);
+  ExprPtr compile(const XmlNode& element, const SourceText& text, Scope& scope, Site site, Use use,
+                  bool in_key = false);
+  ExprPtr compile_xpath1(const SourceText& text, Surroundings& surroundings, Site site, Use use);
+  ExprPtr parameter_value(const Let& let, const std::string& given);
+  ExprPtr compile_xpath3_let(const Let& let);
   ExprPtr compile_let(const Let& let);
   ExprPtr bind(const std::string& name, const ExprPtr& value, Scope& scope);
   const KeyDefinition& definition_of(Key& key);
@@ -80,7 +95,10 @@ class RuleCompiler {
 
   std::string path_;
   const LoadOptions& options_;
+  const RuleFiles& files_;
   LoadedRules result_;
+  XsltFunctions functions_{*this};
+  std::set<const SourceFile*> stylesheets_;
   VariableTable variables_;
   std::deque<Let> lets_;
   std::multimap<std::string, Key, std::less<>> keys_;

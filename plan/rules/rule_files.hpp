@@ -5,6 +5,7 @@
 
 #include "plan/rules/load.hpp"
 #include "plan/rules/xml_node.hpp"
+#include "plan/xml/uri.hpp"
 
 namespace xcsl::plan {
 
@@ -16,6 +17,9 @@ class RuleFiles {
   /// The root element. `wanted_at` is blamed if the file cannot be read. Throws RulesError.
   XmlNode& open(const std::string& path, const SourceText* wanted_at = nullptr);
 
+  /// Throws std::exception.
+  std::string text_of(const std::string& path) const { return loader_(path); }
+
  private:
   struct Entry {
     SourceFile file;
@@ -24,8 +28,5 @@ class RuleFiles {
   const TextLoader& loader_;
   std::map<std::string, Entry> entries_;
 };
-
-/// The file that `reference`, a path or a file: URI, names beside the file `base`. None for any other URI.
-std::optional<std::string> resolve_reference(std::string_view reference, const std::string& base);
 
 }  // namespace xcsl::plan

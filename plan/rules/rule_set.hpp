@@ -95,8 +95,17 @@ struct Prefix {
   std::string uri;
 };
 
+/// An xsl:function. Its parameters and its body are items.
+struct UserFunction {
+  std::string name;
+  std::vector<VariableId> parameters;
+  ExprPtr body;  // may use the globals
+};
+
 struct RuleSet {
+  bool is_xpath3 = false;
   std::vector<Binding> globals;  // evaluated at the root of the input; each may use those before it
+  std::vector<UserFunction> functions;
   std::vector<Rule> rules;
   std::vector<std::string> documents;  // paths of the files that document() names
   std::vector<std::string> warnings;   // about likely mistakes; each is a whole message with its place

@@ -75,6 +75,7 @@ class SchematronReader {
 
   void read() {
     compiler_.set_schematron();
+    compiler_.rule_set().is_xpath3 = tree_.is_xpath3();
     compiler_.rule_set().title = title(root_);
     read_prefixes();
     index_declarations();
@@ -82,6 +83,7 @@ class SchematronReader {
     activate_patterns(phase);
     read_globals(phase);
     for (Pattern& pattern : active_) read_pattern(pattern);
+    compiler_.functions().check_uncalled();
     // Under a phase, the users of a let may be among the patterns left out.
     if (!phase) compiler_.warn_of_unused_lets();
   }
@@ -142,13 +144,18 @@ class SchematronReader {
       Elements& details = child->name == "diagnostics" ? diagnostics_ : properties_;
       for (const XmlNode* detail : tree_.children(*child)) details.push_back(detail);
     }
+    Elements functions = tree_.children(root_, "function");
     for (const XmlNode* pattern : patterns_) {
+      for (const XmlNode* key : tree_.children(*pattern, "key")) declare_key(*key, nullptr);
+      for (const XmlNode* function : tree_.children(*pattern, "function")) functions.push_back(function);
       for (const XmlNode* rule : tree_.children(*pattern, "rule")) {
         if (is_abstract(*rule))
           abstract_rules_.emplace(trim_space(rule->require("id").str()), AbstractRule{rule, pattern});
         for (const XmlNode* key : tree_.children(*rule, "key")) declare_key(*key, rule);
       }
     }
+    for (const SourceFile* file : tree_.stylesheets()) compiler_.note_stylesheet(*file);
+    for (const XmlNode* function : functions) compiler_.declare_function(*function, phase_scope_);
   }
 
   /// Schematron 1.5 writes a key inside the rule whose context it indexes.
@@ -202,7 +209,7 @@ class SchematronReader {
                                          instance.value("is-a")));
     }
     for (const XmlNode* child : tree_.children(instance)) {
-      if (child->name == "rule" || child->name == "let") {
+      if (child->name == "rule" || SchematronTree::kind_of(*child) == "let") {
         fail(
             child->place(),
             fmt::format("a pattern with is-a cannot hold a <{}>; give it a pattern of its own", child->name));
@@ -217,9 +224,11 @@ class SchematronReader {
 
   Let& declare_let(const XmlNode& element, Scope& scope, const Parameters& parameters) {
     Let let{std::string(trim_space(element.require("name").str())), &element};
-    if (element.find("value") || element.children.empty()) {
+    if (element.uri == xslt_namespace) {
+      if (element.find("select")) let.value = element.require("select");
+    } else if (element.find("value") || element.children.empty()) {
       let.value = substitute(element.require("value"), parameters);
-    } else {
+    } else if (!tree_.is_xpath3()) {
       require_literal_content(element);
     }
     return compiler_.declare(std::move(let), scope);
@@ -314,7 +323,8 @@ class SchematronReader {
         fail(child->place(),
              fmt::format("the schema expands to more than {} assertions", max_expanded_elements));
       }
-      if (child->name == "let") compiler_.define(declare_let(*child, rule.scope, rule.pattern.parameters));
+      if (SchematronTree::kind_of(*child) == "let")
+        compiler_.define(declare_let(*child, rule.scope, rule.pattern.parameters));
       if (child->name == "extends") read_rule_body(extended_rule(*child, rule.pattern), rule);
       if (child->name == "assert" || child->name == "report") read_assertion(*child, rule);
     }

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "plan/rules/xslt_instructions.hpp"
 #include "plan/xpath/make.hpp"
 
 namespace xcsl::plan {
@@ -13,6 +14,11 @@ constexpr std::pair<std::string_view, std::string_view> escapes[] = {
     {"&", "&amp;"}, {"<", "&lt;"}, {">", "&gt;"}};
 
 bool is_copy(const XmlNode& node) { return node.uri == xslt_namespace && node.name == "copy-of"; }
+
+/// What XPath 1.0's schemas may have too.
+bool is_plain_xslt(const XmlNode& node) {
+  return node.name == "text" || (node.name == "value-of" && node.find("select") && !node.find("separator"));
+}
 
 bool holds_copy(const XmlNode& node) {
   return is_copy(node) || std::any_of(node.children.begin(), node.children.end(), holds_copy);
@@ -67,6 +73,8 @@ void SchematronText::read(const XmlNode& parent, MessageBuilder& builder) {
       builder.add_text(is_markup_ ? escaped(child.text.str()) : child.text.str());
     } else if (is_own && child.name == "name") {
       builder.add_value(as_content(name(child)));
+    } else if (is_xslt && compiler_.is_xpath3() && !is_plain_xslt(child) && !(is_copy(child) && is_markup_)) {
+      builder.add_value(as_content(XsltInstructions(compiler_, child).text(child, scope_)));
     } else if ((is_own || is_xslt) && child.name == "value-of") {
       builder.add_value(
           as_content(compiler_.scalar(child, expression(child, "select"), scope_, Type::string)));
@@ -88,15 +96,19 @@ ExprPtr SchematronText::name(const XmlNode& element) {
   const ExprPtr path = element.find("path")
                            ? compiler_.expression(element, expression(element, "path"), scope_)
                            : make::context();
-  return leads_to_elements(*path) ? make::call(Function::name, Type::string, {path})
-                                  : make::convert(path, Type::string);
+  if (leads_to_elements(*path)) return make::call(Function::name, Type::string, {path});
+  return compiler_.scalar(element, expression(element, "path"), scope_, Type::string);
 }
 
 ExprPtr SchematronText::copy(const XmlNode& element) {
   const ExprPtr copied = compiler_.expression(element, expression(element, "select"), scope_);
   return make::per_branch(copied, [&](const ExprPtr& value) {
-    return value->type == Type::nodes ? make::call(Function::serialize, Type::string, {value})
-                                      : as_content(make::convert(value, Type::string));
+    return value->type == Type::nodes
+               ? make::call(Function::serialize, Type::string, {value})
+               : as_content(
+                     value->type == Type::items
+                         ? compiler_.scalar(element, expression(element, "select"), scope_, Type::string)
+                         : make::convert(value, Type::string));
   });
 }
 

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "plan/rules/grammar.hpp"
+#include "plan/rules/xslt_instructions.hpp"
 #include "plan/xpath/text.hpp"
 
 namespace xcsl::plan {
@@ -21,7 +22,7 @@ constexpr ElementForm schematron_grammar[] = {
     {"schema", "id queryBinding defaultPhase schemaVersion schematronEdition version ns see icon fpi",
      "title ns p let phase pattern diagnostics properties key"},
     {"ns", "prefix uri", ""},
-    {"let", "name value", "", true},
+    {"let", "name value as", "", true},
     {"phase", "id see icon fpi", "title p let active"},
     {"active", "pattern", "", true},
     {"pattern", "id name abstract is-a documents role see icon fpi", "title p let rule param"},
@@ -68,11 +69,13 @@ SchematronTree::SchematronTree(const XmlNode& root, RuleFiles& files) : files_(f
                                    root.uri, iso_schematron_namespace));
   }
   const std::string binding = ascii_lower(root.value("queryBinding"));
-  constexpr std::string_view known[] = {"", "xslt", "xslt1", "xpath", "exslt"};
-  if (std::find(std::begin(known), std::end(known), binding) == std::end(known)) {
+  is_xpath3_ = std::ranges::count(split_words("xslt2 xslt3 xpath2 xpath3 xpath31"), binding) > 0;
+  if (!is_xpath3_ && !binding.empty() &&
+      std::ranges::count(split_words("xslt xslt1 xpath exslt"), binding) == 0) {
     fail(root.require("queryBinding").place(),
-         fmt::format("queryBinding=\"{}\" is not supported; if the rules need only XPath 1.0, use \"xslt\"",
-                     binding));
+         fmt::format(
+             R"(queryBinding="{}" is not supported; use "xslt" for XPath 1.0, or "xslt2" for XPath 3.1)",
+             binding));
   }
   check_element(root, schematron_grammar);
 }
@@ -83,6 +86,29 @@ bool SchematronTree::is_own(const XmlNode& element) {
 }
 
 void SchematronTree::check_inline(const XmlNode& element) { check_element(element, schematron_grammar); }
+
+void SchematronTree::add_declaration(const XmlNode& element, Elements& declarations) {
+  refuse_unsupported_attributes(element);
+  const std::string& name = element.name;
+  if (name == "include" || name == "import") return add_declaration(follow(element), declarations);
+  if (name == "function" || name == "variable" || name == "param" || name == "key")
+    return declarations.push_back(&element);
+  if (name == "stylesheet" || name == "transform") {
+    if (!stylesheets_.insert(element.file).second) return;
+    for (const XmlNode& child : element.children) {
+      if (child.uri == xslt_namespace) add_declaration(child, declarations);
+    }
+    return;
+  }
+  // No rule can reach a template, since the instructions that would are refused.
+  if (name == "output" || (name == "template" && (stylesheets_.contains(element.file) ||
+                                                  element.find("mode") || element.find("name"))))
+    return;
+  fail(element.place(),
+       fmt::format(
+           "xsl:{} is not supported here; these are: function, variable, param, key, include and import",
+           name));
+}
 
 const Elements& SchematronTree::children(const XmlNode& parent) {
   const auto [entry, is_new] = children_.try_emplace(&parent);
@@ -97,9 +123,16 @@ const Elements& SchematronTree::children(const XmlNode& parent) {
       child = &follow(*child);
     }
     const bool is_xslt = child->uri == xslt_namespace;
+    if (is_xslt && is_xpath3_) {
+      add_declaration(*child, entry->second);
+      continue;
+    }
     if (is_xslt && child->name != "key") {
-      fail(child->place(),
-           fmt::format("xsl:{} is not supported; of XSLT's declarations, only xsl:key is", child->name));
+      fail(
+          child->place(),
+          fmt::format(
+              R"(xsl:{} is not supported; with XPath 1.0 only xsl:key is, and functions need queryBinding="xslt2")",
+              child->name));
     }
     if (!is_xslt && !is_own(*child)) {
       if (is_annotation(*child) && child == &written) continue;
@@ -113,9 +146,14 @@ const Elements& SchematronTree::children(const XmlNode& parent) {
   return entry->second;
 }
 
+std::string_view SchematronTree::kind_of(const XmlNode& child) {
+  const bool is_variable = child.uri == xslt_namespace && (child.name == "variable" || child.name == "param");
+  return is_variable ? std::string_view("let") : child.name;
+}
+
 Elements SchematronTree::children(const XmlNode& parent, std::string_view name) {
   Elements named = children(parent);
-  std::erase_if(named, [name](const XmlNode* child) { return child->name != name; });
+  std::erase_if(named, [name](const XmlNode* child) { return kind_of(*child) != name; });
   return named;
 }
 

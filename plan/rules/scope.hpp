@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "plan/rules/xml_node.hpp"
+#include "plan/xpath3/typer.hpp"
 
 namespace xcsl::plan {
 
@@ -30,6 +31,7 @@ struct Scope {
   bool is_global = false;
   std::map<std::string, Let*, std::less<>> lets;
   std::vector<Binding> bindings;  // of a rule; those of a global scope go to RuleSet::globals
+  xpath3::Setting setting;        // what XSLT's instructions around it have set
 
   /// The innermost let of that name. A let's own value sees the one that it hides, if there is one.
   Let* find(std::string_view name) const {

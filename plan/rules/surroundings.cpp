@@ -11,12 +11,12 @@
 namespace xcsl::plan {
 
 std::optional<std::string> RuleCompiler::Surroundings::namespace_uri(std::string_view prefix) {
-  if (const auto fixed = compiler_.fixed_prefixes_.find(prefix); fixed != compiler_.fixed_prefixes_.end()) {
-    return fixed->second;
-  }
   const auto has_prefix = [&](const Prefix& candidate) { return candidate.prefix == prefix; };
   const auto declared = std::find_if(element_.prefixes->rbegin(), element_.prefixes->rend(), has_prefix);
-  if (declared == element_.prefixes->rend()) return std::nullopt;
+  const bool is_declared = declared != element_.prefixes->rend();
+  const auto fixed = compiler_.fixed_prefixes_.find(prefix);
+  if (fixed != compiler_.fixed_prefixes_.end() && !(is_declared && is_in_stylesheet())) return fixed->second;
+  if (!is_declared) return std::nullopt;
   std::vector<Prefix>& used = compiler_.rule_set().prefixes;
   if (prefix != "xml" && std::none_of(used.begin(), used.end(), has_prefix)) used.push_back(*declared);
   return declared->uri;
@@ -60,8 +60,16 @@ std::vector<std::string> RuleCompiler::Surroundings::key_names() const {
   return names;
 }
 
+std::string RuleCompiler::Surroundings::read_text(const std::string& path, std::size_t offset) {
+  try {
+    return compiler_.files_.text_of(path);
+  } catch (const std::exception& error) {
+    throw XPathError(offset, error.what());
+  }
+}
+
 std::size_t RuleCompiler::Surroundings::add_document(const std::string& reference, std::size_t offset) {
-  const std::optional<std::string> path = resolve_reference(reference, compiler_.path_);
+  const std::optional<std::string> path = resolve_reference(reference, base_file());
   if (!path)
     throw XPathError(offset, "document() reads only local files; download this one and give its path");
   std::error_code ignored;

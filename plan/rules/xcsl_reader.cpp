@@ -11,7 +11,7 @@ namespace xcsl::plan {
 namespace {
 
 constexpr ElementForm xcsl_grammar[] = {
-    {"cs", "dtd date version xpath-default-namespace", "constraint let"},
+    {"cs", "dtd date version xpath xpath-default-namespace", "constraint let"},
     {"constraint", "id severity", "selector let cc action"},
     {"selector", "selexp", ""},
     {"let", "name value", ""},
@@ -42,6 +42,7 @@ class XcslReader {
   XcslReader(const XmlNode& root, RuleCompiler& compiler) : root_(root), compiler_(compiler) {}
 
   void read() {
+    compiler_.rule_set().is_xpath3 = root_.choice("xpath", "1.0 3.1") == "3.1";
     const std::string uri = root_.value("xpath-default-namespace");
     compiler_.set_default_namespace(uri == "##any" ? std::nullopt : std::optional(uri));
     if (const std::string dtd = root_.value("dtd"); !dtd.empty()) {
@@ -95,7 +96,8 @@ class XcslReader {
       if (!is_own(child)) fail(child.place(), "<cc> holds only text and <variable>");
       text.append(child.is_text() ? child.text : child.require("selexp"));
       if (child.is_text()) continue;
-      alternatives.push_back(make::logical_not(compiler_.expression(child, child.require("selexp"), scope)));
+      alternatives.push_back(
+          make::logical_not(compiler_.scalar(child, child.require("selexp"), scope, Type::boolean)));
     }
     alternatives.push_back(compiler_.scalar(cc, text, scope, Type::boolean));
     rule.test = make::joined(Expr::Kind::logical_or, std::move(alternatives));

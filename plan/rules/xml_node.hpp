@@ -26,7 +26,7 @@ struct XmlNode {
   std::vector<XmlAttribute> attributes;
   std::vector<XmlNode> children;
   SourceText text;  // of a text node; an element has an empty one that marks its start tag
-  std::shared_ptr<const std::vector<Prefix>> prefixes;  // those in scope, innermost last
+  std::shared_ptr<const std::vector<Prefix>> prefixes;  // those in scope, the default one too, innermost last
   const SourceFile* file = nullptr;
   std::uint64_t line = 0;
   std::uint64_t column = 0;

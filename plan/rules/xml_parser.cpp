@@ -149,7 +149,7 @@ class TreeBuilder {
   }
 
   void declare_prefix(const char* prefix, const char* uri) {
-    if (prefix && uri) declared_.push_back({prefix, uri});
+    declared_.push_back({prefix ? prefix : "", uri ? uri : ""});
   }
 
   void declare_entity(const char* name, int is_parameter, const char* value, int length, const char* /*base*/,

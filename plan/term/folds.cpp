@@ -16,6 +16,8 @@ TermRef empty_result(Terms& terms, Fold fold) {
     case Fold::count:
     case Fold::sum: return terms.number(0);
     case Fold::decimal_sum: return terms.make({.type = Type::decimal, .text = "0"});
+    case Fold::item_sum:
+    case Fold::exact_item_sum: return terms.absent(Type::items);
     case Fold::min:
     case Fold::max: return terms.not_a_number();
     default: return terms.string("");
@@ -246,6 +248,11 @@ class Normaliser {
                  terms_.column(row, 0, Type::number), folding_.otherwise});
   }
 
+  TermRef added(TermRef a, TermRef b) {
+    if (a->type != Type::items) return terms_.calculate(Arithmetic::add, a, b);
+    return terms_.builtin("sum", Type::items, {terms_.concat({a, b}, Type::items), folding_.otherwise});
+  }
+
   /// Each path contributes the nodes that no later path has.
   TermRef add_up(std::vector<TermRef> paths) {
     std::stable_partition(paths.begin(), paths.end(), [](TermRef path) { return is_single(path); });
@@ -257,7 +264,7 @@ class Normaliser {
         own =
             filter(terms_, own, [&](TermRef node) { return terms_.negation(contains(terms_, later, node)); });
       }
-      total = total != nullptr ? terms_.calculate(Arithmetic::add, total, over(own)) : over(own);
+      total = total != nullptr ? added(total, over(own)) : over(own);
     }
     return total;
   }

@@ -32,7 +32,9 @@ enum class Fold : std::uint8_t {
   count,
   sum,  // in document order
   decimal_sum,
-  min,  // min and max pass over NaN
+  item_sum,        // of XPath 3.1: the body is a sequence of at most one item; in document order
+  exact_item_sum,  // the same for decimals and durations, in any order
+  min,             // min and max pass over NaN
   max,
   first,          // the body of the node with the least `by` that is not NaN
   least_text,     // by bytes, passing over empty strings
@@ -44,9 +46,11 @@ enum class Fold : std::uint8_t {
 
 /// Whether meeting a node twice does no harm.
 constexpr bool is_idempotent(Fold fold) {
-  return fold != Fold::count && fold != Fold::sum && fold != Fold::decimal_sum && fold != Fold::join;
+  return (fold < Fold::count || fold > Fold::exact_item_sum) && fold != Fold::join;
 }
-constexpr bool is_ordered(Fold fold) { return fold == Fold::sum || fold == Fold::join; }
+constexpr bool is_ordered(Fold fold) {
+  return fold == Fold::sum || fold == Fold::item_sum || fold == Fold::join;
+}
 constexpr bool concatenates(Fold fold) { return fold >= Fold::gather; }
 
 /// What sum(), avg(), sum-decimal(), min() and max() do with the values of their nodes, in both evaluators.
@@ -68,7 +72,18 @@ enum class Timing : std::uint8_t {
 };
 
 /// The worst that evaluating a term can meet.
-enum class Risk : std::uint8_t { none, unreadable_text, error };
+enum class Risk : std::uint8_t {
+  none,
+  unreadable_text,
+  fault,  // a dynamic error of XPath 3.1, which is a violation
+  error,  // which ends the run
+};
+
+constexpr Risk risk_of(Fold fold) {
+  return fold == Fold::decimal_sum                                ? Risk::error
+         : fold == Fold::item_sum || fold == Fold::exact_item_sum ? Risk::fault
+                                                                  : Risk::none;
+}
 
 enum class Op : std::uint8_t {
   constant,  // `number` or `text`
@@ -83,7 +98,7 @@ enum class Op : std::uint8_t {
   step,       // args[0]/`code`::`test`, where `var` satisfies args[1]
   set_union,  //
   pick,       // the first node of args[0], or the last if `picks_last()`
-  flat_map,   // args[1] for each `var` in args[0]
+  flat_map,   // args[1] for each `var` in args[0]: a path, or a lazy sequence (see sequences.hpp)
   fold,       // `code` over each `var` in the path args[0]; see `Arg`
 
   // Of the node args[0].
@@ -100,7 +115,7 @@ enum class Op : std::uint8_t {
   compare,
   arithmetic,
   negate,
-  call,  // `code` is the Function
+  call,  // `code` is the Function, and `text` the name of a builtin
   conditional,
 
   // Problems; see stream/value/problem.hpp.
@@ -156,6 +171,7 @@ struct Term {
   std::uint32_t document() const { return payload_of(Op::root); }
   bool picks_last() const { return payload_of(Op::pick) != 0; }
   bool includes_self() const { return payload_of(Op::ancestors) != 0; }
+  bool may_be_many() const { return payload_of(Op::call) != 0; }  // of a builtin's items
   std::uint32_t column() const { return payload_of(Op::column); }
   TapId tap() const { return payload_of(Op::read); }
   std::uint32_t slot() const { return payload_of(Op::slot); }
@@ -167,6 +183,8 @@ struct Term {
   /// A binder's `var` is bound in all arguments but the first.
   bool binds() const { return op == Op::step || op == Op::flat_map || op == Op::fold || op == Op::loop; }
   bool uses(Var variable) const { return std::binary_search(free.begin(), free.end(), variable); }
+  bool is_call(Function function) const { return op == Op::call && as<Function>() == function; }
+  bool is_builtin(std::string_view name) const { return is_call(Function::builtin) && text == name; }
   bool is_node() const { return op == Op::node || op == Op::root || op == Op::attribute; }
   bool is_constant(bool value) const {
     return op == Op::constant && type == Type::boolean && (number != 0) == value;

@@ -18,15 +18,27 @@ Unstreamable too_large() {
           "Split it into several smaller rules."};
 }
 
+/// Whether a builtin gives a result for any arguments.
+bool is_total(std::string_view builtin) {
+  constexpr std::string_view total[] = {
+      "box",     "unbox-string", "unbox-double", "exists",   "count",       "head",        "tail",
+      "item-at", "last-item",    "pair",         "numbered", "sort-key",    "key-row",     "keyed",
+      "unkeyed", "bound",        "has-text",     "castable", "instance-of", "string-join", "distinct-values",
+      "number",  "base-uri",     "str:tokenize", "str:split"};
+  return std::ranges::count(total, builtin) > 0;
+}
+
 Risk own_risk(const Term& term) {
   if (term.op == Op::read || term.op == Op::unboxed) return term.given_risk;
   if (term.op == Op::arithmetic)
     return term.type == Type::decimal ? Risk::error : Risk::none;  // too many digits
-  if (term.op == Op::fold || term.op == Op::loop)
-    return term.as<Fold>() == Fold::decimal_sum ? Risk::error : Risk::none;
+  if (term.op == Op::fold || term.op == Op::loop) return risk_of(term.as<Fold>());
   if (term.op != Op::call) return Risk::none;
   const auto is_computed = [](TermRef arg) { return arg->op != Op::constant; };
   switch (term.as<Function>()) {
+    case Function::builtin:
+      return is_total(term.text) || (term.text == "tokenize" && term.args.size() == 1) ? Risk::none
+                                                                                       : Risk::fault;
     case Function::replace: return Risk::error;  // even a literal may match nothing
     case Function::matches:
     case Function::regexp_test:
@@ -112,6 +124,29 @@ TermRef Terms::make_closed(const std::function<TermRef()>& build) {
   return build();
 }
 
+std::optional<std::uint32_t> Terms::document_of(TermRef path) const {
+  switch (path->op) {
+    case Op::nothing: return 0;
+    case Op::root: return path->document();
+    case Op::node: return documents_.contains(path->var) ? documents_.at(path->var) : 0;
+    case Op::flat_map:
+      // Its variable's number may have been given to another since, so only agreement counts.
+      return document_of(path->args[0]) == document_of(path->args[1]) ? document_of(path->args[0])
+                                                                      : std::nullopt;
+    case Op::set_union:
+    case Op::conditional: {
+      std::vector<TermRef> branches(path->args.begin() + (path->op == Op::conditional ? 1 : 0),
+                                    path->args.end());
+      std::erase_if(branches, [](TermRef branch) { return branch->op == Op::nothing; });
+      if (branches.empty()) return 0;
+      const std::optional<std::uint32_t> document = document_of(branches[0]);
+      const auto agrees = [&](TermRef branch) { return document_of(branch) == document; };
+      return std::all_of(branches.begin() + 1, branches.end(), agrees) ? document : std::nullopt;
+    }
+    default: return document_of(path->args[0]);
+  }
+}
+
 TermRef Terms::map_args(TermRef term, const Rewrite& rewrite) {
   if (term->args.empty()) return term;
   Term copy = *term;
@@ -187,8 +222,9 @@ TermRef Terms::negation(TermRef operand) {
     for (TermRef& part : negated) part = negation(part);
     return operand->op == Op::logical_and ? any(negated) : all(negated);
   }
-  // Orderings have no negation of their own, because NaN fails them all.
-  if (operand->op == Op::compare && !is_ordering(operand->as<Comparison>())) {
+  // Orderings have no negation of their own, because NaN fails them all, and no item fails any comparison.
+  if (operand->op == Op::compare && !is_ordering(operand->as<Comparison>()) &&
+      operand->args[0]->type != Type::items) {
     const bool was_equal = operand->as<Comparison>() == Comparison::equal;
     return compare(was_equal ? Comparison::not_equal : Comparison::equal, operand->args[0], operand->args[1]);
   }
@@ -228,6 +264,15 @@ TermRef Terms::call(Function function, Type type, std::vector<TermRef> arguments
   return make({Op::call, type, std::move(arguments), static_cast<std::uint8_t>(function)});
 }
 
+TermRef Terms::builtin(std::string name, Type type, std::vector<TermRef> arguments, bool may_be_many) {
+  return make({.op = Op::call,
+               .type = type,
+               .args = std::move(arguments),
+               .code = static_cast<std::uint8_t>(Function::builtin),
+               .payload = may_be_many ? 1U : 0U,
+               .text = std::move(name)});
+}
+
 TermRef Terms::convert(TermRef scalar, Type type) {
   if (scalar->type == type) return scalar;
   const Function function = type == Type::boolean  ? Function::to_boolean
@@ -239,10 +284,10 @@ TermRef Terms::convert(TermRef scalar, Type type) {
 
 TermRef Terms::absent(Type type) { return type == Type::number ? not_a_number() : make({.type = type}); }
 
-TermRef Terms::concat(std::vector<TermRef> strings) {
-  std::erase(strings, string(""));
-  if (strings.empty()) return string("");
-  return strings.size() == 1 ? strings[0] : call(Function::concat, Type::string, std::move(strings));
+TermRef Terms::concat(std::vector<TermRef> parts, Type type) {
+  std::erase(parts, absent(type));
+  if (parts.empty()) return absent(type);
+  return parts.size() == 1 ? parts[0] : call(Function::concat, type, std::move(parts));
 }
 
 TermRef Terms::conditional(TermRef condition, TermRef then, TermRef otherwise) {
@@ -257,6 +302,12 @@ TermRef Terms::conditional(TermRef condition, TermRef then, TermRef otherwise) {
     return then;
   }
   return make({Op::conditional, then->type, {condition, then, otherwise}});
+}
+
+TermRef Terms::choice(TermRef condition, TermRef then, TermRef otherwise) {
+  const bool guards = then->risk == Risk::fault && condition->op != Op::constant && condition->op != Op::is;
+  return guards ? make({Op::conditional, then->type, {condition, then, otherwise}})
+                : conditional(condition, then, otherwise);
 }
 
 TermRef Terms::product(TermRef left, TermRef right) {
@@ -297,20 +348,10 @@ TermRef optional_attribute_key(TermRef rows) {
 }
 
 bool reads_text(TermRef term) {
-  if (term->op != Op::call || term->args[0]->type != Type::string) return false;
+  if (term->op != Op::call || term->args.empty() || term->args[0]->type != Type::string) return false;
   const auto function = term->as<Function>();
   return function == Function::to_number || function == Function::to_decimal ||
-         function == Function::timestamp;
-}
-
-Comparison mirrored(Comparison comparison) {
-  switch (comparison) {
-    case Comparison::less: return Comparison::greater;
-    case Comparison::less_equal: return Comparison::greater_equal;
-    case Comparison::greater: return Comparison::less;
-    case Comparison::greater_equal: return Comparison::less_equal;
-    default: return comparison;
-  }
+         function == Function::timestamp || function == Function::read_double;
 }
 
 }  // namespace xcsl::plan

@@ -3,6 +3,7 @@
 #include <functional>
 #include <set>
 #include <span>
+#include <unordered_map>
 #include <unordered_set>
 
 #include "plan/term/term.hpp"
@@ -24,6 +25,11 @@ class Terms {
   /// Bounds the work spent on the next rule, and the size of its terms.
   void limit();
   void unlimit() { fuel_ = unlimited; }
+
+  /// The document that a path's nodes are in, unless they may be in several.
+  std::optional<std::uint32_t> document_of(TermRef path) const;
+  /// Notes that the variable stands for nodes of that path.
+  void place_like(Var var, TermRef path) { documents_[var] = document_of(path); }
 
   TermRef map_args(TermRef term, const Rewrite& rewrite);
   /// Puts a node or rows in the place of a variable.
@@ -62,6 +68,7 @@ class Terms {
   TermRef calculate(Arithmetic operation, TermRef left, TermRef right);
   TermRef negate(TermRef operand) { return make({Op::negate, operand->type, {operand}}); }
   TermRef call(Function function, Type type, std::vector<TermRef> arguments);
+  TermRef builtin(std::string name, Type type, std::vector<TermRef> arguments, bool may_be_many = false);
   TermRef convert(TermRef scalar, Type type);
   /// What a conversion gives for the empty string: false, NaN or that string.
   TermRef absent(Type type);
@@ -73,8 +80,10 @@ class Terms {
   TermRef unboxed(TermRef box, TermRef value) {
     return make({.op = Op::unboxed, .type = value->type, .args = {box}, .given_risk = value->risk});
   }
-  TermRef concat(std::vector<TermRef> strings);
+  TermRef concat(std::vector<TermRef> parts, Type type = Type::string);
   TermRef conditional(TermRef condition, TermRef then, TermRef otherwise);
+  /// An author's `if`. It never becomes an `and`, whose sides a join may test apart, if it guards an error.
+  TermRef choice(TermRef condition, TermRef then, TermRef otherwise);
 
   TermRef row(std::vector<TermRef> columns) { return make({Op::row, Type::string, std::move(columns)}); }
   TermRef product(TermRef left, TermRef right);
@@ -109,6 +118,7 @@ class Terms {
   std::unordered_set<Term, Hash, Same> pool_;
   std::unordered_set<NodeTest, Hash> tests_;
   std::set<std::vector<Var>> variable_sets_;
+  std::unordered_map<Var, std::optional<std::uint32_t>> documents_;  // the input, unless listed
   static constexpr Var first_lasting_var = 1U << 24;
   Var next_var_ = first_lasting_var;
   static constexpr std::size_t unlimited = ~std::size_t{0};
@@ -122,8 +132,6 @@ TermRef optional_attribute_key(TermRef rows);
 /// Whether it is a call that reads its first argument, a string, as a number, a decimal or a date.
 bool reads_text(TermRef term);
 
-/// The comparison that holds with the operands swapped.
-Comparison mirrored(Comparison comparison);
 constexpr bool is_ordering(Comparison comparison) { return comparison >= Comparison::less; }
 constexpr bool is_upper_bound(Comparison comparison) {
   return comparison == Comparison::less || comparison == Comparison::less_equal;

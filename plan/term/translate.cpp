@@ -2,15 +2,23 @@
 
 #include <fmt/core.h>
 
+#include "plan/term/sequences.hpp"
 #include "plan/xpath/inspect.hpp"
+#include "plan/xpath/make.hpp"
 
 namespace xcsl::plan {
 namespace {
 
 constexpr std::size_t deepest_translation = 400;
 
+Unstreamable tokens_as_nodes() {
+  return {"it uses the tokens of str:tokenize() or str:split() as elements",
+          "Compare them, count them, or test them in a predicate."};
+}
+
 Unstreamable only_on_trees(const Expr& call) {
-  return {fmt::format("{} works on whole nodes", call.source().empty() ? "a function in it" : call.source()),
+  return {fmt::format("{} works on whole nodes",
+                      call.source().empty() ? "a function or an instruction in it" : call.source()),
           call.function == Function::id ? "Compare attributes instead, as in @ref = //*/@id."
                                         : "Move that call into a rule of its own, on the smallest context."};
 }
@@ -40,48 +48,77 @@ void Translator::enter(const Rule& rule, TermRef current) {
 }
 
 TermRef Translator::translate(const Expr& expr, const Context& context) {
+  const TermRef term = lazily(expr, context);
+  if (term->type != Type::items) return term;
+  if (expr.type == Type::nodes) throw tokens_as_nodes();
+  return written_out(terms_, term);
+}
+
+TermRef Translator::lazily(const Expr& expr, const Context& context) {
   if (++depth_ > deepest_translation) {
     throw Unstreamable{"its expressions and lets nest too deeply", "Split it into several smaller rules."};
   }
-  const TermRef term = [&]() -> TermRef {
-    using Kind = Expr::Kind;
-    switch (expr.kind) {
-      case Kind::boolean: return terms_.boolean(expr.number != 0);
-      case Kind::number: return terms_.number(expr.number);
-      case Kind::string: return terms_.string(expr.text);
-      case Kind::variable: return variable(expr.variable);
-      case Kind::context: return context.node;
-      case Kind::current: return context.current;
-      case Kind::document: return terms_.root(static_cast<std::uint32_t>(expr.document + 1));
-      case Kind::root:
-        if (const auto document = document_of(context.node)) return terms_.root(*document);
-        throw Unstreamable{"it goes to the root from nodes of several documents",
-                           "Test each document by itself."};
-      case Kind::step: return step(expr, context);
-      case Kind::filter: {
-        TermRef path = translate(*expr.operands[0], context);
-        for (const ExprPtr& predicate : expr.predicates) path = apply(path, *predicate, false, context);
-        return path;
-      }
-      case Kind::set_union: return unite(terms_, operands(expr, context));
-      case Kind::logical_or: return terms_.any(operands(expr, context));
-      case Kind::logical_and: return terms_.all(operands(expr, context));
-      case Kind::negate: return terms_.negate(operands(expr, context)[0]);
-      case Kind::call: return call(expr, context);
-      case Kind::some:
-      case Kind::every: return quantified(expr, context);
-      case Kind::let:
-        variables_[expr.variable] = {.term = translate(*expr.operands[0], context)};
-        return translate(*expr.operands[1], context);
-      default: break;
-    }
-    const std::vector<TermRef> args = operands(expr, context);
-    if (expr.kind == Kind::compare) return comparison(expr.comparison, args[0], args[1]);
-    if (expr.kind == Kind::arithmetic) return terms_.calculate(expr.arithmetic, args[0], args[1]);
-    return terms_.conditional(args[0], args[1], args[2]);
-  }();
+  const TermRef term = translate_kind(expr, context);
   --depth_;
   return expr.tests_readability ? terms_.tolerant(term) : term;
+}
+
+TermRef Translator::translate_kind(const Expr& expr, const Context& context) {
+  using Kind = Expr::Kind;
+  const auto part = [&](std::size_t index) {
+    Context inner = context;
+    inner.in_pattern = false;
+    return lazily(*expr.operands[index], inner);
+  };
+  switch (expr.kind) {
+    case Kind::boolean: return terms_.boolean(expr.number != 0);
+    case Kind::number: return terms_.number(expr.number);
+    case Kind::string: return terms_.string(expr.text);
+    case Kind::variable: return variable(expr.variable);
+    case Kind::context: return context.node;
+    case Kind::current: return context.current;
+    case Kind::document: return terms_.root(static_cast<std::uint32_t>(expr.document + 1));
+    case Kind::root: return root(expr, context);
+    case Kind::step: return step(expr, context);
+    case Kind::filter: {
+      TermRef path = lazily(*expr.operands[0], context);
+      for (const ExprPtr& predicate : expr.predicates)
+        path = path->type == Type::items ? filter_tokens(path, *predicate, context)
+                                         : apply(path, *predicate, false, context);
+      return path;
+    }
+    case Kind::set_union: return unite(terms_, operands(expr, context));
+    case Kind::logical_or: return terms_.any(operands(expr, context));
+    case Kind::logical_and: return terms_.all(operands(expr, context));
+    case Kind::negate: return terms_.negate(part(0));
+    case Kind::call: return call(expr, context);
+    case Kind::some:
+    case Kind::every: return quantified(expr, context);
+    case Kind::for_each: return for_each(expr, context);
+    case Kind::let: variables_[expr.variable] = {.term = part(0)}; return lazily(*expr.operands[1], context);
+    case Kind::apply:
+      throw Unstreamable{fmt::format("{}() is recursive or very large", expr.text),
+                         "Call it in a rule of its own, on the smallest context."};
+    default: break;
+  }
+  if (expr.kind == Kind::compare && expr.operands[0]->type == Type::items) {
+    const std::vector<TermRef> sides = operands(expr, context);
+    return terms_.compare(expr.comparison, sides[0], sides[1]);
+  }
+  const TermRef first = part(0);
+  const TermRef second = part(1);
+  if (expr.kind == Kind::arithmetic) return terms_.calculate(expr.arithmetic, first, second);
+  if (expr.kind == Kind::compare) return comparison(expr.comparison, first, second);
+  const TermRef third = part(2);
+  if (second->type != third->type) throw tokens_as_nodes();
+  return terms_.choice(first, second, third);
+}
+
+TermRef Translator::root(const Expr& expr, const Context& context) {
+  const TermRef node = expr.operands.empty() ? context.node : translate(*expr.operands[0], context);
+  if (node->type == Type::items) throw tokens_as_nodes();
+  if (const auto document = terms_.document_of(node)) return terms_.root(*document);
+  throw Unstreamable{"it goes to the root from nodes of several documents", "Test each document by itself."};
 }
 
 std::vector<TermRef> Translator::operands(const Expr& expr, Context context) {
@@ -96,19 +133,22 @@ TermRef Translator::variable(VariableId id) {
   Variable& known = variables_.at(id);
   if (known.term == nullptr) {
     const TermRef node = known.global ? terms_.root(0) : current_;
-    known.term = translate(*known.value, {node, node});
+    known.term = lazily(*known.value, {node, node});
   }
   return known.term;
 }
 
 TermRef Translator::quantified(const Expr& expr, const Context& context) {
   const bool every = expr.kind == Expr::Kind::every;
-  const TermRef deciding = filter_at(translate(*expr.operands[0], context), [&](TermRef node) {
-    variables_[expr.variable] = {.term = node};
+  const Rewrite decides = [&](TermRef item) {
+    variables_[expr.variable] = {.term = item};
     const TermRef satisfied = translate(*expr.operands[1], context);
     return every ? terms_.negation(satisfied) : satisfied;
-  });
-  return every ? terms_.negation(exists(terms_, deciding)) : exists(terms_, deciding);
+  };
+  const TermRef range = with_repeats(*expr.operands[0], context);
+  const TermRef decided = range->type == Type::items ? some_item(terms_, range, decides)
+                                                     : exists(terms_, filter_at(range, decides));
+  return every ? terms_.negation(decided) : decided;
 }
 
 TermRef Translator::read_first(TermRef path, Type type, const Rewrite& read) {
@@ -120,26 +160,47 @@ TermRef Translator::first_as(TermRef path, Type type) {
   return read_first(path, type, [&](TermRef text) { return terms_.convert(text, type); });
 }
 
-TermRef Translator::timestamp(const Expr& expr, const Context& context) {
+TermRef Translator::reading_call(const Expr& expr, const Context& context) {
   std::vector<TermRef> arguments = operands(expr, context);
   const Rewrite read = [&](TermRef text) {
     arguments[0] = text;
-    return terms_.call(Function::timestamp, Type::number, arguments);
+    return terms_.call(expr.function, Type::number, arguments);
   };
   const Expr* nodes = nodes_behind(*expr.operands[0]);
   if (nodes == nullptr || (arguments.size() > 1 && arguments[1]->op != Op::constant))
     return read(arguments[0]);
   Context inner = context;
   inner.in_pattern = false;
-  return read_first(translate(*nodes, inner), Type::number, read);
+  const TermRef path = lazily(*nodes, inner);
+  return path->type == Type::items ? read(arguments[0]) : read_first(path, Type::number, read);
 }
 
 TermRef Translator::call(const Expr& expr, const Context& context) {
   if (expr.function == Function::position) return context.position ? context.position() : terms_.number(1);
   if (expr.function == Function::last) return context.last ? context.last() : terms_.number(1);
-  if (expr.function == Function::timestamp) return timestamp(expr, context);
-  std::vector<TermRef> arguments = operands(expr, context);
-  if (expr.function == Function::lang) return language(context.node, arguments[0]);
+  if (expr.function == Function::timestamp || expr.function == Function::read_double)
+    return reading_call(expr, context);
+  if (expr.function == Function::builtin) return builtin(expr, context);
+  if (expr.function == Function::on_trees) throw only_on_trees(expr);
+  if (expr.function >= Function::sequence && expr.function < Function::on_trees)
+    return sequence_call(expr, context);
+  std::vector<TermRef> arguments;
+  if (expr.operands.size() == 1) {
+    Context inner = context;
+    inner.in_pattern = false;
+    arguments = {lazily(*expr.operands[0], inner)};
+    if (arguments[0]->type == Type::items) {
+      if (const TermRef result = call_on_tokens(expr, arguments[0])) return result;
+      throw tokens_as_nodes();
+    }
+  } else {
+    arguments = operands(expr, context);
+  }
+  if (expr.function == Function::str_tokenize || expr.function == Function::str_split)
+    return terms_.builtin(expr.function == Function::str_split ? "str:split" : "str:tokenize", Type::items,
+                          std::move(arguments), true);
+  if (expr.function == Function::lang) return language(translate(*make::context(), context), arguments[0]);
+  if (expr.function == Function::or_error_text && arguments[0]->risk < Risk::fault) return arguments[0];
   if (is_scalar(expr.function)) return terms_.call(expr.function, expr.type, std::move(arguments));
   if (!is_conversion(expr.function)) return call_on_nodes(expr, arguments);
 

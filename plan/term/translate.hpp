@@ -38,6 +38,10 @@ class Translator {
   };
 
   TermRef translate(const Expr& expr, const Context& context);
+  /// A sequence may stay lazy, and the nodes of str:tokenize() may be given as a sequence of their texts.
+  TermRef lazily(const Expr& expr, const Context& context);
+  TermRef translate_kind(const Expr& expr, const Context& context);
+  TermRef root(const Expr& expr, const Context& context);
   std::vector<TermRef> operands(const Expr& expr, Context context);
   TermRef variable(VariableId id);
   TermRef quantified(const Expr& expr, const Context& context);
@@ -47,7 +51,7 @@ class Translator {
   /// Reads the first node where it is, so that a warning can give its place.
   TermRef read_first(TermRef path, Type type, const Rewrite& read);
   TermRef first_as(TermRef path, Type type);
-  TermRef timestamp(const Expr& expr, const Context& context);
+  TermRef reading_call(const Expr& expr, const Context& context);
 
   // translate_steps.cpp
   TermRef step(const Expr& expr, const Context& context);
@@ -56,7 +60,18 @@ class Translator {
   TermRef nth_sibling(TermRef node, Axis axis, TermRef siblings, double position);
   TermRef apply(TermRef path, const Expr& predicate, bool reverse, const Context& context);
   TermRef filter_at(TermRef path, const OfNode& predicate);
-  std::optional<std::uint32_t> document_of(TermRef path) const;
+  TermRef position_in(TermRef path, TermRef node, bool reverse);
+
+  // translate_sequences.cpp
+  TermRef for_each(const Expr& expr, const Context& context);
+  TermRef with_repeats(const Expr& written, const Context& context);
+  TermRef only_node(const Expr& expr, const Context& context);
+  TermRef builtin(const Expr& expr, const Context& context);
+  TermRef sequence_call(const Expr& expr, const Context& context);
+  TermRef token_as(TermRef tokens, Type type);
+  TermRef filter_tokens(TermRef tokens, const Expr& predicate, const Context& context);
+  TermRef compare_tokens(Comparison kind, TermRef tokens, TermRef other);
+  TermRef call_on_tokens(const Expr& expr, TermRef tokens);
 
   // translate_comparisons.cpp
   TermRef comparison(Comparison comparison, TermRef left, TermRef right);
@@ -66,7 +81,6 @@ class Translator {
   Terms& terms_;
   TermRef current_ = nullptr;
   std::unordered_map<VariableId, Variable> variables_;
-  std::unordered_map<Var, std::optional<std::uint32_t>> documents_;  // the input, unless listed
   std::unordered_map<TermRef, TermRef> counted_paths_;
   std::size_t depth_ = 0;
 };

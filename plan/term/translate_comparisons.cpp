@@ -31,6 +31,8 @@ TermRef Translator::extreme(TermRef operand, Fold kind) {
 }
 
 TermRef Translator::comparison(Comparison comparison, TermRef left, TermRef right) {
+  if (left->type == Type::items) return compare_tokens(comparison, left, right);
+  if (right->type == Type::items) return compare_tokens(mirrored(comparison), right, left);
   const bool left_is_set = left->type == Type::nodes;
   const bool right_is_set = right->type == Type::nodes;
   if (right_is_set && (!left_is_set || reach(right) < reach(left))) {

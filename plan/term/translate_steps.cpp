@@ -58,25 +58,9 @@ TermRef like_siblings(Terms& terms, TermRef parents, Step step, TermRef child, A
 
 }  // namespace
 
-std::optional<std::uint32_t> Translator::document_of(TermRef path) const {
-  switch (path->op) {
-    case Op::nothing: return 0;
-    case Op::root: return path->document();
-    case Op::node: return documents_.contains(path->var) ? documents_.at(path->var) : 0;
-    case Op::set_union:
-    case Op::conditional: {
-      const auto branches = std::span(path->args).subspan(path->op == Op::conditional ? 1 : 0);
-      const std::optional<std::uint32_t> document = document_of(branches[0]);
-      const auto agrees = [&](TermRef branch) { return document_of(branch) == document; };
-      return std::all_of(branches.begin() + 1, branches.end(), agrees) ? document : std::nullopt;
-    }
-    default: return document_of(path->args[0]);
-  }
-}
-
 TermRef Translator::filter_at(TermRef path, const OfNode& predicate) {
   return filter(terms_, path, [&](TermRef node) {
-    documents_[node->var] = document_of(path);
+    terms_.place_like(node->var, path);
     return predicate(node);
   });
 }
@@ -103,7 +87,7 @@ TermRef Translator::step(const Expr& expr, const Context& context) {
                               terms_.nothing());
   }
   const Var var = terms_.fresh();
-  documents_[var] = document_of(input);
+  terms_.place_like(var, input);
   const TermRef from_each = step_from_node(terms_.node(var), expr, context);
   return terms_.make({.op = Op::flat_map, .type = Type::nodes, .args = {input, from_each}, .var = var});
 }
@@ -136,7 +120,7 @@ TermRef Translator::children(TermRef parents, const Expr& expr, std::size_t pred
   Step kept{Axis::child, expr.test, terms_.fresh(), terms_.boolean(true)};
   for (const ExprPtr& predicate : std::span(expr.predicates).first(predicates)) {
     const Var var = terms_.fresh();
-    documents_[var] = document_of(parents);
+    terms_.place_like(var, parents);
     const TermRef child = terms_.node(var);
     const auto siblings = [&](Axis axis) { return like_siblings(terms_, parents, kept, child, axis); };
     const auto position = [&] {
@@ -170,6 +154,14 @@ TermRef Translator::nth_sibling(TermRef node, Axis axis, TermRef siblings, doubl
                             pick(terms_, found, false));
 }
 
+TermRef Translator::position_in(TermRef path, TermRef node, bool reverse) {
+  const OfNode earlier = [&](TermRef other) {
+    return terms_.compare(reverse ? Comparison::greater : Comparison::less, terms_.order(other),
+                          terms_.order(node));
+  };
+  return terms_.calculate(Arithmetic::add, count(terms_, filter(terms_, path, earlier)), terms_.number(1));
+}
+
 TermRef Translator::apply(TermRef path, const Expr& predicate, bool reverse, const Context& context) {
   const Comparison before = reverse ? Comparison::greater : Comparison::less;
   if (names_last(predicate)) return pick(terms_, path, !reverse);
@@ -184,13 +176,7 @@ TermRef Translator::apply(TermRef path, const Expr& predicate, bool reverse, con
     return picked;
   }
   return filter_at(path, [&](TermRef node) {
-    const auto position = [&] {
-      const OfNode earlier = [&](TermRef n) {
-        return terms_.compare(before, terms_.order(n), terms_.order(node));
-      };
-      return terms_.calculate(Arithmetic::add, count(terms_, filter(terms_, path, earlier)),
-                              terms_.number(1));
-    };
+    const auto position = [&] { return position_in(path, node, reverse); };
     return translate(predicate, {node, context.current, position, [&] { return count(terms_, path); }});
   });
 }

@@ -16,6 +16,9 @@ class VariableTable {
  public:
   /// A reference to a new variable, which holds `value` or, for a quantifier, one of its nodes.
   ExprPtr declare(const ExprPtr& value);
+  /// The same for a variable inside an expression, which holds that much of `value`.
+  ExprPtr declare_local(const ExprPtr& value, Type form, const SequenceType& type);
+
   /// What `expr` stands for once variables are followed to their values.
   const Expr& resolve(const Expr& expr) const;
 
@@ -27,6 +30,9 @@ struct KeyDefinition {
   ExprPtr match;  // selects from the root
   ExprPtr use;    // nodes or a string
 };
+
+/// Where an expression stands, which decides what position(), last() and current() mean outside predicates.
+enum class Site : std::uint8_t { rule, global, pattern, key_use };
 
 class Environment {
  public:
@@ -46,5 +52,9 @@ class Environment {
   virtual std::size_t add_document(const std::string& reference, std::size_t offset) = 0;
   virtual VariableTable& variables() = 0;
 };
+
+/// Throws XPathError at `offset` for an unknown key.
+std::vector<KeyDefinition> find_key_or_fail(Environment& environment, const std::string& name,
+                                            std::size_t offset);
 
 }  // namespace xcsl::plan

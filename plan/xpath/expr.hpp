@@ -9,6 +9,7 @@
 //    `/descendant-or-self::node()/`, and `a` is a step whose input is `context`.
 //  - Both sides of a comparison have one scalar type (number or decimal for `<`), or else one side is
 //    nodes and the other is nodes, a number, a decimal or (for `=` and `!=`) a string.
+//    Two `items` have at most one item each, of types that compare, and with none the result is false.
 //  - Both branches of a conditional have its type.
 //  - With its lets written out, it is at most `max_depth` deep and has at most `max_size` nodes, so a pass
 //    may recurse and inline.
@@ -21,10 +22,12 @@
 #include <vector>
 
 #include "plan/xpath/function.hpp"
+#include "plan/xpath/item_type.hpp"
 
 namespace xcsl::plan {
 
-enum class Type : std::uint8_t { boolean, number, string, decimal, nodes };
+/// How a value is held. `items` is any sequence of XPath 3.1; see plan/xpath3/values.hpp.
+enum class Type : std::uint8_t { boolean, number, string, decimal, nodes, items };
 enum class Comparison : std::uint8_t { equal, not_equal, less, less_equal, greater, greater_equal };
 enum class Arithmetic : std::uint8_t { add, subtract, multiply, divide, modulo };
 
@@ -75,7 +78,7 @@ struct Expr {
     variable,     // `variable`
     context,      // the context node
     current,      // current(): the rule's context; in a global let, the root
-    root,         // the root of the context node's document
+    root,         // the root of the context node's document, or of that of operands[0]
     document,     // the root of RuleSet::documents[`document`], written as `text`
     step,         // operands[0]/`axis`::`test`[`predicates`]
     filter,       // (operands[0])[`predicates`]
@@ -89,7 +92,9 @@ struct Expr {
     conditional,  // if (operands[0]) then operands[1] else operands[2]
     some,         // some `variable` in operands[0] satisfies operands[1]
     every,        // likewise
-    let,          // operands[1], with `variable` bound to operands[0]; stands for key(`text`, operands[0])
+    let,          // operands[1], with `variable` bound to operands[0]; evaluated when first used
+    for_each,     // the items of operands[1] for each `variable` in operands[0], at `position_variable`
+    apply,        // RuleSet::functions[`callee`](operands), which is recursive or too large to write out
   };
 
   Kind kind;
@@ -100,14 +105,17 @@ struct Expr {
   double number = 0;
   std::string text;
   VariableId variable = 0;
+  std::optional<VariableId> position_variable;
   std::size_t document = 0;
+  std::size_t callee = 0;
   Axis axis = Axis::self;
   NodeTest test;
   Comparison comparison = Comparison::equal;
   Arithmetic arithmetic = Arithmetic::add;
   Function function = Function::to_boolean;
-  bool implicit = false;           // a conversion that the author did not write
-  bool stands_for_markup = false;  // a string that is the text of a let's elements
+  std::optional<SequenceType> sequence;  // see type_of()
+  bool implicit = false;                 // a conversion that the author did not write
+  bool stands_for_markup = false;        // a string that is the text of a let's elements
   /// It asks whether text can be read, as `number(.) = number(.)` does, so that it cannot is worth no
   /// warning.
   bool tests_readability = false;
@@ -123,5 +131,16 @@ struct Expr {
   std::uint32_t depth = 1;  // these two count each variable as its value
   std::uint32_t size = 1;
 };
+
+/// The comparison that holds with the operands swapped.
+constexpr Comparison mirrored(Comparison comparison) {
+  switch (comparison) {
+    case Comparison::less: return Comparison::greater;
+    case Comparison::less_equal: return Comparison::greater_equal;
+    case Comparison::greater: return Comparison::less;
+    case Comparison::greater_equal: return Comparison::less_equal;
+    default: return comparison;
+  }
+}
 
 }  // namespace xcsl::plan

@@ -41,6 +41,16 @@ enum class Function : std::uint8_t {
   math_highest,
   math_lowest,
 
+  // Of XPath 3.1's sequences.
+  sequence,     // its operands' items, end to end
+  box_nodes,    // nodes as items
+  unbox_nodes,  // items that are all nodes, in document order
+  atomize,      // (nodes or items)
+  only_node,    // (nodes, who wants them, whether as text): the nodes, and an error if there are several
+  node_order,   // of one node: a number that is less for an earlier node
+  input_order,  // of one node: its number in the input, by which its file is known
+  on_trees,     // Expr::text names it in stream/tree/item_functions.cpp
+
   // Strings in, new nodes out.
   str_tokenize,
   str_split,
@@ -49,6 +59,9 @@ enum class Function : std::uint8_t {
 
   // Scalars in, a scalar out; `is_scalar` relies on these being last.
   logical_not,
+  builtin,        // Expr::text names it in stream/functions
+  or_error_text,  // a piece of a message, or else its dynamic error in brackets
+  read_double,    // number() of XPath 3.1, which reads 1e3 and INF too
   concat,
   starts_with,
   ends_with,

@@ -29,7 +29,10 @@ const Expr& subject_of(const Expr& value) {
   const Function function = value.function;
   const bool rounds =
       function == Function::floor || function == Function::ceiling || function == Function::round;
-  return is_conversion(function) || rounds ? subject_of(*value.operands[0]) : value;
+  return is_conversion(function) || function == Function::read_double || rounds || value.text == "box" ||
+                 value.text == "unbox-string"
+             ? subject_of(*value.operands[0])
+             : value;
 }
 
 bool are_written_alike(const Expr& a, const Expr& b) {
@@ -43,6 +46,19 @@ bool are_written_alike(const Expr& a, const Expr& b) {
 }
 
 }  // namespace
+
+SequenceType type_of(const Expr& expr) {
+  if (expr.sequence) return *expr.sequence;
+  const bool is_one = expr.kind >= Kind::context && expr.kind <= Kind::document;
+  switch (expr.type) {
+    case Type::boolean: return {ItemType::boolean};
+    case Type::number: return {ItemType::double_};
+    case Type::string: return {ItemType::string};
+    case Type::decimal: return {ItemType::decimal};
+    case Type::nodes: return {ItemType::node, !is_one, !is_one};
+    default: return {ItemType::item, true, true};
+  }
+}
 
 const Expr* nodes_behind(const Expr& text) {
   const bool is_string = text.kind == Kind::call && text.function == Function::to_string;

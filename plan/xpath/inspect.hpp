@@ -11,6 +11,18 @@ namespace xcsl::plan {
 /// Visits `expr` and all that is written inside it, parents first.
 void for_each_part(const Expr& expr, const std::function<void(const Expr&)>& visit);
 
+inline bool is_call_of(const Expr& expr, Function function) {
+  return expr.kind == Expr::Kind::call && expr.function == function;
+}
+
+/// Of a function that goes by its name.
+inline bool is_call_of(const Expr& expr, std::string_view name) {
+  return (is_call_of(expr, Function::builtin) || is_call_of(expr, Function::on_trees)) && expr.text == name;
+}
+
+/// What XPath 3.1 knows of a value.
+SequenceType type_of(const Expr& expr);
+
 /// Whether a predicate of this step or filter asks for position() or last().
 bool has_positional_predicate(const Expr& path);
 

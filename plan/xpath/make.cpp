@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "plan/xpath/inspect.hpp"
 #include "plan/xpath/text.hpp"
 #include "plan/xpath/xpath_error.hpp"
 
@@ -50,7 +51,7 @@ ExprPtr compare_plain(Comparison comparison, ExprPtr left, ExprPtr right) {
 bool is_reading(const Expr& expr) {
   return expr.kind == Kind::call &&
          (expr.function == Function::timestamp || expr.function == Function::to_number ||
-          expr.function == Function::to_decimal);
+          expr.function == Function::to_decimal || expr.function == Function::read_double);
 }
 
 template <typename Combine>
@@ -79,6 +80,17 @@ ExprPtr node(Expr expr) {
   return std::make_shared<Expr>(std::move(expr));
 }
 
+ExprPtr located(ExprPtr expr, const std::shared_ptr<const std::string>& source, std::size_t begin,
+                std::size_t end) {
+  if (expr->whole_source || begin == end) return expr;
+  // A node that nothing else holds is still being built, and need not be copied.
+  auto result = expr.use_count() == 1 ? std::const_pointer_cast<Expr>(expr) : std::make_shared<Expr>(*expr);
+  result->whole_source = source;
+  result->begin = begin;
+  result->end = end;
+  return result;
+}
+
 ExprPtr boolean(bool value) {
   return node({.kind = Kind::boolean, .type = Type::boolean, .number = value ? 1.0 : 0.0});
 }
@@ -105,11 +117,22 @@ ExprPtr step(ExprPtr input, Axis axis, NodeTest test, std::vector<ExprPtr> predi
                .test = std::move(test)});
 }
 
+ExprPtr sibling_position() {
+  const ExprPtr earlier = step(context(), Axis::preceding_sibling, {NodeKind::element});
+  return arithmetic(Arithmetic::add, call(Function::count, Type::number, {earlier}), number(1));
+}
+
+ExprPtr sibling_count() {
+  return call(Function::count, Type::number,
+              {step(step(context(), Axis::parent, {}), Axis::child, {NodeKind::element})});
+}
+
 ExprPtr where(const ExprPtr& nodes, ExprPtr predicate) {
   Expr result = nodes->kind == Kind::step
                     ? *nodes
                     : Expr{.kind = Kind::filter, .type = Type::nodes, .operands = {nodes}};
   result.predicates.push_back(std::move(predicate));
+  result.sequence.reset();
   return node(std::move(result));
 }
 
@@ -140,6 +163,13 @@ ExprPtr conditional(const ExprPtr& condition, ExprPtr then, ExprPtr otherwise) {
 ExprPtr compare(Comparison comparison, const ExprPtr& left, const ExprPtr& right) {
   return per_branch_pair(left, right,
                          [&](const ExprPtr& a, const ExprPtr& b) { return compare_plain(comparison, a, b); });
+}
+
+ExprPtr noting_readability(ExprPtr comparison) {
+  if (!tests_readability(*comparison)) return comparison;
+  Expr marked = *comparison;
+  marked.tests_readability = true;
+  return node(std::move(marked));
 }
 
 ExprPtr arithmetic(Arithmetic operation, const ExprPtr& left, const ExprPtr& right) {

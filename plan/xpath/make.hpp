@@ -17,12 +17,20 @@ namespace xcsl::plan::make {
 /// Measures and shares a node that is otherwise complete.
 ExprPtr node(Expr expr);
 
+/// With its place in a rule, unless it has one.
+ExprPtr located(ExprPtr expr, const std::shared_ptr<const std::string>& source, std::size_t begin,
+                std::size_t end);
+
 ExprPtr boolean(bool value);
 ExprPtr number(double value);
 ExprPtr string(std::string value);
 ExprPtr context();
 ExprPtr root();
 ExprPtr step(ExprPtr input, Axis axis, NodeTest test, std::vector<ExprPtr> predicates = {});
+/// position() and last() of a rule's context: counts of its parent's child elements.
+ExprPtr sibling_position();
+ExprPtr sibling_count();
+
 /// The nodes for which a predicate holds that does not ask for their position.
 ExprPtr where(const ExprPtr& nodes, ExprPtr predicate);
 /// A union, `or` or `and`; of one operand, that operand.
@@ -32,6 +40,8 @@ ExprPtr call(Function function, Type result, std::vector<ExprPtr> operands);
 ExprPtr logical_not(const ExprPtr& operand);
 ExprPtr conditional(const ExprPtr& condition, ExprPtr then, ExprPtr otherwise);
 ExprPtr compare(Comparison comparison, const ExprPtr& left, const ExprPtr& right);
+/// Marks a comparison that tests_readability().
+ExprPtr noting_readability(ExprPtr comparison);
 ExprPtr arithmetic(Arithmetic operation, const ExprPtr& left, const ExprPtr& right);
 ExprPtr negate(const ExprPtr& operand);
 

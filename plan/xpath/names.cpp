@@ -1,5 +1,7 @@
 #include "plan/xpath/names.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <array>
 #include <numeric>
@@ -56,6 +58,30 @@ std::string did_you_mean(std::string_view name, const std::vector<std::string>& 
   return nearest ? "; did you mean '" + *nearest + "'?" : "";
 }
 
+std::optional<std::string> arity_error(std::string_view function, std::size_t given, std::size_t least,
+                                       std::size_t most) {
+  if (given >= least && given <= most) return std::nullopt;
+  std::string wanted = std::to_string(least);
+  if (most != least)
+    wanted += most == any_arity ? " or more" : fmt::format(" {} {}", most == least + 1 ? "or" : "to", most);
+  return fmt::format("{}() takes {} argument{}, but has {}", function, wanted, wanted == "1" ? "" : "s",
+                     given);
+}
+
+std::string unknown_variable(std::string_view name, const std::vector<std::string>& known) {
+  const auto nearest = nearest_name(name, known);
+  return fmt::format(
+      "unknown variable ${}; {}", name,
+      nearest ? fmt::format("did you mean ${}?", *nearest) : "declare it with a <let> before this place");
+}
+
+std::string not_a_constant(std::string_view what) {
+  return fmt::format(
+      "{} must be known before the input is read; give a string literal, or a let that is one or that "
+      "--param sets",
+      what);
+}
+
 std::string describe(const NodeTest& test) {
   if (!test.kind) return "node()";
   std::string name = (test.uri && !test.uri->empty() ? "{" + *test.uri + "}" : "") + test.local.value_or("*");
@@ -82,8 +108,8 @@ std::optional<Axis> find_axis(std::string_view name) {
 std::vector<std::string> axis_names() { return {axes.begin(), axes.end()}; }
 
 std::string_view describe(Type type) {
-  constexpr std::array<std::string_view, 5> names = {"a boolean", "a number", "a string", "a decimal",
-                                                     "a node-set"};
+  constexpr std::array<std::string_view, 6> names = {"a boolean", "a number",   "a string",
+                                                     "a decimal", "a node-set", "a sequence"};
   return names.at(static_cast<std::size_t>(type));
 }
 

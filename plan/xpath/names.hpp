@@ -20,6 +20,13 @@ std::optional<std::string> nearest_name(std::string_view name, const std::vector
 /// "; did you mean 'x'?", or nothing.
 std::string did_you_mean(std::string_view name, const std::vector<std::string>& known);
 
+// Errors that both versions of XPath have.
+constexpr std::size_t any_arity = std::string_view::npos;
+std::optional<std::string> arity_error(std::string_view function, std::size_t given, std::size_t least,
+                                       std::size_t most);
+std::string unknown_variable(std::string_view name, const std::vector<std::string>& known);
+std::string not_a_constant(std::string_view what);
+
 /// `row`, `@id`, `{urn:x}row`, `*`, `text()`.
 std::string describe(const NodeTest& test);
 

@@ -1,5 +1,7 @@
 #include "plan/xpath/signatures.hpp"
 
+#include <algorithm>
+
 namespace xcsl::plan {
 namespace {
 
@@ -109,7 +111,11 @@ std::vector<std::string> function_names(std::string_view uri) {
   for (const Signature& signature : signatures) {
     if (signature.uri == uri) names.emplace_back(signature.name);
   }
+  if (uri.empty())
+    names.insert(names.end(), {"true", "false", "exists", "empty", "current", "key", "document"});
   return names;
 }
+
+bool has_xpath1_function(std::string_view name) { return std::ranges::count(function_names(""), name) > 0; }
 
 }  // namespace xcsl::plan

@@ -30,6 +30,8 @@ struct Signature {
 const Signature* find_signature(std::string_view uri, std::string_view name);
 /// Null for the functions that have no name of their own in a rule.
 const Signature* find_signature(Function function);
+/// These two also know the functions that the typer rewrites.
 std::vector<std::string> function_names(std::string_view uri);
+bool has_xpath1_function(std::string_view name);
 
 }  // namespace xcsl::plan

@@ -54,13 +54,7 @@ ExprPtr Typer::run() {
 ExprPtr Typer::type(const Syntax& syntax) { return located(build(syntax), syntax); }
 
 ExprPtr Typer::located(ExprPtr expr, const Syntax& syntax) const {
-  if (expr->whole_source || syntax.begin == syntax.end) return expr;
-  // A node that nothing else holds is still being built, and need not be copied.
-  auto result = expr.use_count() == 1 ? std::const_pointer_cast<Expr>(expr) : std::make_shared<Expr>(*expr);
-  result->whole_source = source_;
-  result->begin = syntax.begin;
-  result->end = syntax.end;
-  return result;
+  return make::located(std::move(expr), source_, syntax.begin, syntax.end);
 }
 
 ExprPtr Typer::build(const Syntax& syntax) {
@@ -103,8 +97,8 @@ ExprPtr Typer::build(const Syntax& syntax) {
 ExprPtr Typer::nodes(const Syntax& syntax, std::string_view consumer) {
   return make::per_branch(type(syntax), [&](const ExprPtr& value) {
     if (value->type == Type::nodes) return value;
-    throw XPathError(syntax.begin,
-                     fmt::format("{} needs a node-set, but this is {}", consumer, describe(value->type)));
+    throw TypeMistake(syntax.begin,
+                      fmt::format("{} needs a node-set, but this is {}", consumer, describe(value->type)));
   });
 }
 
@@ -146,11 +140,7 @@ ExprPtr Typer::pattern(const Syntax& syntax) {
 }
 
 ExprPtr Typer::comparison(const Syntax& syntax, const ExprPtr& left, const ExprPtr& right) {
-  ExprPtr compared = make::compare(syntax.comparison, left, right);
-  if (!tests_readability(*compared)) return compared;
-  Expr marked = *compared;
-  marked.tests_readability = true;
-  return make::node(std::move(marked));
+  return make::noting_readability(make::compare(syntax.comparison, left, right));
 }
 
 ExprPtr Typer::variable(const Syntax& syntax) {
@@ -160,10 +150,7 @@ ExprPtr Typer::variable(const Syntax& syntax) {
   if (ExprPtr found = environment_.find_variable(syntax.text)) return found;
   std::vector<std::string> known = environment_.variable_names();
   for (const auto& bound : quantified_) known.emplace_back(bound.first);
-  const auto nearest = nearest_name(syntax.text, known);
-  throw XPathError(syntax.begin, fmt::format("unknown variable ${}; {}", syntax.text,
-                                             nearest ? "did you mean $" + *nearest + "?"
-                                                     : "declare it with a <let> before this place"));
+  throw XPathError(syntax.begin, unknown_variable(syntax.text, known));
 }
 
 ExprPtr Typer::quantified(const Syntax& syntax) {

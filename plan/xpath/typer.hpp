@@ -16,9 +16,6 @@ namespace xcsl::plan {
 
 struct Signature;
 
-/// Where an expression stands, which decides what position(), last() and current() mean outside predicates.
-enum class Site : std::uint8_t { rule, global, pattern, key_use };
-
 class Typer {
  public:
   Typer(std::string source, Environment& environment, Site site);

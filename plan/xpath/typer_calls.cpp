@@ -15,28 +15,15 @@ namespace {
 
 using Kind = Expr::Kind;
 
-constexpr std::size_t unlimited = std::string_view::npos;
-
 void check_arity(const Syntax& call, std::size_t least, std::size_t most) {
-  const std::size_t given = call.operands.size();
-  if (given >= least && given <= most) return;
-  std::string wanted = std::to_string(least);
-  if (most != least) wanted += most == unlimited ? " or more" : " or " + std::to_string(most);
-  throw XPathError(call.begin, fmt::format("{}() takes {} argument{}, but has {}", call.text, wanted,
-                                           wanted == "1" ? "" : "s", given));
+  if (const auto error = arity_error(call.text, call.operands.size(), least, most))
+    throw XPathError(call.begin, *error);
 }
 
 [[noreturn]] void unknown_function(const Syntax& call, const std::string& uri, std::string_view local) {
   std::vector<std::string> known = function_names(uri);
-  if (uri.empty()) {
-    known.insert(known.end(),
-                 {"true", "false", "exists", "empty", "current", "key", "document", "text", "node"});
-  }
+  if (uri.empty()) known.insert(known.end(), {"text", "node"});
   throw XPathError(call.begin, fmt::format("unknown function {}(){}", call.text, did_you_mean(local, known)));
-}
-
-ExprPtr count_elements(ExprPtr from, Axis axis) {
-  return make::call(Function::count, Type::number, {make::step(std::move(from), axis, {NodeKind::element})});
 }
 
 }  // namespace
@@ -75,7 +62,7 @@ ExprPtr Typer::listed_call(const Syntax& syntax, const Signature& signature) {
   const std::size_t least = std::min(parameters.find_first_of("|+"), parameters.size());
   const bool repeats = parameters.ends_with('+');
   parameters.erase(least, 1);
-  check_arity(syntax, least, repeats ? unlimited : parameters.size());
+  check_arity(syntax, least, repeats ? any_arity : parameters.size());
 
   const Function function = signature.function;
   if (function == Function::position || function == Function::last) return position(function);
@@ -118,10 +105,7 @@ ExprPtr Typer::argument(const Syntax& call, std::size_t index, char parameter) {
 ExprPtr Typer::position(Function function) const {
   if (open_predicates_ > 0) return make::call(function, Type::number, {});
   if (site_ != Site::rule) return make::number(1);
-  if (function == Function::last)
-    return count_elements(make::step(make::context(), Axis::parent, {}), Axis::child);
-  return make::arithmetic(Arithmetic::add, count_elements(make::context(), Axis::preceding_sibling),
-                          make::number(1));
+  return function == Function::last ? make::sibling_count() : make::sibling_position();
 }
 
 ExprPtr Typer::current(const Syntax& syntax) const {
@@ -135,13 +119,8 @@ ExprPtr Typer::current(const Syntax& syntax) const {
 ExprPtr Typer::key(const Syntax& syntax) {
   check_arity(syntax, 2, 2);
   const std::string name = constant_argument(syntax, 0, "the name of a key");
-  const std::vector<KeyDefinition> definitions = environment_.find_key(name);
-  if (definitions.empty()) {
-    const std::string nearest = did_you_mean(name, environment_.key_names());
-    throw XPathError(syntax.operands[0].begin,
-                     fmt::format("unknown key '{}'{}", name,
-                                 nearest.empty() ? "; Schematron declares one with <xsl:key>" : nearest));
-  }
+  const std::vector<KeyDefinition> definitions =
+      find_key_or_fail(environment_, name, syntax.operands[0].begin);
   return make::per_branch(argument(syntax, 1, 'k'), [&](const ExprPtr& value) {
     const ExprPtr probe = environment_.variables().declare(value);
     std::vector<ExprPtr> found;
@@ -193,10 +172,7 @@ std::string Typer::constant_argument(const Syntax& call, std::size_t index, std:
   const ExprPtr written = type(call.operands[index]);
   const Expr& value = environment_.variables().resolve(*written);
   if (value.kind == Kind::string) return value.text;
-  throw XPathError(call.operands[index].begin,
-                   fmt::format("{} must be known before the input is read; give a string literal, or a let "
-                               "that is one or that --param sets",
-                               what));
+  throw XPathError(call.operands[index].begin, not_a_constant(what));
 }
 
 void Typer::check_time_format(const Syntax& call, const Expr& format) {

@@ -18,4 +18,10 @@ class XPathError : public std::runtime_error {
   std::size_t offset_;
 };
 
+/// Of XPath 1.0, whose processors notice one only when they evaluate it.
+class TypeMistake : public XPathError {
+ public:
+  using XPathError::XPathError;
+};
+
 }  // namespace xcsl::plan

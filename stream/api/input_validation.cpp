@@ -39,11 +39,13 @@ std::string_view shortened(std::string_view text, std::string& storage) {
 }  // namespace
 
 InputValidation::InputValidation(const CompiledRules& rules, const Options& options, PassMonitor& monitor,
-                                 std::size_t first_input, Outlet outlet)
+                                 std::size_t first_input, std::chrono::system_clock::time_point start,
+                                 Outlet outlet)
     : rules_(rules),
       options_(options),
       monitor_(monitor),
       first_input_(first_input),
+      start_(start),
       outlet_(std::move(outlet)),
       delivered_(rules.by_number.size()) {}
 
@@ -70,6 +72,7 @@ void InputValidation::attempt(const std::function<void()>& step) {
           .report_illegal_characters = options_.report_illegal_characters,
           .dtd = options_.dtd,
           .encoding = options_.encoding,
+          .start = start_,
           .warn = [this, guarded](std::string_view text) { guarded([&] { outlet_.warning(text); }); }};
       pass_.emplace(rules_.plan, std::move(pass_options), monitor_,
                     [this, guarded](const Finding& finding) { guarded([&] { deliver(finding); }); });

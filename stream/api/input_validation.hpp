@@ -35,9 +35,9 @@ class InputValidation {
     std::function<void(std::string_view)> warning;
   };
 
-  /// `first_input` is the number, in the whole run, of this validation's first input.
+  /// `first_input` is the number, in the whole run, of this validation's first input, and `start` that run's.
   InputValidation(const CompiledRules& rules, const Options& options, PassMonitor& monitor,
-                  std::size_t first_input, Outlet outlet);
+                  std::size_t first_input, std::chrono::system_clock::time_point start, Outlet outlet);
 
   void read_file(const std::string& path);
   void begin_input(const std::string& name);
@@ -63,6 +63,7 @@ class InputValidation {
   PassMonitor& monitor_;
   std::uint64_t bytes_before_ = monitor_.bytes_read;
   std::size_t first_input_;
+  std::chrono::system_clock::time_point start_;
   Outlet outlet_;
 
   std::vector<std::string> names_;

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <set>
 
+#include "plan/xpath/inspect.hpp"
+
 namespace xcsl::stream {
 namespace {
 
@@ -10,12 +12,14 @@ using plan::Expr;
 
 bool asks_only_for_existence(const Expr& expr) {
   return expr.kind == Expr::Kind::call &&
-         (expr.function == plan::Function::to_boolean || expr.function == plan::Function::count);
+         (expr.function == plan::Function::to_boolean || expr.function == plan::Function::count ||
+          expr.text == "exists" || expr.text == "count");
 }
 
 bool passes_nodes_on(const Expr& expr) {
   return expr.kind == Expr::Kind::step || expr.kind == Expr::Kind::filter ||
-         expr.kind == Expr::Kind::set_union;
+         expr.kind == Expr::Kind::set_union || expr.kind == Expr::Kind::for_each ||
+         expr.type == plan::Type::items;
 }
 
 class Collector {
@@ -29,6 +33,9 @@ class Collector {
       pending.pop_back();
       // Expressions share their parts, so without this a walk could take exponential time.
       if (!visited_.emplace(expr, may_be_absent).second) continue;
+      // Its names may be those of a document that the rule makes or loads by itself.
+      has_other_nodes_ |=
+          expr->kind == Expr::Kind::apply || plan::is_call_of(*expr, plan::Function::on_trees);
       if (expr->kind == Expr::Kind::step) note(expr->test, may_be_absent, in_message);
       if (const Expr* value = value_of(*expr)) pending.emplace_back(value, may_be_absent);
       for (const plan::ExprPtr& predicate : expr->predicates) pending.emplace_back(predicate.get(), false);
@@ -39,7 +46,10 @@ class Collector {
   }
 
   /// The walk meets the last step of a path first.
-  std::vector<NameRead> take() { return {names_.rbegin(), names_.rend()}; }
+  std::vector<NameRead> take() {
+    if (has_other_nodes_) return {};
+    return {names_.rbegin(), names_.rend()};
+  }
 
  private:
   using Visit = std::pair<const Expr*, bool>;
@@ -65,6 +75,7 @@ class Collector {
   const plan::Rule& rule_;
   std::set<Visit> visited_;
   std::vector<NameRead> names_;
+  bool has_other_nodes_ = false;
 };
 
 }  // namespace

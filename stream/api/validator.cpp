@@ -57,7 +57,7 @@ class Validator::Parts {
   Result validate(const std::vector<std::string>& paths) {
     start_run();
     if (options_.collection) {
-      InputValidation validation(rules_, options_, ready(monitors_.front()), 0, outlet());
+      InputValidation validation(rules_, options_, ready(monitors_.front()), 0, start_, outlet());
       for (const std::string& path : paths) validation.read_file(path);
       return conclude(validation);
     }
@@ -74,7 +74,7 @@ class Validator::Parts {
 
   void begin(const std::string& name) {
     start_run();
-    fed_.emplace(rules_, options_, ready(monitors_.front()), 0, outlet());
+    fed_.emplace(rules_, options_, ready(monitors_.front()), 0, start_, outlet());
     fed_->begin_input(name);
   }
 
@@ -111,6 +111,7 @@ class Validator::Parts {
   }
 
   void start_run() {
+    start_ = std::chrono::system_clock::now();
     fed_.reset();
     totals_.emplace(rules_, options_);
     reset_monitors();
@@ -161,7 +162,7 @@ class Validator::Parts {
 
   InputOutcome validate_file(const std::string& path, std::size_t number, const Options& options,
                              PassMonitor& monitor, InputValidation::Outlet outlet) {
-    InputValidation validation(rules_, options, ready(monitor), number, std::move(outlet));
+    InputValidation validation(rules_, options, ready(monitor), number, start_, std::move(outlet));
     validation.read_file(path);
     InputOutcome outcome = validation.finish();
     ready(monitor);
@@ -255,6 +256,7 @@ class Validator::Parts {
   std::atomic<bool> stopped_{false};
   std::optional<RunTotals> totals_;
   std::optional<InputValidation> fed_;
+  std::chrono::system_clock::time_point start_;  // of the run
 };
 
 Validator::Validator(Rules rules, Callbacks callbacks, Options options) {

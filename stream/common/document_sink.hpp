@@ -22,6 +22,7 @@ struct Attribute {
   const Name* name;
   std::string_view value;  // normalised, with references replaced
   bool is_id = false;      // by the DTD, or xml:id
+  bool is_idref = false;   // or IDREFS, by the DTD
 };
 
 struct NamespaceDeclaration {

@@ -3,6 +3,7 @@
 // What a pass is given, and what it counts.
 
 #include <atomic>
+#include <chrono>
 #include <cstdint>
 #include <functional>
 #include <string>
@@ -27,7 +28,8 @@ struct PassOptions {
   bool report_illegal_characters = false;
   std::string dtd;
   std::string encoding;
-  std::function<void(std::string_view)> warn;  // whole messages, on the calling thread
+  std::chrono::system_clock::time_point start;  // of the run, for current-dateTime()
+  std::function<void(std::string_view)> warn;   // whole messages, on the calling thread
 
   // For tests.
   bool spill_always = false;

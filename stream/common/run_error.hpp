@@ -31,6 +31,15 @@ class RunError : public std::runtime_error {
   std::size_t place_size_ = 0;
 };
 
+/// An error of XPath 3.1. It makes its context a violation, and the run goes on.
+class DynamicError : public RunError {
+ public:
+  DynamicError(std::string_view code, const std::string& cause)
+      : RunError(std::string(code) + ": " + cause) {}
+  /// From the what() of another.
+  explicit DynamicError(const std::string& whole) : RunError(whole) {}
+};
+
 /// The run was asked to stop before the end of its input.
 class Stopped : public std::exception {};
 

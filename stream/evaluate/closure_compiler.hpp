@@ -43,8 +43,8 @@ class QuickText {
 /// Compiles the terms of a program, each once, and owns the code.
 class ClosureCompiler {
  public:
-  ClosureCompiler(const AttributeIds& attribute_ids, Taps& taps)
-      : attribute_ids_(attribute_ids), taps_(taps) {}
+  ClosureCompiler(const plan::Program& program, const AttributeIds& attribute_ids, Taps& taps)
+      : program_(program), attribute_ids_(attribute_ids), taps_(taps) {}
 
   /// Null for null.
   const Code* compile(plan::TermRef term);
@@ -72,9 +72,22 @@ class ClosureCompiler {
   const Code* call(TermRef term);
   const Code* any_call(TermRef term);
 
+  // compile_builtins.cpp
+  const Code* builtin(TermRef term);
+  const Code* item_comparison(TermRef term);
+
+  // compile_caches.cpp
+  const Code* cached(TermRef term, const Code* code);
+  const Code* once_per_run(TermRef term, const Code* code);
+  const Code* once_per_node(TermRef term, const Code* code);
+  const Code* once_per_name(const Code* code);
+  const Code* lookup_in_set(TermRef term);
+  const Code* search_in_list(TermRef term);
+
   // compile_problems.cpp
   const Code* read_text(TermRef term);
   const Code* tolerant(TermRef term);
+  const Code* or_error_text(TermRef term);
   const Code* boxed(TermRef term);
   const Code* unboxed(TermRef term);
   // compile_nodes.cpp
@@ -93,10 +106,12 @@ class ClosureCompiler {
   const Code* read(TermRef term, bool peeks);
   const Code* count_comparison(TermRef term);
   const Code* early_comparison(TermRef term);
+  const Code* early_item_comparison(TermRef term);
   /// Calls its second argument with the rows, in pieces, unless they are blocked.
   using RowSource = std::function<void(Evaluation&, const std::function<void(std::string_view)>&)>;
   RowSource stored_rows(TermRef term);
 
+  const plan::Program& program_;
   const AttributeIds& attribute_ids_;
   Taps& taps_;
   std::vector<std::unique_ptr<Code>> owned_;
@@ -141,7 +156,7 @@ Scalar noting_errors(plan::Type type, Evaluation& evaluation, const Calculate& c
   try {
     return calculate();
   } catch (const RunError& error) {
-    evaluation.note_error(error.what());
+    evaluation.note_error(error);
     return absent_value(type);
   }
 }

@@ -75,7 +75,7 @@ const Code* ClosureCompiler::of_node(TermRef term) {
       if (node.op != Op::node) return make([](Evaluation&) { return Text(); });
       return make([](Evaluation& e) {
         if (e.nodes.has_text()) return e.nodes.text();
-        e.note_error(e.nodes.explain_lost_text());
+        e.note_error(RunError(e.nodes.explain_lost_text()));
         return Text();
       });
   }

@@ -1,6 +1,7 @@
 // The terms that meet, drop or carry a problem.
 
 #include "stream/evaluate/closure_compiler.hpp"
+#include "stream/value/text.hpp"
 
 namespace xcsl::stream {
 namespace {
@@ -69,6 +70,15 @@ const Code* ClosureCompiler::tolerant(TermRef term) {
     const bool holds = operand->test(e);
     if (!had_problem && !e.problem.is_error()) e.problem.clear();
     return holds;
+  });
+}
+
+const Code* ClosureCompiler::or_error_text(TermRef term) {
+  return make([operand = compile(term->args[0])](Evaluation& e) {
+    const bool had_error = e.problem.is_error();
+    const std::string_view text = operand->text(e);
+    return had_error || !e.problem.is_fault() ? text
+                                              : bracketed(std::exchange(e.problem, {}).cause(), e.scratch);
   });
 }
 

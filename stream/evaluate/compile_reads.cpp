@@ -2,11 +2,12 @@
 // verdict.
 
 #include "plan/term/terms.hpp"
+#include "stream/atomic/order.hpp"
 #include "stream/evaluate/closure_compiler.hpp"
+#include "stream/functions/aggregates.hpp"
 #include "stream/store/origin.hpp"
-#include "stream/store/rows.hpp"
-#include "stream/value/aggregates.hpp"
 #include "stream/value/number.hpp"
+#include "stream/value/rows.hpp"
 
 namespace xcsl::stream {
 
@@ -15,6 +16,19 @@ using plan::Field;
 using plan::Fold;
 using plan::Op;
 using plan::Timing;
+
+namespace {
+
+/// Once some items have decided a comparison, a dynamic error of another item no longer counts, as XPath
+/// allows. Otherwise the answer would depend on whether that item had been read by then. One of the reader's
+/// own keys still counts.
+[[gnu::cold]] void forgive_items(const Code* keys, Evaluation& e) {
+  if (!e.problem.is_fault()) return;
+  e.problem.clear();
+  if (keys != nullptr) keys->text(e);
+}
+
+}  // namespace
 
 class ClosureCompiler::TapReader {
  public:
@@ -248,11 +262,16 @@ const Code* ClosureCompiler::count_comparison(TermRef term) {
   // Looking before the end is seldom of use to an equality, and costs a lookup.
   const bool peeks = plan::is_ordering(comparison);
   const std::uint64_t decisive = !peeks ? ~std::uint64_t{0} : bound + (verdicts[1] == verdicts[2] ? 0 : 1);
+  const Code* const keys = compile(counted->args.size() > 1 ? counted->args[1] : nullptr);
   const auto comparing = [&, reader = TapReader(*this, counted, peeks)](auto at_root) {
     return make([=](Evaluation& e) -> bool {
       const Depth before = e.blocked;
+      const bool had_error = e.problem.is_error();
       const std::uint64_t count = reader.field<at_root()>(e, [](const Group& group) { return group.count; });
-      if (count >= decisive) e.blocked = before;
+      if (count >= decisive) {
+        e.blocked = before;
+        if (!had_error && e.problem) forgive_items(keys, e);
+      }
       return verdicts[(count >= bound ? 1 : 0) + (count > bound ? 1 : 0)];
     });
   };
@@ -274,13 +293,44 @@ const Code* ClosureCompiler::early_comparison(TermRef term) {
     const bool verdict = plan::is_upper_bound(comparison) != (counts || fold == Fold::max);
     if (!verdict && !counts) continue;
 
+    const Code* const keys = compile(operand->args.size() > 1 ? operand->args[1] : nullptr);
     return make([=, so_far = read(operand, true), bound = compile(term->args[1 - side])](Evaluation& e) {
       const BlockWatch watch(e);
       const double limit = bound->number(e);
       const bool limit_is_known = !watch.blocked();
+      const bool had_error = e.problem.is_error();
       const bool holds = compare_numbers(comparison, so_far->number(e), limit);
-      if (limit_is_known && holds == verdict) e.blocked = no_depth;
+      if (limit_is_known && holds == verdict) {
+        e.blocked = no_depth;
+        if (!had_error && e.problem) forgive_items(keys, e);
+      }
       return holds;
+    });
+  }
+  return nullptr;
+}
+
+/// The same for the least or the greatest of decimals, dates and so on. See plan/lower/bounds.cpp.
+const Code* ClosureCompiler::early_item_comparison(TermRef term) {
+  for (std::size_t side = 0; side < 2; ++side) {
+    const auto comparison =
+        side == 0 ? term->as<plan::Comparison>() : plan::mirrored(term->as<plan::Comparison>());
+    if (!term->args[side]->is_builtin("bound") || !plan::is_ordering(comparison)) continue;
+    const TermRef operand = term->args[side]->args[0];
+    if (operand->op != Op::read || operand->timing == Timing::now) continue;
+    const Code* const keys = compile(operand->args.size() > 1 ? operand->args[1] : nullptr);
+    return make([=, so_far = read(operand, true), bound = compile(term->args[1 - side])](Evaluation& e) {
+      const BlockWatch watch(e);
+      const Items limit(bound->text(e));
+      if (watch.blocked() || e.problem.is_error()) return false;
+      const bool had_error = e.problem.is_error();
+      const std::string_view keyed = so_far->text(e);
+      const Items extreme(keyed.substr(keyed.find('\0') + 1));
+      if (!compare_optional(comparison, extreme, limit, e.functions.context().implicit_zone(), e.scratch))
+        return false;
+      e.blocked = no_depth;
+      if (!had_error && e.problem) forgive_items(keys, e);
+      return true;
     });
   }
   return nullptr;

@@ -2,9 +2,9 @@
 #include <cmath>
 
 #include "stream/evaluate/closure_compiler.hpp"
-#include "stream/store/rows.hpp"
-#include "stream/value/aggregates.hpp"
+#include "stream/functions/aggregates.hpp"
 #include "stream/value/decimal.hpp"
+#include "stream/value/rows.hpp"
 
 namespace xcsl::stream {
 namespace {
@@ -17,17 +17,6 @@ using plan::Fold;
 using plan::Op;
 using plan::Type;
 using Text = std::string_view;
-
-std::size_t sized(std::size_t size) {
-  std::size_t prefix = 1;
-  for (std::size_t rest = size >> 7; rest > 0; rest >>= 7) ++prefix;
-  return prefix + size;
-}
-
-[[gnu::noinline]] Text row_of(Text value, buffer::Arena& arena) {
-  char* const begin = arena.allocate(2 * longest_varint + value.size());
-  return {begin, copy_bytes(write_varint(write_varint(begin, sized(value.size())), value.size()), value)};
-}
 
 /// A boolean is a column of one byte or none.
 Text column_bytes(const Scalar& value) {
@@ -161,9 +150,10 @@ const Code* ClosureCompiler::row(TermRef term) {
     boost::container::small_vector<Scalar, 6> values;
     std::size_t size = 0;
     for (std::size_t i = 0; i < columns.size(); ++i) {
-      size += sized(column_bytes(values.emplace_back(columns[i]->scalar(term->args[i]->type, e))).size());
+      size +=
+          with_prefix(column_bytes(values.emplace_back(columns[i]->scalar(term->args[i]->type, e))).size());
     }
-    char* const begin = e.scratch.allocate(sized(size));
+    char* const begin = e.scratch.allocate(with_prefix(size));
     char* end = write_varint(begin, size);
     for (const Scalar& value : values)
       end = copy_bytes(write_varint(end, column_bytes(value).size()), column_bytes(value));
@@ -178,7 +168,9 @@ const Code* ClosureCompiler::of_rows(TermRef term) {
   if (term->op == Op::distinct)
     return make([=](Evaluation& e) { return distinct(rows->text(e), e.scratch); });
   return make([=, right = compile(term->args[1])](Evaluation& e) {
-    return product(rows->text(e), right->text(e), e.scratch);
+    // The left may stand for a test that guards the right.
+    const Text left = rows->text(e);
+    return left.empty() ? left : product(left, right->text(e), e.scratch);
   });
 }
 
@@ -192,6 +184,7 @@ const Code* ClosureCompiler::column(TermRef term) {
   };
   switch (term->type) {
     case Type::boolean: return make([=](Evaluation& e) { return !bytes(e).empty(); });
+    case Type::items:
     case Type::string: return make(bytes);
     case Type::number:
       return make([=](Evaluation& e) {

@@ -4,6 +4,7 @@
 #include "stream/evaluate/closure_compiler.hpp"
 #include "stream/value/decimal.hpp"
 #include "stream/value/number.hpp"
+#include "stream/value/text.hpp"
 
 namespace xcsl::stream {
 namespace {
@@ -33,7 +34,7 @@ const Code* by_comparison(Comparison comparison, const Build& build) {
 const Code* ClosureCompiler::compile(TermRef term) {
   if (term == nullptr) return nullptr;
   if (const auto known = compiled_.find(term); known != compiled_.end()) return known->second;
-  const Code* code = compile_new(term);
+  const Code* code = cached(term, compile_new(term));
   return compiled_[term] = code;
 }
 
@@ -71,7 +72,9 @@ const Code* ClosureCompiler::compile_new(TermRef term) {
     case Op::compare: return comparison(term);
     case Op::arithmetic:
     case Op::negate: return arithmetic(term);
-    case Op::call: return plan::reads_text(term) ? read_text(term) : call(term);
+    case Op::call:
+      if (term->is_call(Function::builtin)) return builtin(term);
+      return plan::reads_text(term) ? read_text(term) : call(term);
     case Op::tolerant: return tolerant(term);
     case Op::boxed: return boxed(term);
     case Op::unboxed: return unboxed(term);
@@ -113,7 +116,7 @@ const Code* ClosureCompiler::junction(TermRef term) {
       const bool decides = operands[i]->test(e) == decisive;
       if (e.blocked != no_depth) {
         undecided = std::max(undecided, std::exchange(e.blocked, no_depth));
-        if (term->args[i]->risk == plan::Risk::error) break;
+        if (term->args[i]->risk >= plan::Risk::fault) break;
       } else if (decides) {
         e.blocked = std::max(before, e.problem ? undecided : no_depth);
         return decisive;
@@ -125,6 +128,10 @@ const Code* ClosureCompiler::junction(TermRef term) {
 }
 
 const Code* ClosureCompiler::comparison(TermRef term) {
+  if (term->args[0]->type == Type::items) {
+    const Code* early = early_item_comparison(term);
+    return early != nullptr ? early : item_comparison(term);
+  }
   if (const Code* counted = count_comparison(term)) return counted;
   if (const Code* early = early_comparison(term)) return early;
   const auto kind = term->as<Comparison>();
@@ -205,6 +212,13 @@ const Code* ClosureCompiler::call(TermRef term) {
       return make([=, start = compile(args[1])](Evaluation& e) {
         return first->text(e).starts_with(start->text(e));
       });
+    case Function::or_error_text: return or_error_text(term);
+    case Function::normalize_space:
+      return make(
+          [text = compile_quick(args[0])](Evaluation& e) { return normalize_space(text(e), e.scratch); });
+    case Function::contains:
+      if (const Code* search = search_in_list(term)) return search;
+      break;
     case Function::matches:
       if (args[1]->op != Op::constant || args[2]->op != Op::constant) break;
       try {

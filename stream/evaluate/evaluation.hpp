@@ -7,9 +7,9 @@
 #include <array>
 #include <stdexcept>
 
+#include "stream/functions/functions.hpp"
 #include "stream/store/deferred_probes.hpp"
 #include "stream/store/taps.hpp"
-#include "stream/value/functions.hpp"
 #include "stream/value/problem.hpp"
 
 namespace xcsl::stream {
@@ -17,13 +17,13 @@ namespace xcsl::stream {
 /// All that compiled terms read and write.
 struct Evaluation {
   Evaluation(OpenNodes& open_nodes, Taps& all_taps, Parking& all_queues, DeferredProbes& questions,
-             buffer::Budget& budget)
+             buffer::Budget& budget, const RunContext& context)
       : nodes(open_nodes),
         taps(all_taps),
         parking(all_queues),
         deferred_probes(questions),
         scratch(budget),
-        functions(budget) {
+        functions(budget, context) {
     scratch.allocate(1);  // so that rewinding after a context does not give up the first chunk
   }
 
@@ -31,7 +31,7 @@ struct Evaluation {
 
   /// The text is `holder`'s, or without one was computed.
   [[gnu::cold]] void note_unreadable(plan::Function reader, std::string_view text, const NodeEvent* holder);
-  [[gnu::cold]] void note_error(std::string_view cause) { problem.add(Problem::error(cause).bytes()); }
+  [[gnu::cold]] void note_error(const RunError& error) { problem.add(Problem::error(error).bytes()); }
 
   const Scalar& slot(std::size_t number) {
     if (!slot_problems.empty()) [[unlikely]] {
@@ -83,7 +83,7 @@ class BlockWatch {
   Depth before_;
 };
 
-/// A compiled term. Only the function of its type may be called; decimals and rows are text.
+/// A compiled term. Only the function of its type may be called; decimals, items and rows are text.
 class Code {
  public:
   virtual ~Code() = default;

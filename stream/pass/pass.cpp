@@ -34,15 +34,19 @@ class Pass::Parts {
         shares_(plan, options_.memory),
         attribute_ids_(plan.program),
         projector_(plan, attribute_ids_, events_budget_),
-        engine_(plan, attribute_ids_, options_, engine_budget_, events_budget_, monitor, std::move(sink)) {
+        engine_(plan, attribute_ids_, options_, context_, engine_budget_, events_budget_, monitor,
+                std::move(sink)) {
     projector_.set_outlet(direct_outlet(consume_));
+    if (plan.rules.is_xpath3) context_.set_clock(options_.start);
+    context_.file_of = [this](std::uint64_t order) { return file_of(order).path; };
+    context_.note_read = [this](const std::string& path) { dtd_files_.insert(path); };
     std::vector<RetainedRule> retained;
     retained.reserve(plan.retentions.size());
     for (const auto& [rule, retention] : plan.retentions) retained.push_back({rule, &retention});
     if (!retained.empty()) {
       retainer_.emplace(
-          plan.rules, retained, trees_budget_, [this](const Finding& found) { projector_.forward(found); },
-          monitor);
+          plan.rules, retained, context_, trees_budget_,
+          [this](const Finding& found) { projector_.forward(found); }, monitor);
     }
     for (buffer::Budget* budget : {&input_budget_, &events_budget_, &trees_budget_, &engine_budget_}) {
       budget->fail_after(options_.fail_allocation_after);
@@ -83,7 +87,7 @@ class Pass::Parts {
     }
     for (RuleTally& tally : tallies) {
       if (!tally.unreadable.empty())
-        tally.unreadable_in = file_of(Problem(tally.unreadable).unreadable_text().order);
+        tally.unreadable_in = file_of(Problem(tally.unreadable).unreadable_text().order).name;
     }
     return tallies;
   }
@@ -92,6 +96,12 @@ class Pass::Parts {
   const buffer::SpillFile& spill_file() const { return engine_.spill_file(); }
 
  private:
+  struct File {
+    std::string name;
+    std::string path;            // none for standard input
+    std::uint64_t order_before;  // its first node
+  };
+
   /// The events before a fault in the input still count.
   void flushing(const std::function<void()>& produce) {
     try {
@@ -108,11 +118,14 @@ class Pass::Parts {
     return broadcast_.emplace(std::vector<DocumentSink*>{&projector_, &*retainer_});
   }
 
-  std::string file_of(std::uint64_t order) const {
+  /// A node that a rule has made counts as the first input's.
+  File file_of(std::uint64_t order) const {
     const std::vector<std::string>& documents = plan_.rules.documents;
-    if (order <= root_order(documents.size()))
-      return files_.at(order == root_order(0) ? documents.size() : order - root_order(1)).name;
-    return std::prev(std::ranges::lower_bound(files_, order, {}, &File::order_before))->name;
+    if (order <= root_order(documents.size())) {
+      const std::size_t index = order <= root_order(0) ? documents.size() : order - root_order(1);
+      return index < files_.size() ? files_[index] : File();
+    }
+    return *std::prev(std::ranges::lower_bound(files_, order, {}, &File::order_before));
   }
 
   /// Memory lent to a decompressor's window is never given back, so that what spills depends on the input
@@ -156,7 +169,8 @@ class Pass::Parts {
   void open_root() {
     if (std::exchange(root_is_open_, true)) return;
     for (std::uint32_t document = 0; document < plan_.rules.documents.size(); ++document) {
-      files_.push_back({plan_.rules.documents[document], counter_.last_order()});
+      files_.push_back(
+          {plan_.rules.documents[document], plan_.rules.documents[document], counter_.last_order()});
       counter_.start_root(document + 1);
       projector_.begin_root(document + 1);
       if (retainer_) retainer_->begin_document(document);
@@ -170,7 +184,7 @@ class Pass::Parts {
   void open_input(const std::string& name) {
     engine_.name_input(input::display_name(name));
     open_root();
-    files_.push_back({input::display_name(name), counter_.last_order()});
+    files_.push_back({input::display_name(name), name == "-" ? "" : name, counter_.last_order()});
     projector_.begin_input(inputs_);
     if (retainer_) retainer_->begin_input(inputs_, input::display_name(name));
     ++inputs_;
@@ -180,6 +194,7 @@ class Pass::Parts {
   const PassOptions options_;
   PassMonitor& monitor_;
   const MemoryShares shares_;
+  RunContext context_;
   buffer::Budget input_budget_{shares_.input};
   buffer::Budget events_budget_{shares_.events};
   buffer::Budget trees_budget_{shares_.trees};
@@ -196,10 +211,6 @@ class Pass::Parts {
 
   bool root_is_open_ = false;
   std::size_t inputs_ = 0;
-  struct File {
-    std::string name;
-    std::uint64_t order_before;  // its first node
-  };
   std::vector<File> files_;  // as they were read
   std::size_t lent_ = 0;
   std::set<std::string> dtd_files_;

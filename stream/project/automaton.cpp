@@ -67,7 +67,7 @@ class Automaton::Stepper {
       const std::uint32_t attribute = automaton_.attribute_ids_.of(guard.attribute);
       if (std::count(consulted.begin(), consulted.end(), attribute) == 0) consulted.push_back(attribute);
       const ValueRecord* value = event_.find(attribute);
-      if (value == nullptr || event_.text_of(*value) != guard.value) return;
+      if (value == nullptr || (guard.value && event_.text_of(*value) != *guard.value)) return;
     }
     arrive(waypoint);
   }

@@ -60,7 +60,7 @@ class Automaton {
 
   std::uint32_t value_of(const NodeEvent& event, std::uint32_t attribute) const {
     const ValueRecord* value = event.find(attribute);
-    return value != nullptr ? attribute_ids_.value_of(attribute, event.text_of(*value)) : 0;
+    return value != nullptr ? attribute_ids_.value_of(attribute, event.text_of(*value)) + 1 : 0;
   }
 
   [[gnu::always_inline]] State& follow(State& from, Symbols::Symbol symbol, const NodeEvent& event) {

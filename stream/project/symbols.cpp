@@ -12,8 +12,8 @@ AttributeIds::AttributeIds(const plan::Program& program) {
         for (const plan::Guard& guard : hop.guards) {
           const std::uint32_t attribute = add(guard.attribute);
           Values& values = values_[attribute];
-          if (values.hashed.emplace(guard.value, values.listed.size() + 1).second)
-            values.listed.emplace_back(guard.value);
+          if (guard.value && values.hashed.emplace(*guard.value, values.listed.size() + 1).second)
+            values.listed.emplace_back(*guard.value);
         }
       }
     }

@@ -7,7 +7,8 @@
 namespace xcsl::stream {
 
 Engine::Engine(const plan::Plan& plan, const AttributeIds& attribute_ids, const PassOptions& options,
-               buffer::Budget& budget, buffer::Budget& batch_budget, PassMonitor& monitor, FindingSink sink)
+               const RunContext& context, buffer::Budget& budget, buffer::Budget& batch_budget,
+               PassMonitor& monitor, FindingSink sink)
     : rules_(plan.rules),
       options_(options),
       monitor_(monitor),
@@ -23,7 +24,7 @@ Engine::Engine(const plan::Plan& plan, const AttributeIds& attribute_ids, const 
       taps_(plan.program, nodes_, parking_, file_),
       deferred_probes_(file_),
       spill_policy_(budget, taps_, parking_, deferred_probes_, options.spill_always),
-      evaluation_(nodes_, taps_, parking_, deferred_probes_, budget),
+      evaluation_(nodes_, taps_, parking_, deferred_probes_, budget, context),
       runner_(plan.program, attribute_ids, evaluation_, spill_policy_, options.threads, file_, monitor,
               tallies_, sink_) {
   file_.fail_after(options.fail_write_after);

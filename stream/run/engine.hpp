@@ -10,7 +10,8 @@ namespace xcsl::stream {
 class alignas(buffer::cache_line) Engine {
  public:
   Engine(const plan::Plan& plan, const AttributeIds& attribute_ids, const PassOptions& options,
-         buffer::Budget& budget, buffer::Budget& batch_budget, PassMonitor& monitor, FindingSink sink);
+         const RunContext& context, buffer::Budget& budget, buffer::Budget& batch_budget,
+         PassMonitor& monitor, FindingSink sink);
 
   /// Throws RunError, Stopped or what the sink throws.
   void consume(std::string_view batch);

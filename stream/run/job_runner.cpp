@@ -16,7 +16,7 @@ JobRunner::JobRunner(const plan::Program& program, const AttributeIds& attribute
       monitor_(monitor),
       tallies_(tallies),
       sink_(sink),
-      compiler_(attribute_ids, evaluation.taps),
+      compiler_(program, attribute_ids, evaluation.taps),
       jobs_(program.jobs.size()),
       slot_problems_(file.budget()),
       record_(file.budget()),
@@ -94,7 +94,7 @@ inline void JobRunner::feed_current(Compiled& feeder, Depth scope) {
   Evaluation& e = evaluation_;
   e.variables[plan::job_scope] = scope;
   const NodeEvent& event = *e.event;
-  Item item{event.order};
+  TapItem item{event.order};
   const bool is_item = make_item(feeder, feeder.live, {input_, event.position}, item);
   const bool was_announced = feeder.tap->tap.counts_open_items;
   if (!is_item && !was_announced && e.blocked == no_depth && !e.problem && !key_problem_) return;
@@ -115,40 +115,48 @@ inline void JobRunner::feed_current(Compiled& feeder, Depth scope) {
 
 bool JobRunner::is_violation(Compiled& rule, const Body& body, bool& selected) {
   Evaluation& e = evaluation_;
+  bool has_failed = false;
   const auto holds = [&](const Code* condition) {
     const bool result = condition->test(e);
     if (e.problem) [[unlikely]] {
-      answer_for_problem(rule);
+      has_failed = answer_for_problem(rule);
     }
     return result;
   };
   e.blocked = no_depth;
   if (!selected) {
-    if (body.select != nullptr && (!holds(body.select) || e.blocked != no_depth)) return false;
+    if (body.select != nullptr && (!holds(body.select) || e.blocked != no_depth) && !has_failed) return false;
     selected = true;
     ++tallies_[rule.job.rule].matched;
   }
-  if (holds(body.test) || e.blocked != no_depth) return false;
+  if (has_failed || holds(body.test) || has_failed || e.blocked != no_depth) return has_failed;
   texts_.clear();
   for (const Code* text : body.texts) texts_.push_back(text->text(e));
   // A message may well show what could not be read, and the first occurrence is only an aside.
-  if (e.problem.is_error()) answer_for_problem(rule);
+  if (e.problem.is_error() && answer_for_problem(rule)) return true;
   first_occurrence_ = body.origin != nullptr ? body.origin->text(e) : std::string_view();
   e.problem.clear();
   return e.blocked == no_depth;
 }
 
-[[gnu::noinline]] void JobRunner::answer_for_problem(const Compiled& rule) {
+[[gnu::noinline]] bool JobRunner::answer_for_problem(const Compiled& rule) {
   const Problem problem = std::exchange(evaluation_.problem, {});
-  if (evaluation_.blocked != no_depth) return;
+  if (evaluation_.blocked != no_depth) return false;
+  if (problem.is_fault()) {
+    texts_.assign(rule.live.texts.size(), {});
+    texts_[0] = evaluation_.scratch.copy(problem.cause());
+    first_occurrence_ = {};
+    return true;
+  }
   if (problem.is_error()) {
     if (evaluation_.event == nullptr) failed_at_ = parked_context().place;
     throw RunError(problem.cause());
   }
   tallies_[rule.job.rule].note_unreadable(problem.bytes());
+  return false;
 }
 
-bool JobRunner::make_item(const Compiled& feeder, const Body& body, const Place& place, Item& item) {
+bool JobRunner::make_item(const Compiled& feeder, const Body& body, const Place& place, TapItem& item) {
   Evaluation& e = evaluation_;
   e.blocked = no_depth;
   const bool is_selected = body.select == nullptr || body.select->test(e);
@@ -159,11 +167,12 @@ bool JobRunner::make_item(const Compiled& feeder, const Body& body, const Place&
   if (body.data != nullptr) item.group.data = body.data->text(e);
   const plan::Tap& tap = feeder.tap->tap;
   if (tap.remembers_origin) item.group.origin = origin_.encode(place);
+  if (e.problem.is_fault() || key_problem_.is_fault()) return false;
   return e.blocked == no_depth && !(tap.fold == plan::Fold::first && std::isnan(item.group.number));
 }
 
 /// Also for a node that is no item, so that a problem of its test reaches only those who ask for its keys.
-inline void JobRunner::make_keys(const Body& body, bool is_selected, Item& item) {
+inline void JobRunner::make_keys(const Body& body, bool is_selected, TapItem& item) {
   Evaluation& e = evaluation_;
   if (e.problem) [[unlikely]] {
     std::swap(e.problem, key_problem_);
@@ -171,11 +180,14 @@ inline void JobRunner::make_keys(const Body& body, bool is_selected, Item& item)
   item.keys = body.keys(e);
   if (!e.problem && !key_problem_) return;
   std::swap(e.problem, key_problem_);
-  if (!is_selected) key_problem_.clear();
+  if (is_selected) return;
+  // The test may have failed on the key itself, as in `@n = //a/xs:integer(@n)`. Anyone may then have meant
+  // it.
+  key_problem_ = key_problem_.is_fault() && e.problem.is_fault() ? e.problem : Problem();
 }
 
 [[gnu::noinline]] void JobRunner::store_problems(const Compiled& feeder, Store& store, std::uint64_t scope,
-                                                 const Item& item) {
+                                                 const TapItem& item) {
   Evaluation& e = evaluation_;
   const auto keys = feeder.tap->tap.keyed ? std::optional(item.keys) : std::nullopt;
   if (e.problem) e.taps.add_problem(store, scope, keys, e.problem.bytes(), e.scratch);

@@ -69,14 +69,15 @@ class JobRunner {
   void feed_current(Compiled& feeder, Depth scope);
   /// These two leave `blocked` set if they cannot tell yet.
   bool is_violation(Compiled& rule, const Body& body, bool& selected);
-  bool make_item(const Compiled& feeder, const Body& body, const Place& place, Item& item);
-  void answer_for_problem(const Compiled& rule);
-  void make_keys(const Body& body, bool is_selected, Item& item);
+  bool make_item(const Compiled& feeder, const Body& body, const Place& place, TapItem& item);
+  /// Returns whether it is a dynamic error, which then is the message of a violation.
+  bool answer_for_problem(const Compiled& rule);
+  void make_keys(const Body& body, bool is_selected, TapItem& item);
   void drop_problems() {
     evaluation_.problem.clear();
     key_problem_.clear();
   }
-  void store_problems(const Compiled& feeder, Store& store, std::uint64_t scope, const Item& item);
+  void store_problems(const Compiled& feeder, Store& store, std::uint64_t scope, const TapItem& item);
   void report(const Compiled& rule, const Context& context);
   void report_current(const Compiled& rule);
 

@@ -15,10 +15,11 @@ constexpr std::size_t least_share = std::size_t{8} << 10;  // in bytes; less is 
 
 class ParallelFilter::Worker {
  public:
-  Worker(const plan::Job& rule, const AttributeIds& attribute_ids, const Evaluation& shared)
+  Worker(const plan::Program& program, const plan::Job& rule, const AttributeIds& attribute_ids,
+         const Evaluation& shared)
       : evaluation_(shared.nodes, shared.taps, shared.parking, shared.deferred_probes,
-                    shared.scratch.budget()),
-        compiler_(attribute_ids, shared.taps),
+                    shared.scratch.budget(), shared.functions.context()),
+        compiler_(program, attribute_ids, shared.taps),
         test_(compiler_.compile(rule.parked.test)),
         slots_(rule, shared.taps) {
     evaluation_.closing = shared.closing;
@@ -59,10 +60,11 @@ class ParallelFilter::Worker {
   Prefetcher prefetcher_;
 };
 
-ParallelFilter::ParallelFilter(const plan::Job& rule, const AttributeIds& attribute_ids,
-                               const Evaluation& shared, unsigned threads) {
+ParallelFilter::ParallelFilter(const plan::Program& program, const plan::Job& rule,
+                               const AttributeIds& attribute_ids, const Evaluation& shared,
+                               unsigned threads) {
   while (workers_.size() < std::min(threads, most_workers))
-    workers_.push_back(std::make_unique<Worker>(rule, attribute_ids, shared));
+    workers_.push_back(std::make_unique<Worker>(program, rule, attribute_ids, shared));
 }
 
 ParallelFilter::~ParallelFilter() = default;

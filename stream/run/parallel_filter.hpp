@@ -9,8 +9,8 @@ namespace xcsl::stream {
 /// changes nothing, so the rest can then run one by one and be reported in their order.
 class ParallelFilter {
  public:
-  ParallelFilter(const plan::Job& rule, const AttributeIds& attribute_ids, const Evaluation& shared,
-                 unsigned threads);
+  ParallelFilter(const plan::Program& program, const plan::Job& rule, const AttributeIds& attribute_ids,
+                 const Evaluation& shared, unsigned threads);
   ~ParallelFilter();
 
   /// Takes whole records off the front of `records`, and returns how many. Those that did not pass are in

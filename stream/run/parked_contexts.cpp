@@ -69,7 +69,7 @@ inline void JobRunner::run_parked(Compiled& job) {
     return;
   }
   const Context context = parked_context();
-  Item item{context.order};
+  TapItem item{context.order};
   const bool is_item = make_item(job, job.parked, context.place, item);
   if (e.blocked != no_depth) return drop_problems();
   const Depth scope = job.tap->tap.at_root ? root_depth : e.nodes.depth_of(context.scope);
@@ -114,7 +114,8 @@ void JobRunner::run_round(Compiled& job, Spool& contexts, Spool& asking) {
   // The filter skips contexts, which would upset the numbering of deferred probes. But those exist only once
   // an index has spilled, and then nothing is filtered.
   std::optional<ParallelFilter> filter;
-  if (is_worth_filtering(job, contexts)) filter.emplace(job.job, attribute_ids_, evaluation_, threads_);
+  if (is_worth_filtering(job, contexts))
+    filter.emplace(program_, job.job, attribute_ids_, evaluation_, threads_);
   const bool looks_ahead = !filter && job.slot_reader.begin();
   std::vector<std::string_view> doubtful;
 

@@ -1,7 +1,7 @@
 #include "stream/store/taps.hpp"
 
-#include "stream/store/rows.hpp"
-#include "stream/value/aggregates.hpp"
+#include "stream/functions/aggregates.hpp"
+#include "stream/value/rows.hpp"
 
 namespace xcsl::stream {
 namespace {
@@ -83,7 +83,7 @@ std::string_view Taps::archived_key(std::uint64_t scope, std::string_view key, b
   return {begin, buffer::copy_bytes(buffer::write_varint(begin, scope), key)};
 }
 
-void Taps::feed_each_key(Store& store, std::uint64_t scope, const Item& item, buffer::Arena& scratch) {
+void Taps::feed_each_key(Store& store, std::uint64_t scope, const TapItem& item, buffer::Arena& scratch) {
   const bool holds = must_hold(store);
   const auto feed_key = [&](std::string_view key) {
     if (&store == store.tap.archive) key = archived_key(scope, key, scratch);

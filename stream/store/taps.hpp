@@ -70,7 +70,7 @@ struct TapState {
 };
 
 /// One item for a tap.
-struct Item {
+struct TapItem {
   std::uint64_t order = 0;
   std::string_view keys;  // rows
   buffer::Group group{.count = 1};
@@ -91,7 +91,7 @@ class Taps {
   Store& archive(TapState& tap);
 
   /// `scope` is the scope's order, which only an archive needs; otherwise it may be 0.
-  void feed(Store& store, std::uint64_t scope, const Item& item, buffer::Arena& scratch) {
+  void feed(Store& store, std::uint64_t scope, const TapItem& item, buffer::Arena& scratch) {
     if (store.index == nullptr && !must_hold(store))
       return store.tap.aggregate.add(store.cell, item.group, store.arena);
     if (buffer::ByteReader in(item.keys); scope == 0 && !in.done() && !must_hold(store)) {
@@ -130,7 +130,7 @@ class Taps {
   static void release_held(Store& store);
 
   Store& open(TapState& tap, Depth depth);
-  void feed_each_key(Store& store, std::uint64_t scope, const Item& item, buffer::Arena& scratch);
+  void feed_each_key(Store& store, std::uint64_t scope, const TapItem& item, buffer::Arena& scratch);
   void hold(Store& store, std::uint64_t order, std::string_view key, const buffer::Group& group);
   void add_problem_under(Store& store, std::string_view key, std::string_view problem);
   static void clear_problems(Store& store);

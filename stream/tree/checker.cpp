@@ -9,8 +9,8 @@ using Start = OperationBuilder::Start;
 Checker::Checker(Run& run, Tree& tree, const Evaluator::Roots& roots)
     : run_(run),
       tree_(tree),
-      builder_(run.budget),
-      evaluator_(tree, roots, run.functions, run.budget, run.monitor.stop),
+      builder_(run.rules.functions, run.budget),
+      evaluator_(tree, roots, run.functions, run.documents, run.budget, run.monitor.stop),
       text_(run.budget) {
   builder_.define(run.rules.globals, Start::input_root);
 }
@@ -44,8 +44,10 @@ void Checker::check(std::size_t index, NodeId candidate, Place place) {
   const Evaluator::AtContext at_context(evaluator_, candidate);
   Finding finding{.rule = compiled.rule, .order = tree_[candidate].order, .place = place};
   try {
-    if (!is_violated(compiled, candidate)) return;
-    describe(compiled, candidate, finding);
+    if (!evaluate(compiled, candidate, finding)) return;
+    text_.clear();
+    write_path(tree_, candidate, evaluator_.scratch(), text_);
+    finding.path = text_.view();
   } catch (const buffer::OutOfBudget&) {
     throw CheckFailure(compiled.rule, place, std::nullopt);
   } catch (const RunError& error) {
@@ -65,7 +67,13 @@ bool Checker::is_context(const Compiled& compiled, NodeId candidate) {
 bool Checker::is_violated(const Compiled& compiled, NodeId candidate) {
   RuleTally& tally = run_.tallies[compiled.rule];
   evaluator_.take_problem();  // of the last message, which may well show what could not be read
-  const bool is_selected = is_context(compiled, candidate);
+  bool is_selected = false;
+  try {
+    is_selected = is_context(compiled, candidate);
+  } catch (const DynamicError&) {
+    ++tally.matched;
+    throw;
+  }
   tally.note_unreadable(evaluator_.take_problem().bytes());
   if (!is_selected) return false;
   ++tally.matched;
@@ -80,14 +88,18 @@ std::string_view Checker::join(const Operations& pieces) {
   return evaluator_.scratch().copy(text_.view());
 }
 
-void Checker::describe(const Compiled& compiled, NodeId context, Finding& finding) {
-  finding.message = join(compiled.message);
+bool Checker::evaluate(const Compiled& compiled, NodeId candidate, Finding& finding) {
   details_.clear();
-  for (const Operations& detail : compiled.details) details_.push_back(join(detail));
+  try {
+    if (!is_violated(compiled, candidate)) return false;
+    finding.message = join(compiled.message);
+    for (const Operations& detail : compiled.details) details_.push_back(join(detail));
+  } catch (const DynamicError& error) {
+    finding.message = evaluator_.scratch().copy(error.what());
+    details_.assign(compiled.details.size(), {});
+  }
   finding.details = details_;
-  text_.clear();
-  write_path(tree_, context, evaluator_.scratch(), text_);
-  finding.path = text_.view();
+  return true;
 }
 
 }  // namespace xcsl::stream::tree

@@ -13,10 +13,12 @@ namespace xcsl::stream::tree {
 /// What all the trees of one run share.
 struct Run {
   const plan::RuleSet& rules;
+  const RunContext& context;
   buffer::Budget& budget;
   FindingSink sink;
   PassMonitor& monitor;
-  Functions functions{budget};
+  Functions functions{budget, context};
+  LoadedDocuments documents{context, budget};
   std::vector<RuleTally> tallies{rules.rules.size()};
 };
 
@@ -58,7 +60,8 @@ class Checker {
   bool is_context(const Compiled& compiled, NodeId candidate);
   bool is_violated(const Compiled& compiled, NodeId candidate);
   std::string_view join(const Operations& pieces);
-  void describe(const Compiled& compiled, NodeId context, Finding& finding);
+  /// Returns whether it is a violation, and then gives it its texts.
+  bool evaluate(const Compiled& compiled, NodeId candidate, Finding& finding);
 
   Run& run_;
   const Tree& tree_;

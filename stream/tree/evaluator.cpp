@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "plan/term/terms.hpp"
+#include "stream/atomic/order.hpp"
 #include "stream/value/decimal.hpp"
 #include "stream/value/number.hpp"
 #include "stream/value/text.hpp"
@@ -31,9 +32,15 @@ Evaluator::AtContext::AtContext(Evaluator& evaluator, NodeId context)
   ++evaluator.epoch(Lifetime::context);
 }
 
-Evaluator::Evaluator(Tree& tree, const Roots& roots, Functions& functions, buffer::Budget& budget,
-                     const std::atomic<bool>& stop)
-    : tree_(tree), roots_(roots), functions_(functions), stop_(stop), scratch_(budget), ids_(budget) {}
+Evaluator::Evaluator(Tree& tree, const Roots& roots, Functions& functions, LoadedDocuments& documents,
+                     buffer::Budget& budget, const std::atomic<bool>& stop)
+    : tree_(tree),
+      roots_(roots),
+      functions_(functions),
+      documents_(documents),
+      stop_(stop),
+      scratch_(budget),
+      ids_(budget) {}
 
 Value Evaluator::evaluate(Operation& operation, const Focus& focus, Need need) {
   if (operation.memo) return remembered(operation);
@@ -45,11 +52,17 @@ Value Evaluator::remembered(Operation& operation) {
   if (const std::uint64_t now = epoch(operation.dependence.lifetime); memo.epoch != now) {
     const buffer::Arena::Scope scope(scratch_);
     Problem earlier = take_problem();
-    memo.store(
-        operation.expr->tests_readability ? tolerating(operation, {}) : compute(operation, {}, Need::all),
-        now);
+    try {
+      memo.store(
+          operation.expr->tests_readability ? tolerating(operation, {}) : compute(operation, {}, Need::all),
+          now);
+    } catch (const DynamicError& error) {
+      memo.epoch = now;
+      problem_ = Problem::error(error);
+    }
     memo.problem = std::exchange(problem_, std::move(earlier));
   }
+  if (memo.problem.is_fault()) throw DynamicError(memo.problem.cause());
   problem_.add(memo.problem.bytes());
   return memo.value;
 }
@@ -76,11 +89,13 @@ Value Evaluator::compute(Operation& operation, const Focus& focus, Need need) {
     case Kind::number:
     case Kind::string: return {{expr.type, expr.number, expr.text}};
     case Kind::variable:
-      return operation.dependence.is_invariant() ? evaluate(*operands[0], {}) : operands[0]->bound;
+      return operation.dependence.is_invariant() ? evaluate(*operands[0], {})
+                                                 : variable(operands[0]->bindings[operation.binding]);
     case Kind::context: return nodes_value(single(focus.node));
     case Kind::current: return nodes_value({&current_, 1});
     case Kind::root:
-      return nodes_value(operands.empty() ? Nodes(&roots_.input, 1) : single(tree_.root(focus.node)));
+      return nodes_value(operands.empty() ? Nodes(&roots_.input, 1)
+                                          : single(tree_.root(evaluate(*operands[0], focus).nodes[0])));
     case Kind::document: return nodes_value({&roots_.documents[expr.document], 1});
     case Kind::step: return nodes_value(step(operation, focus, need));
     case Kind::filter: return nodes_value(filter(operation, focus, need));
@@ -94,9 +109,9 @@ Value Evaluator::compute(Operation& operation, const Focus& focus, Need need) {
     case Kind::conditional: return evaluate(*operands[is_true(operands[0]) ? 1 : 2], focus, need);
     case Kind::some:
     case Kind::every: return boolean_value(quantify(operation, focus));
-    case Kind::let:
-      operation.bound = evaluate(*operands[0], focus);
-      return evaluate(*operands[1], focus, need);
+    case Kind::let: return let(operation, focus, need);
+    case Kind::for_each: return for_each(operation, focus);
+    case Kind::apply: return apply(operation, focus);
   }
   return {};
 }
@@ -113,16 +128,6 @@ Scalar Evaluator::arithmetic(Operation& operation, const Focus& focus) {
   const plan::Arithmetic sign = operation.expr->arithmetic;
   if (is_decimal) return {Type::decimal, 0, decimal_calculate(sign, left.text, right.text, scratch_)};
   return {Type::number, calculate(sign, left.number, right.number)};
-}
-
-bool Evaluator::quantify(Operation& operation, const Focus& focus) {
-  const bool decisive = operation.kind == Kind::some;
-  const Nodes domain = evaluate(*operation.operands[0], focus).nodes;
-  for (std::size_t index = 0; index < domain.size(); ++index) {
-    operation.bound = nodes_value(domain.subspan(index, 1));
-    if (boolean(*operation.operands[1], focus) == decisive) return decisive;
-  }
-  return !decisive;
 }
 
 /// Reads a node's text as the type that the other operand dictates.
@@ -148,6 +153,9 @@ bool Evaluator::compare(Operation& operation, const Focus& focus) {
   const Comparison comparison = operation.expr->comparison;
   const Value left = evaluate(*operation.operands[0], focus);
   const Value right = evaluate(*operation.operands[1], focus);
+  if (left.scalar.type == Type::items)
+    return compare_optional(comparison, Items(left.scalar.text), Items(right.scalar.text),
+                            functions_.context().implicit_zone(), scratch_);
   const bool left_is_set = left.scalar.type == Type::nodes;
   const bool right_is_set = right.scalar.type == Type::nodes;
   if (left_is_set && right_is_set) return compare_sets(comparison, left.nodes, right.nodes);

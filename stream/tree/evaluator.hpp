@@ -7,8 +7,9 @@
 #include <atomic>
 #include <string>
 
+#include "stream/functions/functions.hpp"
+#include "stream/tree/documents.hpp"
 #include "stream/tree/operation.hpp"
-#include "stream/value/functions.hpp"
 
 namespace xcsl::stream::tree {
 
@@ -33,8 +34,8 @@ class Evaluator {
     buffer::Arena::Scope scratch_;
   };
 
-  Evaluator(Tree& tree, const Roots& roots, Functions& functions, buffer::Budget& budget,
-            const std::atomic<bool>& stop);
+  Evaluator(Tree& tree, const Roots& roots, Functions& functions, LoadedDocuments& documents,
+            buffer::Budget& budget, const std::atomic<bool>& stop);
 
   /// To be called when the input's part of the tree has changed.
   void begin_scope() { ++epoch(Lifetime::scope); }
@@ -47,11 +48,6 @@ class Evaluator {
   Problem take_problem() { return std::exchange(problem_, {}); }
 
  private:
-  struct Focus {
-    NodeId node = no_node;
-    std::size_t position = 1;
-    std::size_t size = 1;
-  };
   /// Which of a set's nodes the caller will look at. It may be given more.
   enum class Need : std::uint8_t { all, first, any };
   using Id = std::pair<std::string_view, NodeId>;
@@ -67,13 +63,28 @@ class Evaluator {
   bool boolean(Operation& operation, const Focus& focus);
   Nodes single(NodeId node);
   Scalar arithmetic(Operation& operation, const Focus& focus);
-  bool quantify(Operation& operation, const Focus& focus);
   bool compare(Operation& operation, const Focus& focus);
   bool compare_each(plan::Comparison comparison, Operation& set, Nodes nodes, const Scalar& other);
   bool compare_sets(plan::Comparison comparison, Nodes left, Nodes right);
   Scalar read_as(plan::Type type, NodeId node);
   void note_if_unread(plan::Function reader, std::string_view text, const Scalar& result, NodeId holder,
                       NodeId focus);
+
+  // In sequences.cpp.
+  Value variable(Binding& binding);
+  Value let(Operation& operation, const Focus& focus, Need need);
+  bool quantify(Operation& operation, const Focus& focus);
+  Value for_each(Operation& operation, const Focus& focus);
+  Value apply(Operation& operation, const Focus& focus);
+  Value sequence_call(Operation& operation, const Focus& focus);
+  Nodes nodes_among(Items items);
+
+  // In item_functions.cpp.
+  Value item_function(std::string_view name, std::span<const Scalar> arguments);
+  NodeId make_node(std::string_view name, std::span<const Scalar> arguments);
+  Items map_nodes(std::string_view name, Items items);
+  NodeId load(std::string_view reference, std::string_view base);
+  NodeId parse(std::string_view text, bool is_fragment);
 
   // In selection.cpp.
   Nodes step(Operation& operation, const Focus& focus, Need need);
@@ -94,7 +105,7 @@ class Evaluator {
   // In node_functions.cpp.
   Value call(Operation& operation, const Focus& focus);
   Scalar convert(Operation& conversion, const Focus& focus);
-  Scalar timestamp(Operation& operation, const Focus& focus);
+  Scalar read_text(Operation& operation, const Focus& focus);
   Scalar describe(plan::Function function, Nodes nodes);
   Scalar fold(plan::Function function, Nodes nodes);
   Scalar join(plan::Function function, Nodes nodes);
@@ -107,6 +118,7 @@ class Evaluator {
   Tree& tree_;
   const Roots& roots_;
   Functions& functions_;
+  LoadedDocuments& documents_;
   const std::atomic<bool>& stop_;
   buffer::Arena scratch_;
   NodeId current_ = no_node;
@@ -114,6 +126,9 @@ class Evaluator {
   Problem problem_;
   buffer::Vector<Id> ids_;  // sorted
   std::uint64_t ids_epoch_ = 0;
+  std::map<const Tree*, std::pair<std::uint64_t, NodeId>> loaded_;  // when each was last copied, and its root
+  std::size_t calls_ = 0;                                           // that are open
+  const char* first_call_frame_ = nullptr;
 };
 
 }  // namespace xcsl::stream::tree

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <functional>
 
+#include "stream/atomic/order.hpp"
 #include "stream/tree/axes.hpp"
 #include "stream/tree/evaluator.hpp"
 #include "stream/value/number.hpp"
@@ -88,6 +89,8 @@ void Evaluator::hash_values(Operation& side, const Operation& other_side, NodeId
   };
   const Value values = evaluate(side, {node});
   if (values.scalar.type == Type::number) take_number(values.scalar.number);
+  if (const auto item = values.scalar.type == Type::items ? Items(values.scalar.text).first() : std::nullopt)
+    take_text(sort_key(*item, functions_.context().implicit_zone(), scratch_));
   if (values.scalar.type == Type::string) take_text(values.scalar.text);
   for (const NodeId each : values.nodes) take_text(text_of(each));
 }

@@ -18,7 +18,8 @@ inline constexpr Name no_name{};
 
 struct Node {
   NodeKind kind : 8 = NodeKind::root;
-  bool is_id : 8 = false;
+  bool is_id : 4 = false;
+  bool is_idref : 4 = false;
   std::uint64_t column : 48 = 0;
   std::uint64_t line = 0;
   const Name* name = &no_name;

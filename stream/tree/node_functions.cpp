@@ -7,9 +7,9 @@
 
 #include "plan/rules/xml_node.hpp"
 #include "plan/xpath/inspect.hpp"
+#include "stream/functions/aggregates.hpp"
 #include "stream/tree/axes.hpp"
 #include "stream/tree/evaluator.hpp"
-#include "stream/value/aggregates.hpp"
 #include "stream/value/decimal.hpp"
 #include "stream/value/number.hpp"
 #include "stream/value/patterns.hpp"
@@ -25,26 +25,9 @@ constexpr Name token_name{.qualified = "token", .local = "token"};
 constexpr Name match_name{.qualified = "match", .local = "match"};
 
 Scalar of_count(std::size_t count) { return {Type::number, static_cast<double>(count)}; }
-Scalar of_boolean(bool value) { return {Type::boolean, value ? 1.0 : 0.0}; }
 Value of_nodes(Nodes nodes) { return {{Type::nodes}, nodes}; }
 
 bool has_node(Nodes nodes, NodeId node) { return std::ranges::binary_search(nodes, node); }
-
-/// Gives the pieces between separators, but no empty one. With no separator, each character is a piece.
-template <class Take>
-void split(std::string_view text, std::string_view separator, bool at_any_character, const Take& take) {
-  std::string_view piece = text.substr(0, 0);
-  while (!text.empty()) {
-    const bool is_whole_separator = !at_any_character && !separator.empty() && text.starts_with(separator);
-    const std::string_view next = is_whole_separator ? separator : text.substr(0, character_size(text[0]));
-    text.remove_prefix(next.size());
-    const bool separates = is_whole_separator || (at_any_character && separator.find(next) != separator.npos);
-    if (!separates) piece = {piece.data(), piece.size() + next.size()};
-    if (!separates && !separator.empty() && !text.empty()) continue;
-    if (!piece.empty()) take(piece);
-    piece = text.substr(0, 0);
-  }
-}
 
 }  // namespace
 
@@ -59,7 +42,19 @@ Value Evaluator::call(Operation& operation, const Focus& focus) {
     case Function::to_number:
     case Function::to_string:
     case Function::to_decimal: return {convert(operation, focus)};
-    case Function::timestamp: return {timestamp(operation, focus)};
+    case Function::read_double:
+    case Function::timestamp: return {read_text(operation, focus)};
+    case Function::or_error_text: try { return argument(0);
+      } catch (const DynamicError& error) {
+        return {of_string(bracketed(error.what(), scratch_))};
+      }
+    case Function::sequence:
+    case Function::box_nodes:
+    case Function::unbox_nodes:
+    case Function::atomize:
+    case Function::only_node:
+    case Function::node_order:
+    case Function::input_order: return sequence_call(operation, focus);
     case Function::position: return {of_count(focus.position)};
     case Function::last: return {of_count(focus.size)};
     case Function::lang: return {of_boolean(is_in_language(argument(0).scalar.text, argument(1).nodes[0]))};
@@ -95,6 +90,8 @@ Value Evaluator::call(Operation& operation, const Focus& focus) {
   boost::container::small_vector<Scalar, 4> arguments;
   for (Operation* const operand : operation.operands) arguments.push_back(evaluate(*operand, focus).scalar);
   const std::span<const Scalar> scalars(arguments.data(), arguments.size());
+  if (operation.builtin != nullptr) return {operation.builtin({scalars, scratch_, functions_})};
+  if (function == Function::on_trees) return item_function(expr.text, scalars);
   if (plan::is_scalar(function)) return {functions_.call(function, scalars, scratch_)};
   return of_nodes(make_nodes(function, scalars));
 }
@@ -114,7 +111,7 @@ Scalar Evaluator::convert(Operation& conversion, const Focus& focus) {
   return result;
 }
 
-Scalar Evaluator::timestamp(Operation& operation, const Focus& focus) {
+Scalar Evaluator::read_text(Operation& operation, const Focus& focus) {
   const auto& operands = operation.operands;
   std::array<Scalar, 2> arguments;
   NodeId holder = no_node;
@@ -126,8 +123,9 @@ Scalar Evaluator::timestamp(Operation& operation, const Focus& focus) {
     if (holder != no_node) arguments[0].text = text_of(holder);
   }
   if (operands.size() > 1) arguments[1] = evaluate(*operands[1], focus).scalar;
-  const Scalar result = functions_.call(Function::timestamp, {arguments.data(), operands.size()}, scratch_);
-  note_if_unread(Function::timestamp, arguments[0].text, result, holder, focus.node);
+  const Scalar result =
+      functions_.call(operation.expr->function, {arguments.data(), operands.size()}, scratch_);
+  note_if_unread(operation.expr->function, arguments[0].text, result, holder, focus.node);
   return result;
 }
 

@@ -15,7 +15,9 @@ using plan::Expr;
 using plan::Function;
 using Kind = Expr::Kind;
 
-bool is_binder(Kind kind) { return kind == Kind::some || kind == Kind::every || kind == Kind::let; }
+bool is_binder(Kind kind) {
+  return kind == Kind::some || kind == Kind::every || kind == Kind::let || kind == Kind::for_each;
+}
 
 /// A predicate has a focus of its own, so its use of that stays inside it.
 void inherit(Operation& operation, const Operation& part, bool shares_focus) {
@@ -26,7 +28,7 @@ void inherit(Operation& operation, const Operation& part, bool shares_focus) {
   whole.on_node |= part.dependence.on_node;
   whole.on_position |= part.dependence.on_position;
   whole.on_size |= part.dependence.on_size;
-  operation.may_leave_input |= part.may_leave_input && part.expr->type == plan::Type::nodes;
+  operation.may_leave_input |= part.may_leave_input && part.expr->type >= plan::Type::nodes;
 }
 
 void add_operand(Operation& operation, Operation* operand) {
@@ -107,7 +109,8 @@ Operation* OperationBuilder::build(const Expr& expr, const Site& site) {
     return build_context(site, expr.kind == Kind::current);
   }
   const bool may_be_elsewhere = site.filtered != nullptr && site.filtered->may_leave_input;
-  if (expr.kind == Kind::root && !may_be_elsewhere) return build_context({Start::input_root}, true);
+  if (expr.kind == Kind::root && expr.operands.empty() && !may_be_elsewhere)
+    return build_context({Start::input_root}, true);
 
   Operation& operation = operations_.emplace_back();
   operation.expr = &expr;
@@ -120,7 +123,13 @@ Operation* OperationBuilder::build(const Expr& expr, const Site& site) {
     return &operation;
   }
   build_operands(operation, site);
-  if (expr.kind == Kind::root) add_operand(operation, build_context(site, false));
+  if (expr.kind == Kind::root && expr.operands.empty()) add_operand(operation, build_context(site, false));
+  if (expr.kind == Kind::root && !operation.may_leave_input) return build_context({Start::input_root}, true);
+  if (expr.kind == Kind::apply) {
+    operation.callee = callee(expr.callee);
+    operation.dependence.lifetime = Lifetime::context;
+    operation.may_leave_input = true;
+  }
   if (expr.kind == Kind::call) build_call(operation, site);
   build_predicates(operation, site);
   choose_memos(operation);
@@ -128,10 +137,12 @@ Operation* OperationBuilder::build(const Expr& expr, const Site& site) {
 }
 
 void OperationBuilder::build_variable(Operation& operation) {
-  const auto [source, binders] = variables_.at(operation.expr->variable);
+  const auto [source, binders, binding] = variables_.at(operation.expr->variable);
   const bool is_bound_here = binders != Dependence::no_variable;
   operation.operands = {source};
-  operation.may_leave_input = (is_bound_here ? source->operands[0] : source)->may_leave_input;
+  operation.binding = binding;
+  const bool is_parameter = source->expr == nullptr;
+  operation.may_leave_input = is_parameter || (is_bound_here ? source->operands[0] : source)->may_leave_input;
   operation.dependence.outermost_variable = binders;
   if (!is_bound_here) inherit(operation, *source, false);
 }
@@ -141,6 +152,7 @@ void OperationBuilder::build_operands(Operation& operation, const Site& site) {
   if (is_binder(expr.kind)) {
     add_operand(operation, build(*expr.operands[0], site));
     variables_[expr.variable] = {&operation, site.binders};
+    if (expr.position_variable) variables_[*expr.position_variable] = {&operation, site.binders, 1};
     add_operand(operation, build(*expr.operands[1], {site.start, site.filtered, site.binders + 1}));
     std::size_t& outermost = operation.dependence.outermost_variable;
     if (outermost >= site.binders) outermost = Dependence::no_variable;
@@ -161,7 +173,11 @@ void OperationBuilder::build_call(Operation& operation, const Site& site) {
     case Function::position: operation.dependence.on_position = site.filtered != nullptr; break;
     case Function::last: operation.dependence.on_size = site.filtered != nullptr; break;
     case Function::id:
-    case Function::lang: add_operand(operation, build_context(site, false)); break;
+    case Function::lang:
+      if (arguments.size() == 1) add_operand(operation, build_context(site, false));
+      break;
+    case Function::builtin: operation.builtin = find_builtin(operation.expr->text); break;
+    case Function::on_trees:
     case Function::str_tokenize:
     case Function::str_split:
     case Function::regexp_match:
@@ -176,6 +192,17 @@ void OperationBuilder::build_call(Operation& operation, const Site& site) {
       break;
     default: break;
   }
+}
+
+Operation* OperationBuilder::callee(std::size_t function) {
+  Operation*& known = callees_[function];
+  if (known != nullptr) return known;
+  Operation& binder = *(known = &operations_.emplace_back());
+  const std::vector<plan::VariableId>& parameters = functions_[function].parameters;
+  for (std::size_t index = 0; index < parameters.size(); ++index)
+    variables_[parameters[index]] = {&binder, 0, index};
+  binder.operands = {build(*functions_[function].body, {Start::input_root, nullptr, 1})};
+  return &binder;
 }
 
 void OperationBuilder::build_predicates(Operation& operation, const Site& site) {
@@ -196,8 +223,9 @@ void OperationBuilder::choose_memos(Operation& operation) {
       memoize(*operand);
   }
   for (Operation* const predicate : operation.predicates) memoize(*predicate);
-  // timestamp() looks behind its string, at the nodes.
-  if (operation.kind == Kind::call && operation.expr->function == Function::timestamp &&
+  // These look behind their string, at the nodes.
+  if ((plan::is_call_of(*operation.expr, Function::timestamp) ||
+       plan::is_call_of(*operation.expr, Function::read_double)) &&
       plan::nodes_behind(*operation.operands[0]->expr) != nullptr)
     memoize(*operation.operands[0]->operands[0]);
   if (has_recurring_input(operation)) operation.memo_by_input.emplace(budget_);

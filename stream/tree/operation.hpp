@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "plan/rules/rule_set.hpp"
+#include "stream/functions/builtin.hpp"
 #include "stream/tree/node.hpp"
 #include "stream/value/matcher.hpp"
 #include "stream/value/problem.hpp"
@@ -21,6 +22,21 @@ struct Value {
   Scalar scalar;
   Nodes nodes;
 };
+
+inline Value items_value(Items items) { return {{plan::Type::items, 0, items.bytes()}}; }
+/// Views `node`.
+inline Item node_item(const NodeId& node) {
+  return {ItemType::node, {reinterpret_cast<const char*>(&node), sizeof node}};
+}
+
+/// The focus of a predicate.
+struct Focus {
+  NodeId node = no_node;
+  std::size_t position = 1;
+  std::size_t size = 1;
+};
+
+struct Binding;
 
 enum class Lifetime : std::uint8_t { context, scope, run };
 
@@ -92,7 +108,18 @@ struct Operation {
   std::optional<Memo> memo;           // of an invariant operation
   std::optional<Memo> memo_by_input;  // of a step that is often taken from the same node
   std::unique_ptr<Lookup> lookup;
-  Value bound;  // what a binder's variable stands for at the moment
+  BuiltinCode builtin = nullptr;
+  Operation* callee = nullptr;  // a binder of the parameters, whose operand is the body
+  Binding* bindings = nullptr;  // of a binder: what its variables stand for at the moment
+  std::size_t binding = 0;      // of a variable: which of those
+};
+
+struct Binding {
+  Value value;
+  /// A let's value is computed when it is first needed, and then held here.
+  Operation* unevaluated = nullptr;
+  Focus focus;
+  std::optional<Operation::Memo> memo;
 };
 
 /// Gives a step or a filter a lookup, if it is a join from nodes that recur.
@@ -104,7 +131,8 @@ class OperationBuilder {
   /// What the context and current() are, outside any predicate.
   enum class Start : std::uint8_t { input_root, context };
 
-  explicit OperationBuilder(buffer::Budget& budget) : budget_(budget) {}
+  OperationBuilder(const std::vector<plan::UserFunction>& functions, buffer::Budget& budget)
+      : functions_(functions), budget_(budget) {}
 
   Operation* compile(const plan::Expr& expr, Start start);
 
@@ -120,6 +148,7 @@ class OperationBuilder {
   struct Variable {
     Operation* source;
     std::size_t binders;  // around its own, or `no_variable` for a rule's or a global let
+    std::size_t binding = 0;
   };
 
   Operation* build(const plan::Expr& expr, const Site& site);
@@ -127,10 +156,13 @@ class OperationBuilder {
   void build_variable(Operation& operation);
   void build_operands(Operation& operation, const Site& site);
   void build_call(Operation& operation, const Site& site);
+  Operation* callee(std::size_t function);
   void build_predicates(Operation& operation, const Site& site);
   void choose_memos(Operation& operation);
   void memoize(Operation& operation);
 
+  const std::vector<plan::UserFunction>& functions_;
+  std::unordered_map<std::size_t, Operation*> callees_;
   buffer::Budget& budget_;
   std::deque<Operation> operations_;
   std::unordered_map<plan::VariableId, Variable> variables_;

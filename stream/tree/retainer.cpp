@@ -17,9 +17,9 @@ using tree::ScopeTree;
 /// Passes each node on to the tree of each scope.
 class Retainer::Parts {
  public:
-  Parts(const plan::RuleSet& rules, const std::vector<RetainedRule>& retained, buffer::Budget& budget,
-        FindingSink sink, PassMonitor& monitor)
-      : run{rules, budget, std::move(sink), monitor}, namespaces(budget) {
+  Parts(const plan::RuleSet& rules, const std::vector<RetainedRule>& retained, const RunContext& context,
+        buffer::Budget& budget, FindingSink sink, PassMonitor& monitor)
+      : run{rules, context, budget, std::move(sink), monitor}, namespaces(budget) {
     for (const RetainedRule& next : retained) {
       const auto takes_it = [&](ScopeTree& tree) { return tree.try_add(next.rule, *next.retention); };
       if (!std::ranges::any_of(trees, takes_it)) trees.emplace_back(run, next.rule, *next.retention);
@@ -112,10 +112,14 @@ class Retainer::Parts {
   }
 
   void add_attributes(ScopeTree& tree, std::span<const Attribute> attributes, std::uint64_t order) const {
-    for (const auto& [name, value, is_id] : attributes) {
-      tree.add_to_tag(
-          {.kind = NodeKind::attribute, .is_id = is_id, .name = name, .text = value, .order = ++order},
-          place);
+    for (const auto& [name, value, is_id, is_idref] : attributes) {
+      tree.add_to_tag({.kind = NodeKind::attribute,
+                       .is_id = is_id,
+                       .is_idref = is_idref,
+                       .name = name,
+                       .text = value,
+                       .order = ++order},
+                      place);
     }
   }
 
@@ -143,8 +147,8 @@ void Retainer::handle(const Event& event) {
 }
 
 Retainer::Retainer(const plan::RuleSet& rules, const std::vector<RetainedRule>& retained,
-                   buffer::Budget& budget, FindingSink sink, PassMonitor& monitor)
-    : parts_(std::make_unique<Parts>(rules, retained, budget, std::move(sink), monitor)) {
+                   const RunContext& context, buffer::Budget& budget, FindingSink sink, PassMonitor& monitor)
+    : parts_(std::make_unique<Parts>(rules, retained, context, budget, std::move(sink), monitor)) {
   for (const auto& [rule, retention] : retained) parts_->scopes[rule] = retention->scope;
   wants_.namespaces = std::ranges::any_of(
       parts_->trees, [](const ScopeTree& tree) { return tree.demands().reads_namespaces(); });

@@ -11,6 +11,7 @@
 #include "stream/common/document_sink.hpp"
 #include "stream/common/finding.hpp"
 #include "stream/common/pass_options.hpp"
+#include "stream/functions/run_context.hpp"
 
 namespace xcsl::stream {
 
@@ -23,8 +24,8 @@ struct RetainedRule {
 /// Each function throws RunError, Stopped or what the sink throws; after that only the counts may be read.
 class Retainer final : public DocumentSink {
  public:
-  Retainer(const plan::RuleSet& rules, const std::vector<RetainedRule>& retained, buffer::Budget& budget,
-           FindingSink sink, PassMonitor& monitor);
+  Retainer(const plan::RuleSet& rules, const std::vector<RetainedRule>& retained, const RunContext& context,
+           buffer::Budget& budget, FindingSink sink, PassMonitor& monitor);
   ~Retainer() override;
 
   /// The events that follow are RuleSet::documents[document]. All of these come before the first input.

@@ -40,6 +40,12 @@ inline double parse_number(std::string_view text) {
 /// The fewest digits that read back as the same number.
 std::string_view format_number(double number, buffer::Arena& arena);
 
+/// Not floor(x + 0.5), whose sum may itself round up.
+inline double round_half_up(double number) {
+  const double below = std::floor(number);
+  return std::copysign(number - below >= 0.5 ? below + 1 : below, number);
+}
+
 inline bool compare_numbers(plan::Comparison comparison, double left, double right) {
   switch (comparison) {
     case plan::Comparison::equal: return left == right;

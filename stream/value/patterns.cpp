@@ -21,8 +21,8 @@ bool has_flag(const Pattern& pattern, char flag) {
   return pattern.flags.find(flag) != std::string_view::npos;
 }
 
-[[noreturn]] void refuse(const Pattern& pattern, std::string_view cause) {
-  throw RunError(fmt::format("cannot use the pattern \"{}\": {}", excerpt(pattern.text), cause));
+[[noreturn]] void refuse(const Pattern& pattern, std::string_view code, std::string_view cause) {
+  throw PatternError(code, fmt::format("cannot use the pattern \"{}\": {}", excerpt(pattern.text), cause));
 }
 
 /// The matches of a pattern in a text, from left to right.
@@ -87,7 +87,8 @@ void check_xpath_replacement(const Pattern& pattern, std::string_view replacemen
   for (std::size_t at = 0; (at = replacement.find_first_of("\\$", at)) != std::string_view::npos; at += 2) {
     const char next = at + 1 < replacement.size() ? replacement[at + 1] : ' ';
     if (replacement[at] == '$' ? !is_digit(next) : next != '\\' && next != '$') {
-      refuse(pattern, R"(in its replacement, write $1 for a group, \$ for a dollar and \\ for a backslash)");
+      refuse(pattern, "FORX0004",
+             R"(in its replacement, write $1 for a group, \$ for a dollar and \\ for a backslash)");
     }
   }
 }
@@ -130,7 +131,7 @@ const Matcher& Patterns::find(const Pattern& pattern) {
         {std::string(pattern.text), std::string(pattern.flags), pattern.dialect, std::move(matcher)});
     return entries_.front().matcher;
   } catch (const plan::RegexError& error) {
-    refuse(pattern, error.what());
+    refuse(pattern, "FORX0002", error.what());
   }
 }
 
@@ -139,7 +140,8 @@ void Patterns::replace(const Pattern& pattern, std::string_view text, std::strin
   const Matcher& matcher = find(pattern);
   const bool is_xpath = pattern.dialect == plan::RegexDialect::xpath;
   const bool is_literal = has_flag(pattern, 'q');
-  if (is_xpath && matcher.matches("")) refuse(pattern, "replace() needs one that cannot match nothing");
+  if (is_xpath && matcher.matches(""))
+    refuse(pattern, "FORX0003", "replace() needs one that cannot match nothing");
   if (is_xpath && !is_literal) check_xpath_replacement(pattern, replacement);
 
   std::size_t copied = 0;
@@ -154,6 +156,21 @@ void Patterns::replace(const Pattern& pattern, std::string_view text, std::strin
     if (!is_xpath && !has_flag(pattern, 'g')) break;
   }
   out.append(text.substr(copied));
+}
+
+void Patterns::analyze(const Pattern& pattern, std::string_view text,
+                       const std::function<void(std::string_view, Groups)>& take) {
+  const Matcher& matcher = find(pattern);
+  if (matcher.matches(""))
+    refuse(pattern, "FORX0003", "text can be cut only at one that cannot match nothing");
+  std::size_t taken = 0;
+  boost::container::small_vector<std::string_view, 10> groups;
+  for (Search search(matcher, text); search.next(); taken = search.end()) {
+    groups.resize(search.size());
+    for (std::size_t index = 0; index < groups.size(); ++index) groups[index] = search.group(index);
+    take(text.substr(taken, search.begin() - taken), {groups.data(), groups.size()});
+  }
+  take(text.substr(taken), {});
 }
 
 void Patterns::list_matches(const Pattern& pattern, std::string_view text,

@@ -2,10 +2,12 @@
 
 #include <deque>
 #include <functional>
+#include <span>
 #include <string>
 #include <string_view>
 
 #include "buffer/bytes.hpp"
+#include "stream/common/run_error.hpp"
 #include "stream/value/matcher.hpp"
 
 namespace xcsl::stream {
@@ -16,7 +18,17 @@ struct Pattern {
   plan::RegexDialect dialect;
 };
 
-/// Uses patterns that arrive as values, and keeps the latest ones compiled. A wrong one is a RunError.
+class PatternError : public RunError {
+ public:
+  PatternError(std::string_view its_code, const std::string& cause) : RunError(cause), code(its_code) {}
+
+  std::string_view code;  // in XPath 3.1
+};
+
+/// A match and its groups.
+using Groups = std::span<const std::string_view>;
+
+/// Uses patterns that arrive as values, and keeps the latest ones compiled. A wrong one is a PatternError.
 class Patterns {
  public:
   bool matches(const Pattern& pattern, std::string_view text) { return find(pattern).matches(text); }
@@ -28,6 +40,10 @@ class Patterns {
   /// regexp:match(): with the flag `g` each match, and otherwise the first match and its groups.
   void list_matches(const Pattern& pattern, std::string_view text,
                     const std::function<void(std::string_view)>& take);
+
+  /// Gives each match with the text before it, and last the rest with no match.
+  void analyze(const Pattern& pattern, std::string_view text,
+               const std::function<void(std::string_view before, Groups match)>& take);
 
  private:
   struct Entry {

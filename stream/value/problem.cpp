@@ -21,7 +21,10 @@ bool is_unread(const Scalar& result) {
   return result.type == plan::Type::decimal ? result.text == not_a_decimal : std::isnan(result.number);
 }
 
-Problem Problem::error(std::string_view cause) { return Problem(error_mark + std::string(cause)); }
+Problem Problem::error(const RunError& error) {
+  const char mark = dynamic_cast<const DynamicError*>(&error) != nullptr ? fault_mark : error_mark;
+  return Problem(mark + std::string(error.what()));
+}
 
 Problem Problem::unreadable(UnreadableText met, bool is_of_node) {
   met.text = first_characters(trim(met.text), kept_characters);

@@ -16,7 +16,7 @@
 namespace xcsl::stream {
 
 struct UnreadableText {
-  plan::Function reader;  // to_number, to_decimal or timestamp
+  plan::Function reader;  // to_number, read_double, to_decimal or timestamp
   std::uint64_t order;    // of the element that holds it, or else of the node for which it was computed
   Position position;
   std::string_view text;
@@ -30,13 +30,17 @@ class Problem {
  public:
   Problem() = default;
   explicit Problem(std::string_view bytes) : bytes_(bytes) {}
-  static Problem error(std::string_view cause);
+  /// A DynamicError is a fault, and any other ends the run.
+  static Problem error(const RunError& error);
   /// None for blank text that is no node's, as of an absent attribute, and for `number('NaN')`.
   static Problem unreadable(UnreadableText met, bool is_of_node);
 
   explicit operator bool() const { return !bytes_.empty(); }
-  static bool is_error(std::string_view bytes) { return bytes.starts_with(error_mark); }
+  static bool is_error(std::string_view bytes) {
+    return bytes.starts_with(error_mark) || bytes.starts_with(fault_mark);
+  }
   bool is_error() const { return is_error(bytes_); }
+  bool is_fault() const { return bytes_.starts_with(fault_mark); }
   std::string_view bytes() const { return bytes_; }
   std::string cause() const { return bytes_.substr(1); }
   /// Its text is only the start, and views this.
@@ -54,6 +58,7 @@ class Problem {
 
  private:
   static constexpr char error_mark = 'E';
+  static constexpr char fault_mark = 'F';
   static constexpr char unreadable_mark = 'U';
 
   std::string bytes_;

@@ -8,12 +8,17 @@
 namespace xcsl::stream {
 
 /// Any value but a node-set. A boolean is `number` 0 or 1. A decimal is its canonical `text`, or "NaN", so
-/// two decimals that are numbers are equal exactly if their texts are.
+/// two decimals that are numbers are equal exactly if their texts are. Items are bytes in `text`; see
+/// stream/atomic/item.hpp.
 struct Scalar {
   plan::Type type = plan::Type::string;
   double number = 0;
   std::string_view text;
 };
+
+constexpr Scalar of_boolean(bool value) { return {plan::Type::boolean, value ? 1.0 : 0.0}; }
+constexpr Scalar of_number(double value) { return {plan::Type::number, value}; }
+constexpr Scalar of_string(std::string_view text) { return {plan::Type::string, 0, text}; }
 
 /// Without the type. Needs the room of a varint, and that of the text.
 inline char* write_scalar(char* to, const Scalar& value) {

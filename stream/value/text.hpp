@@ -32,9 +32,29 @@ std::string_view first_characters(std::string_view text, std::size_t count);
 /// The start of a value, fit for an error message.
 std::string excerpt(std::string_view text);
 
+inline std::string_view bracketed(std::string text, buffer::Arena& arena) {
+  return arena.copy(text.insert(0, 1, '[').append(1, ']'));
+}
+
 /// The characters at positions from `first`, counted from 1, up to but without `end`.
 std::string_view substring(std::string_view text, double first, double end);
 std::string_view normalize_space(std::string_view text, buffer::Arena& arena);
+
+/// Gives the pieces between separators, but no empty one. With no separator, each character is a piece.
+template <class Take>
+void split(std::string_view text, std::string_view separator, bool at_any_character, const Take& take) {
+  std::string_view piece = text.substr(0, 0);
+  while (!text.empty()) {
+    const bool is_whole_separator = !at_any_character && !separator.empty() && text.starts_with(separator);
+    const std::string_view next = is_whole_separator ? separator : text.substr(0, character_size(text[0]));
+    text.remove_prefix(next.size());
+    const bool separates = is_whole_separator || (at_any_character && separator.find(next) != separator.npos);
+    if (!separates) piece = {piece.data(), piece.size() + next.size()};
+    if (!separates && !separator.empty() && !text.empty()) continue;
+    if (!piece.empty()) take(piece);
+    piece = text.substr(0, 0);
+  }
+}
 
 // These append their result.
 void translate(std::string_view text, std::string_view from, std::string_view to, buffer::Bytes& out);

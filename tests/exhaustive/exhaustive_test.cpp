@@ -22,14 +22,28 @@ constexpr std::array<std::string_view, 10> folds{
     "count({0})",    "boolean({0})", "sum({1})", "sum-decimal({1})", "string({1})",
     "({1})[last()]", "min({1})",     "{1} > @v", "{1} != @v",        "{1} = @v"};
 
+/// The same for XPath 3.1's sequences.
+constexpr std::array<std::string_view, 10> typed_folds{
+    "sum({1}/xs:decimal(.))",
+    "sum({0}/(@v * 3))",
+    "max({1}/xs:decimal(.))",
+    "string-join({1}, ' ')",
+    "count(distinct-values({1}))",
+    "count({0}/xs:decimal(@k))",
+    "{1}/xs:decimal(.) > xs:decimal(@v)",
+    "{1}/xs:decimal(.) != xs:decimal(@v)",
+    "{1}/xs:decimal(.) = xs:decimal(@v)",
+    "every $t in tokenize(@v || ' 40') satisfies $t = {1}"};
+
 struct Question {
   std::string_view selector;
   std::string expression;
+  bool is_typed;
 };
 
 std::string rules_of(const std::vector<Question>& questions) {
-  std::string rules = "<cs>";
-  for (const auto& [selector, expression] : questions) {
+  std::string rules = fmt::format(R"(<cs xpath="{}">)", questions.at(0).is_typed ? "3.1" : "1.0");
+  for (const auto& [selector, expression, is_typed] : questions) {
     rules += fmt::format(
         R"(<constraint><selector selexp="{}"/><cc>false()</cc><action><message><value selexp="{}"/>)"
         "</message></action></constraint>",
@@ -38,13 +52,13 @@ std::string rules_of(const std::vector<Question>& questions) {
   return rules + "</cs>";
 }
 
-void ask_about(std::size_t number, std::vector<Question>& questions) {
+void ask_about(std::size_t number, bool is_typed, std::vector<Question>& questions) {
   const std::string path = short_path(number);
   const bool ends_at_attribute = path.find("attribute::", path.rfind("::") - 9) != std::string::npos;
   const std::string numbers = ends_at_attribute ? path : path + "/@v";
-  for (const std::string_view fold : folds) {
+  for (const std::string_view fold : is_typed ? typed_folds : folds) {
     questions.push_back(
-        {selectors.at(number % selectors.size()), fmt::format(fmt::runtime(fold), path, numbers)});
+        {selectors.at(number % selectors.size()), fmt::format(fmt::runtime(fold), path, numbers), is_typed});
   }
 }
 
@@ -86,7 +100,7 @@ void compare_on_each(const std::vector<std::string>& trees, const std::vector<Qu
   }
 }
 
-TEST(ShortPaths, GiveTheTreesAnswerUnderEachFold) {
+void compare_short_paths(bool is_typed) {
   const std::vector<std::string> trees = small_trees(setting("XCSL_ELEMENTS", 4));
   const std::size_t stride = setting("XCSL_STRIDE", 997);
   std::size_t asked = 0;
@@ -95,7 +109,7 @@ TEST(ShortPaths, GiveTheTreesAnswerUnderEachFold) {
     std::vector<Question> questions;
     for (std::size_t taken = 0; taken < paths_per_plan && number < short_path_count();
          ++taken, number += stride)
-      ask_about(number, questions);
+      ask_about(number, is_typed, questions);
     asked += questions.size();
     questions = those_that_stream(questions);
     streamed += questions.size();
@@ -104,6 +118,10 @@ TEST(ShortPaths, GiveTheTreesAnswerUnderEachFold) {
   EXPECT_GT(streamed, asked / 2);
   fmt::print("{} of {} rules stream, and were compared on {} trees\n", streamed, asked, trees.size());
 }
+
+TEST(ShortPaths, GiveTheTreesAnswerUnderEachFold) { compare_short_paths(false); }
+
+TEST(ShortPaths, GiveTheTreesAnswerUnderEachFoldOfItems) { compare_short_paths(true); }
 
 TEST(Duplicates, NameTheirFirstOccurrence) {
   // A test at each `a`, and the node that it is to name if that comes earlier.

@@ -17,17 +17,20 @@ struct Spelling {
   std::string locality;
   std::string selector;
   std::string condition;
+  std::string xpath;
 };
 
 std::vector<Spelling> spellings() {
   std::vector<Spelling> all;
-  std::ifstream file(XCSL_SOURCE_DIR "/tests/plan/localities.txt");
-  for (std::string line; std::getline(file, line);) {
-    if (line.empty() || line[0] == '#') continue;
-    const std::size_t first = line.find(" ; ");
-    const std::size_t second = line.find(" ; ", first + 1);
-    all.push_back(
-        {line.substr(0, first), line.substr(first + 3, second - first - 3), line.substr(second + 3)});
+  for (const auto& [name, xpath] : {std::pair("localities.txt", "1.0"), {"typed_localities.txt", "3.1"}}) {
+    std::ifstream file(fmt::format(XCSL_SOURCE_DIR "/tests/plan/{}", name));
+    for (std::string line; std::getline(file, line);) {
+      if (line.empty() || line[0] == '#') continue;
+      const std::size_t first = line.find(" ; ");
+      const std::size_t second = line.find(" ; ", first + 1);
+      all.push_back({line.substr(0, first), line.substr(first + 3, second - first - 3),
+                     line.substr(second + 3), xpath});
+    }
   }
   return all;
 }
@@ -39,8 +42,11 @@ std::string constraint(const std::string& selector, const std::string& condition
       selector, condition);
 }
 
-plan::Plan plan_of(const std::string& constraints, plan::Strategy strategy = plan::Strategy::cheapest) {
-  const auto text = [&](const std::string&) { return "<cs>" + constraints + "</cs>"; };
+plan::Plan plan_of(const std::string& constraints, std::string_view xpath = "1.0",
+                   plan::Strategy strategy = plan::Strategy::cheapest) {
+  const auto text = [&](const std::string&) {
+    return fmt::format(R"(<cs xpath="{}" xmlns:str="http://exslt.org/strings">{}</cs>)", xpath, constraints);
+  };
   return plan::make_plan(plan::load_rules("rules.xcsl", text, {}), strategy);
 }
 
@@ -58,8 +64,8 @@ std::multiset<std::string> failing_paths(const plan::Plan& plan, bool spill,
 TEST(Planner, GivesEachSpellingItsLocality) {
   const std::array names{"tag", "subtree", "indexed", "retained"};
   ASSERT_GT(spellings().size(), 50U);
-  for (const auto& [locality, selector, condition] : spellings()) {
-    const plan::RulePlan planned = plan_of(constraint(selector, condition)).rule_plans[0];
+  for (const auto& [locality, selector, condition, xpath] : spellings()) {
+    const plan::RulePlan planned = plan_of(constraint(selector, condition), xpath).rule_plans[0];
     EXPECT_EQ(names.at(static_cast<std::size_t>(planned.locality)), locality) << condition << "\n"
                                                                               << planned.reason;
     EXPECT_EQ(planned.on_tree, locality == "retained") << condition << "\n" << planned.reason;
@@ -67,12 +73,12 @@ TEST(Planner, GivesEachSpellingItsLocality) {
 }
 
 TEST(Planner, KeepsTheAnswerOfEachSpelling) {
-  for (const auto& [locality, selector, condition] : spellings()) {
+  for (const auto& [locality, selector, condition, xpath] : spellings()) {
     for (const std::string& test : {condition, "not(" + condition + ")"}) {
       const std::string rule = constraint(selector, test);
-      const auto expected = failing_paths(plan_of(rule, plan::Strategy::whole_tree), false);
-      EXPECT_EQ(failing_paths(plan_of(rule), false), expected) << test;
-      EXPECT_EQ(failing_paths(plan_of(rule), true), expected) << test << ", spilled";
+      const auto expected = failing_paths(plan_of(rule, xpath, plan::Strategy::whole_tree), false);
+      EXPECT_EQ(failing_paths(plan_of(rule, xpath), false), expected) << test;
+      EXPECT_EQ(failing_paths(plan_of(rule, xpath), true), expected) << test << ", spilled";
     }
   }
 }
@@ -84,7 +90,7 @@ TEST(Planner, KeepsNestedScopesApart) {
                             constraint("a", "count(b[count(c[. = current()/k]) = 1]) = 1") +
                             constraint("b", "count(c[. = current()/../k]) = count(//none)") +
                             constraint("a", "count(b[count(c[. = string(../../k)]) = 1]) = count(//none)");
-  const auto expected = failing_paths(plan_of(rules, plan::Strategy::whole_tree), false, "nested.xml");
+  const auto expected = failing_paths(plan_of(rules, "1.0", plan::Strategy::whole_tree), false, "nested.xml");
   EXPECT_EQ(failing_paths(plan_of(rules), false, "nested.xml"), expected);
   EXPECT_EQ(failing_paths(plan_of(rules), true, "nested.xml"), expected);
 }

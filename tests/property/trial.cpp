@@ -13,10 +13,21 @@ namespace {
 constexpr int document_depth = 5;
 constexpr int rule_depth = 7;
 
-const Grammar& grammar(bool of_rules) {
+const Grammar& document_grammar() {
   static const Grammar documents(XCSL_SOURCE_DIR "/tests/property/documents.grammar");
+  return documents;
+}
+
+const Grammar& rule_grammar(Language language) {
   static const Grammar rules(XCSL_SOURCE_DIR "/tests/property/rules.grammar");
-  return of_rules ? rules : documents;
+  static const Grammar typed_rules(XCSL_SOURCE_DIR "/tests/property/typed_rules.grammar");
+  return language >= Language::typed ? typed_rules : rules;
+}
+
+Grammar::Flags flags_of(Language language) {
+  if (language == Language::typed) return {};
+  if (language == Language::faulty) return {"dirty", "risky"};
+  return language == Language::core ? Grammar::Flags{"dirty"} : Grammar::Flags{"dirty", "wide"};
 }
 
 std::string describe(const RuleOutcome& rule) {
@@ -30,19 +41,19 @@ std::string describe(const RuleOutcome& rule) {
 class Trial {
  public:
   Trial(Language language, std::uint64_t seed, const ScratchFolder& folder, const Property& property)
-      : seed_(seed), folder_(folder), property_(property) {
+      : rule_grammar_(rule_grammar(language)), seed_(seed), folder_(folder), property_(property) {
     std::mt19937_64 random(seed);
     const bool is_core = language == Language::core;
-    const Grammar::Flags flags = is_core ? Grammar::Flags() : Grammar::Flags{"wide"};
-    if (language == Language::schematron) {
-      rules_ = grammar(true).generate("Schematron", flags, rule_depth + 2, random);
+    const Grammar::Flags flags = flags_of(language);
+    if (language >= Language::schematron) {
+      rules_ = rule_grammar_.generate("Schematron", flags, rule_depth + 2, random);
     } else {
-      rules_ = grammar(true).generate(is_core ? "Xcsl" : "XcslWithGlobals", flags, rule_depth, random);
+      rules_ = rule_grammar_.generate(is_core ? "Xcsl" : "XcslWithGlobals", flags, rule_depth, random);
     }
     // The file for document(), the input, and now and then a second input under the same root.
-    documents_.resize(!is_core && random() % 5 == 0 ? 3 : 2);
+    documents_.resize(!is_core && random() % 5 == 0 && language < Language::typed ? 3 : 2);
     for (Phrase& document : documents_)
-      document = grammar(false).generate("Document", flags, document_depth, random);
+      document = document_grammar().generate("Document", flags, document_depth, random);
   }
 
   /// Throws RulesError if the rules do not load.
@@ -69,8 +80,8 @@ class Trial {
       }
     };
     for (int round = 0; round < 2; ++round) {
-      grammar(true).shrink(rules_, still_fails);
-      for (Phrase& document : documents_) grammar(false).shrink(document, still_fails);
+      rule_grammar_.shrink(rules_, still_fails);
+      for (Phrase& document : documents_) document_grammar().shrink(document, still_fails);
     }
     std::string report = fmt::format("XCSL_SEED={} XCSL_CASES=1, shrunk to\n{}\n", seed_, rules_.text());
     if (report.find("codes.xml") != std::string::npos) report += "codes.xml: " + documents_[0].text() + "\n";
@@ -81,6 +92,7 @@ class Trial {
   }
 
  private:
+  const Grammar& rule_grammar_;
   std::uint64_t seed_;
   const ScratchFolder& folder_;
   const Property& property_;

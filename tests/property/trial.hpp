@@ -23,11 +23,14 @@ struct Case {
   Outcome expected;  // on the whole document as a tree
 };
 
-enum class Language { core, additions, schematron };
-inline constexpr std::array languages = {Language::core, Language::additions, Language::schematron};
+/// The last two are XPath 3.1, without and with dynamic errors.
+enum class Language { core, additions, schematron, typed, faulty };
+inline constexpr std::array languages = {Language::core, Language::additions, Language::schematron,
+                                         Language::typed};
 
 inline std::ostream& operator<<(std::ostream& out, Language language) {
-  return out << std::array{"Core", "Additions", "Schematron"}.at(static_cast<std::size_t>(language));
+  return out << std::array{"Core", "Additions", "Schematron", "Typed", "Faulty"}.at(
+             static_cast<std::size_t>(language));
 }
 
 /// Says what is wrong; nothing if all is well.

@@ -1,7 +1,7 @@
 #pragma once
 
-// Checks a rule set against what plan/xpath/expr.hpp and plan/rules/rule_set.hpp promise about it. The tests
-// apply it to every case, and the fuzzer to every input that loads.
+// Checks a rule set in XPath 1.0 against what plan/xpath/expr.hpp and plan/rules/rule_set.hpp promise about
+// it. The tests apply it to every case, and the fuzzer to every input that loads.
 
 #include <algorithm>
 #include <set>

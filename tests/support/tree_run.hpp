@@ -87,7 +87,9 @@ inline Outcome run_on_trees(const plan::RuleSet& rules, Retain retain, const std
   stream::NodeCounter counter(for_reading, rules.documents.size());
   stream::PassMonitor monitor;
   const stream::InputOptions options;
-  stream::Retainer retainer(rules, retained, for_trees, outcome.collector(), monitor);
+  stream::RunContext context;
+  context.set_clock({});
+  stream::Retainer retainer(rules, retained, context, for_trees, outcome.collector(), monitor);
   try {
     for (std::size_t document = 0; document < rules.documents.size(); ++document) {
       counter.start_root(document + 1);

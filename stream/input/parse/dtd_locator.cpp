@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <filesystem>
 
-#include "plan/rules/uri.hpp"
 #include "plan/xml/characters.hpp"
+#include "plan/xml/uri.hpp"
 #include "stream/input/bytes/fault.hpp"
 
 namespace xcsl::stream::input {
@@ -24,7 +24,7 @@ std::string path_in(std::string_view uri) {
   if (uri.starts_with("file:")) uri.remove_prefix(uri.starts_with("file:///") ? 7 : 5);
   std::string path(uri);
   std::replace(path.begin(), path.end(), '\\', '/');
-  return plan::percent_decoded(path);
+  return percent_decoded(path);
 }
 
 fs::path folder_of(const fs::path& file) { return file.has_parent_path() ? file.parent_path() : "."; }

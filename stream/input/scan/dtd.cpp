@@ -70,8 +70,9 @@ void Dtd::declare_attribute(std::string_view element, std::string_view attribute
   attributes_.emplace(arena_.copy(key), true);
   if (type == "CDATA" && !default_value) return;
   if (default_value) default_value = default_value->empty() ? "" : arena_.copy(*default_value);
-  DeclaredAttribute& declared = store(
-      arena_, DeclaredAttribute{&builder_.spelling(attribute), default_value, type != "CDATA", type == "ID"});
+  DeclaredAttribute& declared =
+      store(arena_, DeclaredAttribute{&builder_.spelling(attribute), default_value, type != "CDATA",
+                                      type == "ID", type.starts_with("IDREF")});
   Spelling& owner = builder_.spelling(element);
   if (owner.declared == nullptr) elements_.push_back(&owner);
   (owner.declared == nullptr ? owner.declared : owner.last_declared->next) = &declared;

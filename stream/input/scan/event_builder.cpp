@@ -122,8 +122,8 @@ void EventBuilder::note_qualified(Spelling& attribute) { qualified_.push_back(&a
 
 void EventBuilder::mark_ids(const Spelling& element) {
   for (const DeclaredAttribute* declared = element.declared; declared != nullptr; declared = declared->next) {
-    if (!declared->is_id) continue;
-    if (Attribute* attribute = kept(*declared->attribute)) attribute->is_id = true;
+    Attribute* const attribute = declared->is_id || declared->is_idref ? kept(*declared->attribute) : nullptr;
+    if (attribute != nullptr) (declared->is_id ? attribute->is_id : attribute->is_idref) = true;
   }
 }
 

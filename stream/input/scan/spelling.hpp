@@ -29,6 +29,7 @@ struct DeclaredAttribute {
   std::optional<std::string_view> default_value;
   bool is_tokenized;  // so the spaces in its value collapse
   bool is_id;
+  bool is_idref;
   DeclaredAttribute* next = nullptr;
 };
 

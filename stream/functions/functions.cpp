@@ -1,10 +1,12 @@
-#include "stream/value/functions.hpp"
+#include "stream/functions/functions.hpp"
 
 #include <algorithm>
 #include <charconv>
 #include <numbers>
 #include <stdexcept>
 
+#include "stream/atomic/cast.hpp"
+#include "stream/atomic/lexical.hpp"
 #include "stream/value/decimal.hpp"
 #include "stream/value/number.hpp"
 #include "stream/value/patterns.hpp"
@@ -23,9 +25,6 @@ using Arguments = std::span<const Scalar>;
 
 constexpr auto nowhere = std::string_view::npos;
 
-Scalar of_boolean(bool value) { return {Type::boolean, value ? 1.0 : 0.0, {}}; }
-Scalar of_number(double value) { return {Type::number, value, {}}; }
-Scalar of_string(std::string_view text) { return {Type::string, 0, text}; }
 Scalar of_decimal(std::string_view text) { return {Type::decimal, 0, text}; }
 
 bool is_text(const Scalar& value) { return value.type == Type::string || value.type == Type::decimal; }
@@ -72,12 +71,6 @@ bool language_matches(std::string_view tag, std::string_view wanted) {
          (tag.size() == wanted.size() || tag[wanted.size()] == '-');
 }
 
-/// Not floor(x + 0.5), whose sum may itself round up.
-double round_half_up(double number) {
-  const double below = std::floor(number);
-  return std::copysign(number - below >= 0.5 ? below + 1 : below, number);
-}
-
 /// As in XPath 3.0, a double is rounded by its exact value: 35.425 is a little less, and gives 35.42.
 double round_to_places(double number, int places, Arena& arena) {
   if (!std::isfinite(number) || number == 0) return number;
@@ -90,12 +83,7 @@ double round_to_places(double number, int places, Arena& arena) {
     if (std::abs(scaled) < 1e15) return (is_false_tie ? std::floor(scaled) : round_half_up(scaled)) / unit;
   }
   const Arena::Scope scope(arena);
-  constexpr int mantissa_bits = 52;
-  const int exact_places = std::max(mantissa_bits - std::ilogb(number), 0);
-  const auto room = static_cast<std::size_t>(exact_places) + 320;
-  char* const begin = arena.allocate(room);
-  char* const end = std::to_chars(begin, begin + room, number, std::chars_format::fixed, exact_places).ptr;
-  const std::string_view exact = parse_decimal({begin, end}, arena);
+  const std::string_view exact = exact_decimal(number, arena);
   return std::copysign(parse_number(round_decimal(exact, places, Rounding::half_up, arena)), number);
 }
 
@@ -148,7 +136,8 @@ double mathematical(Function function, Arguments arguments) {
 
 }  // namespace
 
-Functions::Functions(buffer::Budget& budget) : patterns_(std::make_unique<Patterns>()), text_(budget) {}
+Functions::Functions(buffer::Budget& budget, const RunContext& context)
+    : context_(context), patterns_(std::make_unique<Patterns>()), text_(budget) {}
 Functions::~Functions() = default;
 
 Scalar Functions::call(Function function, Arguments arguments, Arena& results) {
@@ -158,11 +147,12 @@ Scalar Functions::call(Function function, Arguments arguments, Arena& results) {
   switch (function) {
     case Function::to_boolean: return of_boolean(as_boolean(first));
     case Function::to_number: return of_number(is_text(first) ? parse_number(text) : first.number);
+    case Function::read_double: return of_number(parse_double(text).value_or(not_a_number));
     case Function::to_string: return of_string(as_string(first, results));
     case Function::to_decimal: return of_decimal(as_decimal(first, results));
     case Function::logical_not: return of_boolean(first.number == 0);
 
-    case Function::concat: return of_string(concatenate(arguments, results));
+    case Function::concat: return {first.type, 0, concatenate(arguments, results)};
     case Function::starts_with: return of_boolean(text.starts_with(second));
     case Function::ends_with: return of_boolean(text.ends_with(second));
     case Function::language_matches: return of_boolean(language_matches(text, second));

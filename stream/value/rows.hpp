@@ -8,6 +8,21 @@
 
 namespace xcsl::stream {
 
+/// The size of that many bytes with their length before them.
+constexpr std::size_t with_prefix(std::size_t size) {
+  std::size_t prefix = 1;
+  for (std::size_t rest = size >> 7; rest > 0; rest >>= 7) ++prefix;
+  return prefix + size;
+}
+
+/// A row of one column.
+[[gnu::noinline]] inline std::string_view row_of(std::string_view value, buffer::Arena& arena) {
+  char* const begin = arena.allocate(2 * buffer::longest_varint + value.size());
+  return {begin, buffer::copy_bytes(buffer::write_varint(
+                                        buffer::write_varint(begin, with_prefix(value.size())), value.size()),
+                                    value)};
+}
+
 inline std::span<std::string_view> split_rows(std::string_view rows, buffer::Arena& arena) {
   std::size_t count = 0;
   for (buffer::ByteReader in(rows); !in.done(); in.sized()) ++count;

@@ -5,6 +5,7 @@
 
 #include "buffer/arena.hpp"
 #include "plan/xpath/function.hpp"
+#include "stream/functions/run_context.hpp"
 #include "stream/value/matcher.hpp"
 #include "stream/value/scalar.hpp"
 
@@ -12,10 +13,11 @@ namespace xcsl::stream {
 
 class Patterns;
 
-/// The conversions of a scalar, and the functions that `is_scalar`. One serves one thread.
+/// The conversions of a scalar, and the functions that `is_scalar`, but for the builtins of builtin.hpp. One
+/// serves one thread.
 class Functions {
  public:
-  explicit Functions(buffer::Budget& budget);
+  Functions(buffer::Budget& budget, const RunContext& context);
   ~Functions();
 
   /// The result may view the arguments or the arena. Throws RunError for a computed pattern that is wrong,
@@ -23,12 +25,14 @@ class Functions {
   Scalar call(plan::Function function, std::span<const Scalar> arguments, buffer::Arena& results);
 
   Patterns& patterns() { return *patterns_; }
+  const RunContext& context() const { return context_; }
 
  private:
   /// For the functions that write their result piece by piece.
   std::string_view compose(plan::Function function, std::span<const Scalar> arguments,
                            buffer::Arena& results);
 
+  const RunContext& context_;
   std::unique_ptr<Patterns> patterns_;
   buffer::Bytes text_;
 };

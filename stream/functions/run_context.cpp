@@ -1,0 +1,31 @@
+#include "stream/functions/run_context.hpp"
+
+#include <fmt/format.h>
+
+#include <charconv>
+#include <cstdlib>
+#include <ctime>
+
+namespace xcsl::stream {
+
+void RunContext::set_clock(std::chrono::system_clock::time_point start) {
+  const std::int64_t milliseconds =
+      std::chrono::duration_cast<std::chrono::milliseconds>(start.time_since_epoch()).count();
+  std::time_t seconds = milliseconds / 1000;
+  Ticks fraction = milliseconds % 1000 * (ticks_per_second / 1000);
+  if (const char* given = std::getenv("SOURCE_DATE_EPOCH"); given != nullptr && *given != '\0') {
+    const std::string_view text(given);
+    const auto [end, error] = std::from_chars(text.begin(), text.end(), seconds);
+    if (error != std::errc() || end != text.end()) {
+      throw RunError(
+          fmt::format("SOURCE_DATE_EPOCH is \"{}\"; set it to the seconds since 1970, or unset it", text));
+    }
+    fraction = 0;
+  }
+  std::tm local{};
+  localtime_r(&seconds, &local);
+  const auto zone = static_cast<Zone>(local.tm_gmtoff / 60);
+  now_ = {seconds * ticks_per_second + fraction + zone * ticks_per_minute, zone};
+}
+
+}  // namespace xcsl::stream
