@@ -9,6 +9,7 @@
 #include <stdexcept>
 
 #include "chart.hpp"
+#include "invoice.hpp"
 
 namespace xcsl::bench {
 namespace {
@@ -67,6 +68,12 @@ Cost validate(const std::string& rules, const std::string& arguments, const Coun
   return *cost;
 }
 
+std::optional<Cost> saxon(std::string_view sheet, std::string_view input, const Counts& faults) {
+  return measure(
+      fmt::format("java -cp /usr/share/java/Saxon-HE.jar net.sf.saxon.Transform -xsl:{} -s:{}", sheet, input),
+      &faults);
+}
+
 void against_other_tools(double megabytes) {
   const std::vector<std::string> headings{"Dump",     "xcsl-stream", "xmlwf -r", "xmllint --stream",
                                           "xsltproc", "Saxon-HE"};
@@ -79,9 +86,7 @@ void against_other_tools(double megabytes) {
         validate(workload.rules(), dump.path, dump.faults), measure("xmlwf -r " + dump.path),
         measure("xmllint --stream " + dump.path),
         measure(fmt::format("xsltproc {} {}", sheet, dump.path), &dump.faults),
-        measure(fmt::format("java -cp /usr/share/java/Saxon-HE.jar net.sf.saxon.Transform -xsl:{} -s:{}",
-                            sheet, dump.path),
-                &dump.faults)};
+        saxon(sheet, dump.path, dump.faults)};
     BarGroup& group = groups.emplace_back(BarGroup{std::string(workload.name), dump.megabytes()});
     std::vector<std::string> cells{fmt::format("{}, {:.0f} MB", workload.name, group.megabytes)};
     for (const std::optional<Cost>& cost : costs) {
@@ -141,13 +146,31 @@ void schematron_against_xcsl(double megabytes) {
   }
 }
 
+/// An invoice of one line shows what it takes to load the rules.
+void invoice_against_saxon(double megabytes) {
+  constexpr double bytes_per_line = 420;
+  const char* const given = std::getenv("XCSL_INVOICE_RULES");
+  const std::string rules = given != nullptr ? given : rules_file("invoice.sch");
+  std::ofstream("invoice.xsl") << as_stylesheet(Rules::load(rules));
+  Table table("invoice", {"Lines", "xcsl-stream", "xmlwf -r", "Saxon-HE"});
+  for (const auto lines : {std::size_t{1}, static_cast<std::size_t>(megabytes * 1e6 / bytes_per_line)}) {
+    std::ofstream file("invoice.xml");
+    const Counts faults = write_invoice(lines, file);
+    file.close();
+    table.row({std::to_string(lines), cell(validate(rules, "--memory 128M invoice.xml", faults)),
+               cell(measure("xmlwf -r invoice.xml")), cell(saxon("invoice.xsl", "invoice.xml", faults))});
+  }
+  std::filesystem::remove("invoice.xml");
+}
+
 void run_parts(const std::vector<std::string>& arguments) {
   const std::map<std::string, void (*)(double)> parts{{"tools", against_other_tools},
                                                       {"formats", against_decoders},
                                                       {"lookup", lookup_in_a_large_document},
-                                                      {"schematron", schematron_against_xcsl}};
+                                                      {"schematron", schematron_against_xcsl},
+                                                      {"invoice", invoice_against_saxon}};
   if (arguments.size() != 2 || !parts.contains(arguments[0])) {
-    throw std::invalid_argument("usage: compare tools|formats|lookup|schematron MEGABYTES");
+    throw std::invalid_argument("usage: compare tools|formats|lookup|schematron|invoice MEGABYTES");
   }
   parts.at(arguments[0])(std::stod(arguments[1]));
 }
