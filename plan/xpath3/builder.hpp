@@ -83,7 +83,7 @@ class Builder {
   ExprPtr compare_as(ItemType common, Comparison comparison, const ExprPtr& left, const ExprPtr& right);
   void check_comparable(Comparison comparison, const SequenceType& left, const SequenceType& right,
                         bool is_general);
-  unsigned reach_of(const Expr& value) const;
+  unsigned reach_of(const Expr& written) const;
 
   VariableTable& variables_;
   MistakeHandler on_mistake_;

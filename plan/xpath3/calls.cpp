@@ -100,11 +100,17 @@ ExprPtr Typer::call(const Syntax& syntax) {
   if (!candidates.empty())
     require_arity(syntax, arity_of(*candidates[0]).first, arity_of(*candidates[0]).second);
   if (!environment_.has_function(*name.uri, name.local)) refuse_call(syntax, name);
-  std::vector<ExprPtr> arguments;
-  for (const Syntax& operand : syntax.operands) arguments.push_back(type(operand));
+  std::vector<ExprPtr> arguments = typed_operands(syntax);
   if (ExprPtr result = environment_.call_function(*name.uri, name.local, std::move(arguments))) return result;
   throw XPathError(syntax.begin, fmt::format("no xsl:function {} has {} parameter{} (XPST0017)", syntax.name,
                                              arity, arity == 1 ? "" : "s"));
+}
+
+std::vector<ExprPtr> Typer::typed_operands(const Syntax& syntax) {
+  std::vector<ExprPtr> operands;
+  operands.reserve(syntax.operands.size());
+  for (const Syntax& operand : syntax.operands) operands.push_back(type(operand));
+  return operands;
 }
 
 void Typer::refuse_call(const Syntax& syntax, const Name& name) const {
@@ -146,8 +152,7 @@ ExprPtr Typer::special_call(std::string_view name, const Syntax& syntax) {
   }
   if (name == "concat") {
     require_arity(syntax, 2, any_arity);
-    std::vector<ExprPtr> parts;
-    for (const Syntax& operand : syntax.operands) parts.push_back(type(operand));
+    std::vector<ExprPtr> parts = typed_operands(syntax);
     return concatenation(parts, user);
   }
   if (name == "key") return key(syntax);
@@ -268,8 +273,7 @@ ExprPtr Typer::defined_call(std::string_view definition, std::span<const ExprPtr
 }
 
 ExprPtr Typer::own_call(std::string_view name, const Syntax& syntax) {
-  std::vector<ExprPtr> arguments;
-  for (const Syntax& operand : syntax.operands) arguments.push_back(type(operand));
+  std::vector<ExprPtr> arguments = typed_operands(syntax);
   if (name == "language-matches")
     return make::call(Function::language_matches, Type::boolean, std::move(arguments));
   if (name == "id") return make::call(Function::id, Type::nodes, std::move(arguments));

@@ -199,7 +199,7 @@ ExprPtr Builder::arithmetic(std::optional<Arithmetic> operation, const ExprPtr& 
 }
 
 ExprPtr Builder::signed_number(const ExprPtr& value, bool is_negated) {
-  const ExprPtr number = converted(value, {ItemType::numeric, true}, is_negated ? "'-'" : "'+'");
+  ExprPtr number = converted(value, {ItemType::numeric, true}, is_negated ? "'-'" : "'+'");
   const SequenceType type = type_of(*number);
   if (number->type != Type::number)
     return builtin(is_negated ? "minus" : "plus", Type::items,

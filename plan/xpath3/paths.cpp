@@ -141,8 +141,7 @@ ExprPtr Typer::step(const Syntax& syntax) {
 ExprPtr Typer::from_nodes(const ExprPtr& nodes, const Syntax& syntax) {
   const Override focus(focus_, {nodes});
   if (!is_list_of_steps(syntax)) return type(syntax);
-  std::vector<ExprPtr> branches;
-  for (const Syntax& part : syntax.operands) branches.push_back(type(part));
+  std::vector<ExprPtr> branches = typed_operands(syntax);
   return make::joined(Expr::Kind::set_union, std::move(branches));
 }
 

@@ -95,7 +95,8 @@ class Typer {
   ExprPtr filter_items(const ExprPtr& items, const Syntax& predicate);
   std::vector<ExprPtr> node_predicates(const Syntax& syntax);
   ExprPtr predicate(const Syntax& syntax);
-  NodeTest node_test(const TestSyntax& test, std::vector<ExprPtr>& predicates);
+  std::vector<ExprPtr> typed_operands(const Syntax& syntax);
+  NodeTest node_test(const TestSyntax& written, std::vector<ExprPtr>& predicates);
   ExprPtr pattern(const Syntax& syntax);
 
   // calls.cpp
