@@ -8,7 +8,7 @@
 
 #include "plan/retention/context_test.hpp"
 #include "plan/retention/projection.hpp"
-#include "plan/rules/xml_node.hpp"
+#include "plan/source/xml_node.hpp"
 #include "plan/xpath/inspect.hpp"
 
 namespace xcsl::plan {

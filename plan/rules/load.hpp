@@ -5,11 +5,9 @@
 #include <string>
 
 #include "plan/rules/rule_set.hpp"
+#include "plan/source/rule_files.hpp"
 
 namespace xcsl::plan {
-
-/// Gives a file's text in UTF-8, whatever it declares, or throws a std::exception that says why it cannot.
-using TextLoader = std::function<std::string(const std::string& path)>;
 
 struct LoadOptions {
   std::string language = "en";

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "plan/rules/rule_compiler.hpp"
-#include "plan/rules/rule_files.hpp"
+#include "plan/source/rule_files.hpp"
 
 namespace xcsl::plan {
 

@@ -10,9 +10,9 @@
 #include <string>
 
 #include "plan/rules/load.hpp"
-#include "plan/rules/rule_files.hpp"
 #include "plan/rules/scope.hpp"
 #include "plan/rules/xslt_functions.hpp"
+#include "plan/source/rule_files.hpp"
 #include "plan/xpath/typer.hpp"
 
 namespace xcsl::plan {

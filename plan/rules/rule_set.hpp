@@ -4,27 +4,15 @@
 // used.
 
 #include <cstdint>
-#include <stdexcept>
 #include <string>
 #include <vector>
 
+#include "plan/source/xml_node.hpp"
 #include "plan/xpath/expr.hpp"
 
 namespace xcsl::plan {
 
-/// A mistake in a rules file. The message is whole: file:line:column, the cause, a caret and the remedy.
-class RulesError : public std::runtime_error {
- public:
-  using std::runtime_error::runtime_error;
-};
-
 enum class Severity : std::uint8_t { info, warning, error };
-
-struct SourcePlace {
-  std::string file;
-  std::uint64_t line = 0;
-  std::uint64_t column = 0;
-};
 
 /// A let. Its value may use the globals and the lets before it.
 struct Binding {
@@ -88,11 +76,6 @@ struct Rule {
 struct RuleGroup {
   std::string id;
   std::string title;
-};
-
-struct Prefix {
-  std::string prefix;
-  std::string uri;
 };
 
 /// An xsl:function. Its parameters and its body are items.

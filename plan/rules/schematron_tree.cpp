@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
-#include "plan/rules/grammar.hpp"
 #include "plan/rules/xslt_instructions.hpp"
+#include "plan/source/element_forms.hpp"
 #include "plan/xpath/text.hpp"
 
 namespace xcsl::plan {
@@ -18,7 +18,7 @@ constexpr std::string_view assertion_attributes =
     "test id role flag severity diagnostics properties subject see icon fpi";
 
 // ISO/IEC 19757-3:2016 and Schematron 1.5 together. Elements of messages are read by the reader itself.
-constexpr ElementForm schematron_grammar[] = {
+constexpr ElementForm schematron_forms[] = {
     {"schema", "id queryBinding defaultPhase schemaVersion schematronEdition version ns see icon fpi",
      "title ns p let phase pattern diagnostics properties key"},
     {"ns", "prefix uri", ""},
@@ -77,7 +77,7 @@ SchematronTree::SchematronTree(const XmlNode& root, RuleFiles& files) : files_(f
              R"(queryBinding="{}" is not supported; use "xslt" for XPath 1.0, or "xslt2" for XPath 3.1)",
              binding));
   }
-  check_element(root, schematron_grammar);
+  check_element(root, schematron_forms);
 }
 
 bool SchematronTree::is_own(const XmlNode& element) {
@@ -85,7 +85,7 @@ bool SchematronTree::is_own(const XmlNode& element) {
          element.uri == schematron_15_namespace;
 }
 
-void SchematronTree::check_inline(const XmlNode& element) { check_element(element, schematron_grammar); }
+void SchematronTree::check_inline(const XmlNode& element) { check_element(element, schematron_forms); }
 
 void SchematronTree::add_declaration(const XmlNode& element, Elements& declarations) {
   refuse_unsupported_attributes(element);
@@ -115,7 +115,7 @@ const Elements& SchematronTree::children(const XmlNode& parent) {
   if (!is_new) return entry->second;
   for (const XmlNode& written : parent.children) {
     const bool is_plain_data =
-        written.uri.empty() && !parent.uri.empty() && !find_form(written.name, schematron_grammar);
+        written.uri.empty() && !parent.uri.empty() && !find_form(written.name, schematron_forms);
     if (written.is_text() || is_plain_data) continue;
     const XmlNode* child = &written;
     for (std::size_t chain = 0; child->name == "include" && is_own(*child); ++chain) {
@@ -139,8 +139,8 @@ const Elements& SchematronTree::children(const XmlNode& parent) {
       fail(child->place(),
            fmt::format("<{}> is in the namespace {}, which is not Schematron's", child->name, child->uri));
     }
-    check_child(parent, *child, schematron_grammar);
-    check_element(*child, schematron_grammar);
+    check_child(parent, *child, schematron_forms);
+    check_element(*child, schematron_forms);
     entry->second.push_back(child);
   }
   return entry->second;

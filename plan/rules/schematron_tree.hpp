@@ -8,7 +8,7 @@
 #include <string>
 #include <vector>
 
-#include "plan/rules/rule_files.hpp"
+#include "plan/source/rule_files.hpp"
 
 namespace xcsl::plan {
 

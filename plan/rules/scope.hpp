@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "plan/rules/xml_node.hpp"
+#include "plan/rules/rule_set.hpp"
 #include "plan/xpath3/typer.hpp"
 
 namespace xcsl::plan {

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <filesystem>
 
-#include "plan/rules/rule_files.hpp"
+#include "plan/source/rule_files.hpp"
 #include "plan/xpath/xpath_error.hpp"
 
 namespace xcsl::plan {

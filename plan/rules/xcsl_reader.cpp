@@ -1,16 +1,16 @@
 // Reads XCSL, in either letter case. docs/rules.md describes the language.
 
 #include "plan/regex/regex.hpp"
-#include "plan/rules/grammar.hpp"
 #include "plan/rules/message_builder.hpp"
 #include "plan/rules/readers.hpp"
+#include "plan/source/element_forms.hpp"
 #include "plan/xpath/make.hpp"
 #include "plan/xpath/text.hpp"
 
 namespace xcsl::plan {
 namespace {
 
-constexpr ElementForm xcsl_grammar[] = {
+constexpr ElementForm xcsl_forms[] = {
     {"cs", "dtd date version xpath xpath-default-namespace", "constraint let"},
     {"constraint", "id severity", "selector let cc action"},
     {"selector", "selexp", ""},
@@ -157,7 +157,7 @@ class XcslReader {
 }  // namespace
 
 void read_xcsl(XmlNode& root, RuleCompiler& compiler) {
-  normalize_and_check(root, xcsl_grammar);
+  normalize_and_check(root, xcsl_forms);
   XcslReader(root, compiler).read();
 }
 

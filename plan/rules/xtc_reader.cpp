@@ -6,9 +6,9 @@
 #include <algorithm>
 #include <charconv>
 
-#include "plan/rules/grammar.hpp"
 #include "plan/rules/message_builder.hpp"
 #include "plan/rules/readers.hpp"
+#include "plan/source/element_forms.hpp"
 #include "plan/xpath/operators.hpp"
 #include "plan/xpath/text.hpp"
 
@@ -17,7 +17,7 @@ namespace {
 
 constexpr ElementForm leaf(std::string_view name) { return {name, "", "", true}; }
 
-constexpr ElementForm xtc_grammar[] = {
+constexpr ElementForm xtc_forms[] = {
     {"xtc", "lang date version", "rest"},
     {"rest", "kind", "path comp relop fixed digits subel seq message"},
     {"path", "", "path1 node1 path2 node2"},
@@ -279,7 +279,7 @@ class RestReader {
 }  // namespace
 
 void read_xtc(XmlNode& root, RuleCompiler& compiler) {
-  normalize_and_check(root, xtc_grammar);
+  normalize_and_check(root, xtc_forms);
   root.choice("lang", "xcsl schematron");
   const std::vector<const XmlNode*> rests = root.all("rest");
   if (rests.empty()) fail(root.place(), "<xtc> needs at least one <rest>");

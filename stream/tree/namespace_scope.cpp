@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "plan/rules/xml_node.hpp"
+#include "plan/source/xml_node.hpp"
 
 namespace xcsl::stream::tree {
 

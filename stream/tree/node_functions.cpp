@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <boost/container/small_vector.hpp>
 
-#include "plan/rules/xml_node.hpp"
+#include "plan/source/xml_node.hpp"
 #include "plan/xpath/inspect.hpp"
 #include "stream/functions/aggregates.hpp"
 #include "stream/tree/axes.hpp"

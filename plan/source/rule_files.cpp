@@ -1,6 +1,6 @@
-#include "plan/rules/rule_files.hpp"
+#include "plan/source/rule_files.hpp"
 
-#include "plan/rules/xml_parser.hpp"
+#include "plan/source/xml_parser.hpp"
 
 namespace xcsl::plan {
 

@@ -1,4 +1,4 @@
-#include "plan/rules/source_text.hpp"
+#include "plan/source/source_text.hpp"
 
 #include <fmt/core.h>
 

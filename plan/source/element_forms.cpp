@@ -1,4 +1,4 @@
-#include "plan/rules/grammar.hpp"
+#include "plan/source/element_forms.hpp"
 
 #include <fmt/core.h>
 
@@ -29,14 +29,14 @@ std::string remedy(std::string_view name, std::string_view list) {
 
 }  // namespace
 
-const ElementForm* find_form(std::string_view name, Grammar grammar) {
+const ElementForm* find_form(std::string_view name, ElementForms forms) {
   const auto found =
-      std::find_if(grammar.begin(), grammar.end(), [&](const auto& form) { return form.name == name; });
-  return found == grammar.end() ? nullptr : &*found;
+      std::find_if(forms.begin(), forms.end(), [&](const auto& form) { return form.name == name; });
+  return found == forms.end() ? nullptr : &*found;
 }
 
-void check_element(const XmlNode& element, Grammar grammar) {
-  const ElementForm* form = find_form(element.name, grammar);
+void check_element(const XmlNode& element, ElementForms forms) {
+  const ElementForm* form = find_form(element.name, forms);
   if (!form) fail(element.place(), fmt::format("unknown element <{}>", element.name));
   for (const XmlAttribute& attribute : element.attributes) {
     if (!attribute.uri.empty()) continue;
@@ -57,23 +57,23 @@ void check_element(const XmlNode& element, Grammar grammar) {
   }
 }
 
-void check_child(const XmlNode& parent, const XmlNode& child, Grammar grammar) {
-  const ElementForm* form = find_form(parent.name, grammar);
+void check_child(const XmlNode& parent, const XmlNode& child, ElementForms forms) {
+  const ElementForm* form = find_form(parent.name, forms);
   const std::string_view allowed = form ? form->children : "";
   if (is_listed(child.name, allowed)) return;
   fail(child.place(), fmt::format("<{}> cannot hold an element <{}>{}", parent.name, child.name,
                                   remedy(child.name, allowed)));
 }
 
-void normalize_and_check(XmlNode& element, Grammar grammar) {
+void normalize_and_check(XmlNode& element, ElementForms forms) {
   element.name = ascii_lower(element.name);
   for (XmlAttribute& attribute : element.attributes) attribute.name = ascii_lower(attribute.name);
-  check_element(element, grammar);
+  check_element(element, forms);
   for (XmlNode& child : element.children) {
     if (child.is_text() || (!child.uri.empty() && child.uri != element.uri)) continue;
     child.name = ascii_lower(child.name);
-    check_child(element, child, grammar);
-    normalize_and_check(child, grammar);
+    check_child(element, child, forms);
+    normalize_and_check(child, forms);
   }
 }
 

@@ -1,4 +1,4 @@
-#include "plan/rules/xml_node.hpp"
+#include "plan/source/xml_node.hpp"
 
 #include <fmt/core.h>
 

@@ -1,13 +1,16 @@
 #pragma once
 
+#include <functional>
 #include <map>
 #include <string>
 
-#include "plan/rules/load.hpp"
-#include "plan/rules/xml_node.hpp"
+#include "plan/source/xml_node.hpp"
 #include "plan/xml/uri.hpp"
 
 namespace xcsl::plan {
+
+/// Gives a file's text in UTF-8, whatever it declares, or throws a std::exception that says why it cannot.
+using TextLoader = std::function<std::string(const std::string& path)>;
 
 /// Reads each file of a rule set once, and keeps it for as long as its nodes are in use.
 class RuleFiles {

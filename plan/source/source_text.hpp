@@ -2,13 +2,25 @@
 
 // Text from a rules file that remembers where it stood, and the messages that point into it.
 
+#include <cstdint>
+#include <stdexcept>
 #include <string>
 #include <string_view>
 #include <vector>
 
-#include "plan/rules/rule_set.hpp"
-
 namespace xcsl::plan {
+
+/// A mistake in a rules file. The message is whole: file:line:column, the cause, a caret and the remedy.
+class RulesError : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+struct SourcePlace {
+  std::string file;
+  std::uint64_t line = 0;
+  std::uint64_t column = 0;
+};
 
 struct SourceFile {
   std::string path;

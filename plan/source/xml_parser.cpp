@@ -1,7 +1,7 @@
 // Builds the tree of a rules file with Expat. It reads nothing but that file: a DOCTYPE's external subset is
 // passed over, and an entity that only it could declare is an error, where Expat alone would drop it.
 
-#include "plan/rules/xml_parser.hpp"
+#include "plan/source/xml_parser.hpp"
 
 #include <expat.h>
 #include <fmt/core.h>

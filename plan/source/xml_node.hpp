@@ -8,11 +8,16 @@
 #include <string_view>
 #include <vector>
 
-#include "plan/rules/source_text.hpp"
+#include "plan/source/source_text.hpp"
 
 namespace xcsl::plan {
 
 constexpr std::string_view xml_namespace = "http://www.w3.org/XML/1998/namespace";
+
+struct Prefix {
+  std::string prefix;
+  std::string uri;
+};
 
 struct XmlAttribute {
   std::string uri;

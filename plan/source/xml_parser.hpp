@@ -1,6 +1,6 @@
 #pragma once
 
-#include "plan/rules/xml_node.hpp"
+#include "plan/source/xml_node.hpp"
 
 namespace xcsl::plan {
 

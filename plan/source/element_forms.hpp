@@ -5,7 +5,7 @@
 #include <span>
 #include <string_view>
 
-#include "plan/rules/xml_node.hpp"
+#include "plan/source/xml_node.hpp"
 
 namespace xcsl::plan {
 
@@ -17,18 +17,18 @@ struct ElementForm {
   bool has_text = false;
 };
 
-using Grammar = std::span<const ElementForm>;
+using ElementForms = std::span<const ElementForm>;
 
 /// Null for an unknown name.
-const ElementForm* find_form(std::string_view name, Grammar grammar);
+const ElementForm* find_form(std::string_view name, ElementForms forms);
 
 /// Throws RulesError for an attribute in no namespace, or text, that `element` may not have.
-void check_element(const XmlNode& element, Grammar grammar);
+void check_element(const XmlNode& element, ElementForms forms);
 /// Throws RulesError if `child` may not stand in `parent`.
-void check_child(const XmlNode& parent, const XmlNode& child, Grammar grammar);
+void check_child(const XmlNode& parent, const XmlNode& child, ElementForms forms);
 
 /// Puts the names of a language that ignores case in lower case, and checks them all. Elements of other
 /// namespaces are annotations, and are passed over.
-void normalize_and_check(XmlNode& element, Grammar grammar);
+void normalize_and_check(XmlNode& element, ElementForms forms);
 
 }  // namespace xcsl::plan
