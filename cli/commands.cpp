@@ -17,13 +17,15 @@ namespace fs = std::filesystem;
 
 void check_surroundings(const Settings& settings) {
   std::vector<std::string> inputs = settings.files;
-  inputs.insert(inputs.end(), {settings.rules_path, settings.options.dtd});
+  inputs.insert(inputs.end(), settings.rules_paths.begin(), settings.rules_paths.end());
+  inputs.push_back(settings.options.dtd);
   refuse_overwriting(settings, inputs);
   if (std::ranges::count(settings.files, "-") > 0 && isatty(STDIN_FILENO) != 0) {
     throw UsageError(
         fmt::format("standard input is a terminal; name a FILE, or pipe one in:\n"
                     "  xcsl-stream {0} dump.xml\n  zcat dump.xml.gz | xcsl-stream {0}",
-                    settings.rules_path));
+                    settings.rules_paths.empty() ? settings.rule_options.valid ? "--valid" : "--well-formed"
+                                                 : settings.rules_paths.front()));
   }
   const Options& options = settings.options;
   std::error_code ignored;
@@ -44,7 +46,7 @@ ExitCode print(Output& output, std::string_view text, Console& console) {
 }
 
 std::string explanation(const Settings& settings, const Output& output, Console& console) {
-  const Rules rules = Rules::load(settings.rules_path, settings.rule_options);
+  const Rules rules = Rules::load_all(settings.rules_paths, settings.rule_options);
   refuse_overwriting(settings, rules.files());
   for (const std::string& warning : rules.warnings()) console.say(warning);
   if (settings.output.format == "json") return explanation_json(rules);
@@ -64,10 +66,11 @@ ExitCode run_command(const Settings& settings, Console& console) {
   Output output(settings.output.path);
   if (settings.command == Command::explain)
     return print(output, explanation(settings, output, console), console);
+  const std::string& path = settings.rules_paths.front();
   // Rules from a pipe can be read only once, and have no folder with other files.
-  if (!settings.output.path.empty() && fs::is_regular_file(settings.rules_path))
-    refuse_overwriting(settings, Rules::load(settings.rules_path, settings.rule_options).files());
-  return print(output, convert(settings.rules_path, settings.target, settings.rule_options), console);
+  if (!settings.output.path.empty() && fs::is_regular_file(path))
+    refuse_overwriting(settings, Rules::load(path, settings.rule_options).files());
+  return print(output, convert(path, settings.target, settings.rule_options), console);
 }
 
 }  // namespace xcsl::cli

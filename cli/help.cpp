@@ -11,12 +11,12 @@ namespace xcsl::cli {
 std::string help_text() {
   std::string text = R"(Examples:
   xcsl-stream rules.xcsl dump.xml.gz       check XML of any size against rules
-  zcat dump.xml.gz | xcsl-stream rules.sch --report junit=report.xml
+  zcat dump.xml.gz | xcsl-stream --schema export.xsd --rules business.sch
   xcsl-stream explain rules.xcsl           show what each rule costs
   xcsl-stream convert --to xslt rules.xcsl
 
 Usage: xcsl-stream [OPTIONS] RULES [FILE...]
-RULES is XCSL, Schematron or XTC. With no FILE, or -, standard input is read.
+RULES is XSD, DTD, XCSL, Schematron or XTC. No FILE, or -, is standard input.
 )";
   std::string_view group;
   for (const OptionSpec& option : option_table()) {

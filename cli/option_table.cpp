@@ -17,7 +17,7 @@ constexpr std::string_view report_formats = "text|jsonl|doc-status|svrl|junit|sa
 constexpr std::string_view severities = "info|warning|error";
 constexpr std::string_view whens = "auto|always|never";
 constexpr std::string_view summaries = "auto|table|line|none";
-constexpr std::string_view languages = "xcsl|schematron|xslt";
+constexpr std::string_view languages = "xcsl|schematron|xslt|xsd";
 constexpr std::string_view parsers = "auto|expat";
 constexpr std::string_view illegal_character_modes = "stop|report";
 constexpr std::uint64_t most_threads = 1024;
@@ -72,6 +72,8 @@ void add_parameter(Settings& settings, Value value) {
   settings.rule_options.parameters[name] = std::move(text);
 }
 
+void add_rules(Settings& settings, Value value) { settings.rules_paths.emplace_back(value); }
+
 void set_memory(Settings& settings, Value value) {
   settings.memory = parse_size(value);
   if (!settings.memory) throw UsageError("a size, such as 64M or 2G");
@@ -110,6 +112,19 @@ constexpr auto options = std::to_array<OptionSpec>({
      "The default, auto, colours on a terminal unless NO_COLOR is set.",
      [](Settings& s, Value v) { s.color = choose<When>(v, whens); }},
 
+    {"Rules", "rules", 'r', "FILE", "", "Check these rules too; then all operands are FILEs",
+     "May be repeated, in any mix of languages. All are checked in one pass, and several XML Schemas form "
+     "one schema.",
+     add_rules},
+    {"Rules", "schema", 0, "FILE", "", "The same as --rules", "", add_rules},
+    {"Rules", "valid", 0, "", "", "Check the DTD or XML Schema that each FILE names",
+     "That is its DOCTYPE, or else its xsi:schemaLocation. It needs no RULES.",
+     [](Settings& s, Value) { s.rule_options.valid = true; }},
+    {"Rules", "well-formed", 0, "", "", "Need no rules: check only that each FILE is XML", "",
+     [](Settings& s, Value) { s.is_well_formed_enough = true; }},
+    {"Rules", "catalog", 0, "FILE", "", "Map URLs to local files with an XML catalog",
+     "May be repeated. Those in $XML_CATALOG_FILES come after these.",
+     [](Settings& s, Value v) { s.rule_options.catalogs.emplace_back(v); }},
     {"Rules", "fail-on", 0, "LEVEL", severities, "Lowest severity that fails: error, warning or info",
      "The default is error.",
      [](Settings& s, Value v) { s.options.fail_on = choose<Severity>(v, severities); }},
@@ -126,7 +141,7 @@ constexpr auto options = std::to_array<OptionSpec>({
     {"Rules", "let-as-string", 0, "", "", "Bind each let to its string value",
      "Rules written for the XCSL generator of 2003 may rely on this.",
      [](Settings& s, Value) { s.rule_options.let_as_string = true; }},
-    {"Rules", "to", 0, "LANGUAGE", languages, "For convert: xcsl, schematron or xslt",
+    {"Rules", "to", 0, "LANGUAGE", languages, "For convert: xcsl, schematron, xslt or xsd",
      "The default is the language that an XTC file names.",
      [](Settings& s, Value v) { s.target = choose<Language>(v, languages); }},
 

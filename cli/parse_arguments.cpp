@@ -84,10 +84,12 @@ void check_combination(const Settings& settings) {
   if (settings.command == Command::validate && format == "json") {
     throw UsageError("--format json is for explain; for one JSON object a violation, use --format jsonl");
   }
+  if (settings.command == Command::convert && settings.rules_paths.size() != 1)
+    throw UsageError("convert reads one rules file");
   if (settings.command != Command::convert && settings.target) {
     throw UsageError("--to is for convert, as in: xcsl-stream convert --to xslt RULES");
   }
-  if (std::ranges::count(settings.files, "-") + (settings.rules_path == "-" ? 1 : 0) > 1) {
+  if (std::ranges::count(settings.files, "-") + std::ranges::count(settings.rules_paths, "-") > 1) {
     throw UsageError("standard input can be read only once");
   }
 }
@@ -103,9 +105,11 @@ Settings parse_arguments(const std::vector<std::string>& arguments) {
   if (operand != operands.end() && (*operand == "explain" || *operand == "convert")) {
     settings.command = *operand++ == "explain" ? Command::explain : Command::convert;
   }
-  if (operand == operands.end())
-    throw UsageError("name a rules file, as in: xcsl-stream rules.xcsl dump.xml");
-  settings.rules_path = *operand++;
+  if (settings.rules_paths.empty() && !settings.rule_options.valid && !settings.is_well_formed_enough) {
+    if (operand == operands.end())
+      throw UsageError("name a rules file, as in: xcsl-stream rules.xcsl dump.xml");
+    settings.rules_paths.push_back(*operand++);
+  }
   settings.files.assign(operand, operands.end());
   if (settings.command == Command::validate && settings.files.empty()) settings.files.emplace_back("-");
   check_combination(settings);

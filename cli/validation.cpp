@@ -37,7 +37,7 @@ Rules load_rules(const Settings& settings, const std::vector<ReportRequest>& req
   RuleOptions options = settings.rule_options;
   options.trace_contexts = std::ranges::any_of(
       requests, [](const ReportRequest& request) { return format_named(request.format).shows_contexts; });
-  Rules rules = Rules::load(settings.rules_path, options);
+  Rules rules = Rules::load_all(settings.rules_paths, options);
   refuse_overwriting(settings, rules.files());
   // The process ends with this run, and freeing thousands of rules would take a tenth of a short one.
   [[maybe_unused]] static const Rules* volatile const never_freed = new Rules(rules);

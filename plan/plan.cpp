@@ -22,6 +22,21 @@ RulePlan describe_retention(const Retention& retention, const Unstreamable& caus
 
 }  // namespace
 
+RulePlan describe_grammar_rule(const Rule& rule) {
+  if (rule.kind == Rule::Kind::identity) {
+    return {
+        Locality::indexed,
+        "it compares typed values through an index that spills to disk when memory is short",
+        {"each key with its place, and each reference whose key has not come yet, until their scope ends"},
+        rule.labels.advice};
+  }
+  if (rule.id == "attribute") return {Locality::tag, "it reads only the start tag"};
+  return {Locality::subtree,
+          "it is decided as the content goes by",
+          {rule.id == "value" ? "the text of one element, unless its type allows any"
+                              : "a state for each open element"}};
+}
+
 Plan make_plan(RuleSet rules, Strategy strategy) {
   Plan plan{.rules = std::move(rules)};
   const auto terms = std::make_shared<Terms>();
@@ -30,8 +45,12 @@ Plan make_plan(RuleSet rules, Strategy strategy) {
   std::vector<Job> jobs;
   for (std::size_t index = 0; index < plan.rules.rules.size(); ++index) {
     const Rule& rule = plan.rules.rules[index];
+    if (!rule.has_test()) {
+      plan.rule_plans.push_back(describe_grammar_rule(rule));
+      continue;
+    }
     try {
-      if (strategy != Strategy::cheapest) throw Unstreamable{"a tree was asked for", ""};
+      if (strategy != Strategy::cheapest && !rule.is_finder()) throw Unstreamable{"a tree was asked for", ""};
       Job job = maker.job_of(rule);
       job.rule = index;
       plan.rule_plans.push_back(describe_job(state.taps, job));

@@ -20,6 +20,9 @@ struct Plan {
   std::map<std::size_t, Retention> retentions;  // of the rules that run on a tree
 };
 
+/// For a rule without a test.
+RulePlan describe_grammar_rule(const Rule& rule);
+
 Plan make_plan(RuleSet rules, Strategy strategy = Strategy::cheapest);
 
 }  // namespace xcsl::plan

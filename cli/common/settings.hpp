@@ -29,7 +29,8 @@ struct ReportRequest {
 /// All that a command line says.
 struct Settings {
   Command command = Command::validate;
-  std::string rules_path;
+  std::vector<std::string> rules_paths;
+  bool is_well_formed_enough = false;  // if there are no rules
   std::vector<std::string> files;
 
   RuleOptions rule_options;

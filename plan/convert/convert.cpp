@@ -1,6 +1,7 @@
 #include "plan/convert/convert.hpp"
 
 #include "plan/convert/writers.hpp"
+#include "plan/convert/xsd_writer.hpp"
 #include "plan/rules/readers.hpp"
 
 namespace xcsl::plan {
@@ -9,8 +10,15 @@ std::string convert_rules(const std::string& path, const TextLoader& loader, con
                           std::optional<Target> target) {
   LoadOptions without_traces = options;
   without_traces.trace_contexts = false;
-  const LoadedRules rules = compile_rules(path, loader, without_traces);
-  if (rules.rule_set.is_xpath3) {
+  const LoadedRules rules = compile_rules({path}, loader, without_traces);
+  if (!rules.rule_set.grammars.empty())
+    fail({path}, "convert reads XCSL, Schematron and XTC, and no XML Schema or DTD");
+  if (target == Target::xsd) {
+    if (rules.templates.empty())
+      fail({path}, "only XTC converts to XML Schema, since a type cannot hold an XPath");
+    return write_xsd(rules.templates);
+  }
+  if (rules.rule_set.uses_xpath3) {
     fail({path},
          "convert writes only rules in XPath 1.0, and these are in XPath 3.1; they run as they are, in XCSL "
          "as in Schematron");

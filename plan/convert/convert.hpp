@@ -8,7 +8,7 @@
 
 namespace xcsl::plan {
 
-enum class Target : std::uint8_t { xcsl, schematron, xslt };
+enum class Target : std::uint8_t { xcsl, schematron, xslt, xsd };
 
 /// The rules in `path`, written in another language. Without a target, an XTC file names its own.
 /// Throws RulesError, also for a rule that the target cannot express.

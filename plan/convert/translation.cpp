@@ -103,7 +103,7 @@ class RuleConverter {
     const ExprPtr selector = exclusive_selector(rule);
     switch (target_) {
       case Target::xcsl: group.selector = printer_.pattern(*to_dialect(selector, target_)); break;
-      case Target::xslt: group.selector = printer_.exact(*to_dialect(selector, target_)); break;
+      default: group.selector = printer_.exact(*to_dialect(selector, target_)); break;
       case Target::schematron: group.selector = xslt_pattern(selector); break;
     }
   }

@@ -17,6 +17,9 @@ void require(bool holds, std::string_view claim, TermRef term) {
                                      print(term, job_node).value_or("a lowered term")));
 }
 
+/// A sequence is rows, and rows are a string.
+Type form_of(TermRef term) { return term->type == Type::items ? Type::string : term->type; }
+
 bool is_well_typed(TermRef term) {
   const std::vector<TermRef>& args = term->args;
   const auto all_are = [&](Type type) {
@@ -32,7 +35,8 @@ bool is_well_typed(TermRef term) {
     case Op::negate:
       return (term->type == Type::number || term->type == Type::decimal) && all_are(term->type);
     case Op::conditional:
-      return args[0]->type == Type::boolean && args[1]->type == term->type && args[2]->type == term->type;
+      return args[0]->type == Type::boolean && form_of(args[1]) == form_of(term) &&
+             form_of(args[2]) == form_of(term);
     case Op::step: return args[0]->type == Type::nodes && args[1]->type == Type::boolean;
     case Op::fold:
     case Op::loop:

@@ -20,8 +20,9 @@ class RE2;
 namespace xcsl::plan {
 
 enum class RegexDialect : std::uint8_t {
-  xpath,  // matches() and replace(); flags s, m, i, x and q
-  exslt,  // regexp:test() and its kin, after JavaScript; flags g, i and m
+  xpath,   // matches() and replace(); flags s, m, i, x and q
+  exslt,   // regexp:test() and its kin, after JavaScript; flags g, i and m
+  schema,  // the pattern facet, which matches the whole text, and in which ^ and $ are characters
 };
 
 /// The message gives the cause, but not the place.

@@ -51,7 +51,10 @@ bool has_anchor(const Regex& regex) {
 class RegexParser {
  public:
   RegexParser(std::string_view pattern, std::string_view flags, RegexDialect dialect)
-      : pattern_(pattern), flags_(flags), is_xpath_(dialect == RegexDialect::xpath) {
+      : pattern_(pattern),
+        flags_(flags),
+        is_xpath_(dialect != RegexDialect::exslt),
+        is_facet_(dialect == RegexDialect::schema) {
     if (flags.find_first_not_of(is_xpath_ ? "smixq" : "gim") != std::string_view::npos) {
       fail(is_xpath_ ? "the flags may only be s, m, i, x and q" : "the flags may only be g, i and m");
     }
@@ -67,6 +70,9 @@ class RegexParser {
     }
     Regex regex = choice(0);
     if (!rest_.empty()) fail("a ')' closes no group; write '\\)' for the character");
+    if (is_facet_)
+      return {
+          .parts = {{.kind = Regex::Kind::text_start}, std::move(regex), {.kind = Regex::Kind::text_end}}};
     regex.needs_padding = is_xpath_ && has_flag('m') && has_anchor(regex);
     return regex;
   }
@@ -122,7 +128,7 @@ class RegexParser {
     } else if (!take("*")) {
       return part;
     }
-    repeat.is_lazy = take("?");
+    repeat.is_lazy = !is_facet_ && take("?");
     repeat.parts.push_back(std::move(part));
     return repeat;
   }
@@ -154,8 +160,10 @@ class RegexParser {
   Regex atom(std::size_t depth) {
     if (take("(")) return group(depth + 1);
     if (take("[")) return one_of(character_class(depth + 1));
-    if (take("^")) return {.kind = has_flag('m') ? Regex::Kind::line_start : Regex::Kind::text_start};
-    if (take("$")) return {.kind = has_flag('m') ? Regex::Kind::line_end : Regex::Kind::text_end};
+    if (!is_facet_ && take("^"))
+      return {.kind = has_flag('m') ? Regex::Kind::line_start : Regex::Kind::text_start};
+    if (!is_facet_ && take("$"))
+      return {.kind = has_flag('m') ? Regex::Kind::line_end : Regex::Kind::text_end};
     if (take(".")) return one_of(~(has_flag('s') ? CharacterSet() : only('\n') | only('\r')));
     if (!is_xpath_ && take("\\b")) return {.kind = Regex::Kind::word_boundary};
     if (!is_xpath_ && take("\\B")) return {.kind = Regex::Kind::no_word_boundary};
@@ -163,7 +171,7 @@ class RegexParser {
     if (first == '*' || first == '+' || first == '?' || opens_quantity()) {
       fail(fmt::format("'{0}' has nothing to repeat; write '\\{0}' for the character", first));
     }
-    if (is_xpath_ && (first == ']' || first == '}')) {
+    if (is_xpath_ && (first == ']' || (first == '}' && !is_facet_))) {
       fail(fmt::format("'{0}' closes nothing; write '\\{0}' for the character", first));
     }
     if (auto set = class_escape()) return one_of(std::move(*set));
@@ -288,7 +296,8 @@ class RegexParser {
 
   std::string pattern_;
   std::string_view flags_;
-  bool is_xpath_;
+  bool is_xpath_;  // or XML Schema, on whose dialect it builds
+  bool is_facet_;
   std::string_view rest_;
   std::size_t ranges_ = 0;
 };

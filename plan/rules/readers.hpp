@@ -11,6 +11,7 @@ void read_xtc(XmlNode& root, RuleCompiler& compiler);
 void read_schematron(const XmlNode& root, RuleFiles& files, RuleCompiler& compiler);
 
 /// As load_rules, with what `convert` needs besides.
-LoadedRules compile_rules(const std::string& path, const TextLoader& loader, const LoadOptions& options);
+LoadedRules compile_rules(const std::vector<std::string>& paths, const TextLoader& loader,
+                          const LoadOptions& options);
 
 }  // namespace xcsl::plan

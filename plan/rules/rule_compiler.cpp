@@ -45,7 +45,7 @@ ExprPtr RuleCompiler::compile_xpath1(const SourceText& text, Surroundings& surro
   if (use == Use::key) result = nodes_or_string(result);
   if (use == Use::condition || use == Use::text)
     result = make::convert(result, use == Use::text ? Type::string : Type::boolean);
-  for (const Suspicion& suspicion : lint(*result, site, variables_))
+  for (const Suspicion& suspicion : lint(*result, site, variables()))
     surroundings.warn(suspicion.offset, suspicion.text);
   return result;
 }
@@ -109,6 +109,7 @@ Let& RuleCompiler::declare(Let let, Scope& scope) {
   }
   let.scope = &scope;
   let.is_global = scope.is_global;
+  if (let.is_global) draft_.global_names.push_back(let.name);
   Let& declared = lets_.emplace_back(std::move(let));
   const auto [slot, is_new] = scope.lets.emplace(declared.name, &declared);
   if (!is_new) {
@@ -146,7 +147,7 @@ ExprPtr RuleCompiler::parameter_value(const Let& let, const std::string& given) 
       xpath3::text_as(make::string(given), type == ItemType::string ? type : ItemType::untyped);
   return type <= ItemType::any_atomic || type == ItemType::string
              ? text
-             : xpath3::Builder(variables_, nullptr).cast(text, {type});
+             : xpath3::Builder(variables(), nullptr).cast(text, {type});
 }
 
 ExprPtr RuleCompiler::compile_xpath3_let(const Let& let) {
@@ -182,9 +183,9 @@ ExprPtr RuleCompiler::bind(const std::string& name, const ExprPtr& value, Scope&
     const ExprPtr then = bind(name + "-then", value->operands[1], scope);
     return make::conditional(condition, then, bind(name + "-else", value->operands[2], scope));
   }
-  if (const ExprPtr text = xpath3::Builder(variables_, nullptr).text_of_document(*value))
+  if (const ExprPtr text = xpath3::Builder(variables(), nullptr).text_of_document(*value))
     return xpath3::text_document(bind(name, text, scope));
-  ExprPtr reference = variables_.declare(value);
+  ExprPtr reference = variables().declare(value);
   (scope.is_global ? rule_set().globals : scope.bindings).push_back({reference->variable, name, value});
   return reference;
 }
@@ -203,16 +204,16 @@ const KeyDefinition& RuleCompiler::definition_of(Key& key) {
 }
 
 void RuleCompiler::define_keys() {
-  for (auto& [name, key] : keys_) result_.keys.emplace(name, definition_of(key));
+  for (auto& [name, key] : keys_) draft_.result.keys.emplace(name, definition_of(key));
 }
 
 void RuleCompiler::add_rule(Rule rule, const XmlNode& element) {
-  ++rule_count_;
+  ++draft_.written_rules;
   rule.place = element.place();
   rule.labels.has_own_id = !rule.id.empty();
-  if (rule.id.empty()) rule.id = std::to_string(rule_count_);
+  if (rule.id.empty()) rule.id = std::to_string(draft_.written_rules);
   // An assertion of an abstract rule comes by once for each use, and is no duplicate of itself.
-  if (const XmlNode* first = rule_ids_.emplace(rule.id, &element).first->second; first != &element) {
+  if (const XmlNode* first = draft_.rule_ids.emplace(rule.id, &element).first->second; first != &element) {
     warn(rule.place, fmt::format("the id '{}' already names the rule at {}:{}, so reports cannot tell them "
                                  "apart; give each its own",
                                  rule.id, first->file->path, first->line));
@@ -259,23 +260,6 @@ void RuleCompiler::warn_of_unused_lets() {
     warn(let.element->place(),
          fmt::format("nothing uses this let; refer to it as ${}, or remove it", let.name));
   }
-}
-
-void RuleCompiler::check_parameters() const {
-  std::vector<std::string> names;
-  for (const Let& let : lets_) {
-    if (let.is_global) names.push_back(let.name);
-  }
-  for (const auto& [name, value] : options_.parameters) {
-    if (std::find(names.begin(), names.end(), name) != names.end()) continue;
-    fail({path_}, fmt::format("--param {0} needs a global <let name=\"{0}\">, but there is none{1}", name,
-                              did_you_mean(name, names)));
-  }
-}
-
-LoadedRules RuleCompiler::finish() {
-  check_parameters();
-  return std::move(result_);
 }
 
 }  // namespace xcsl::plan

@@ -12,6 +12,7 @@
 #include "plan/rules/load.hpp"
 #include "plan/rules/scope.hpp"
 #include "plan/rules/xslt_functions.hpp"
+#include "plan/rules/xtc_template.hpp"
 #include "plan/source/rule_files.hpp"
 #include "plan/xpath/typer.hpp"
 
@@ -22,17 +23,29 @@ struct LoadedRules {
   RuleSet rule_set;
   std::multimap<std::string, KeyDefinition> keys;
   std::string preferred_language;  // xtc/@lang, in lower case
+  std::vector<XtcTemplate> templates;
 };
 
+/// What the compilers of several files add to.
+struct RuleDraft {
+  LoadedRules result;
+  VariableTable variables;
+  std::vector<std::string> global_names;
+  std::size_t written_rules = 0;
+  std::map<std::string, const XmlNode*> rule_ids;
+};
+
+/// Of one file, with those that it includes.
 class RuleCompiler {
  public:
-  RuleCompiler(std::string path, const LoadOptions& options, const RuleFiles& files)
-      : path_(std::move(path)), options_(options), files_(files) {}
+  RuleCompiler(std::string path, const LoadOptions& options, const RuleFiles& files, RuleDraft& draft)
+      : path_(std::move(path)), options_(options), files_(files), draft_(draft) {}
 
   const LoadOptions& options() const { return options_; }
-  RuleSet& rule_set() { return result_.rule_set; }
-  bool is_xpath3() const { return result_.rule_set.is_xpath3; }
-  VariableTable& variables() { return variables_; }
+  RuleSet& rule_set() { return draft_.result.rule_set; }
+  bool is_xpath3() const { return is_xpath3_; }
+  void set_xpath3(bool is_xpath3) { rule_set().uses_xpath3 |= is_xpath3_ = is_xpath3; }
+  VariableTable& variables() { return draft_.variables; }
   XsltFunctions& functions() { return functions_; }
 
   /// In each of these, `element` supplies the prefixes. An expression may be mixed (see make.hpp).
@@ -66,9 +79,10 @@ class RuleCompiler {
   /// Adds the rule that reports each context of `rule`, if the options ask for those.
   void add_trace(const Rule& rule);
 
+  void add_template(XtcTemplate parameters) { draft_.result.templates.push_back(std::move(parameters)); }
+
   void warn(const SourcePlace& place, std::string_view text);
   void warn_of_unused_lets();
-  LoadedRules finish();
 
  private:
   class Surroundings;
@@ -91,22 +105,19 @@ class RuleCompiler {
   ExprPtr bind(const std::string& name, const ExprPtr& value, Scope& scope);
   const KeyDefinition& definition_of(Key& key);
   void add_warning(std::string message);
-  void check_parameters() const;
 
   std::string path_;
   const LoadOptions& options_;
   const RuleFiles& files_;
-  LoadedRules result_;
+  RuleDraft& draft_;
   XsltFunctions functions_{*this};
   std::set<const SourceFile*> stylesheets_;
-  VariableTable variables_;
   std::deque<Let> lets_;
   std::multimap<std::string, Key, std::less<>> keys_;
   std::map<std::string, std::string, std::less<>> fixed_prefixes_;
   std::optional<std::string> default_namespace_ = "";
   bool is_schematron_ = false;
-  std::size_t rule_count_ = 0;
-  std::map<std::string, const XmlNode*> rule_ids_;
+  bool is_xpath3_ = false;
   std::set<std::string> warnings_;
 };
 

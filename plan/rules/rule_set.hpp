@@ -7,7 +7,8 @@
 #include <string>
 #include <vector>
 
-#include "plan/source/xml_node.hpp"
+#include "plan/schema/grammar.hpp"
+#include "plan/source/catalog.hpp"
 #include "plan/xpath/expr.hpp"
 
 namespace xcsl::plan {
@@ -42,6 +43,7 @@ struct RuleLabels {
   std::string selector;  // as written
   std::string test;      // as written
   std::string description;
+  std::string advice;
   std::string role;
   std::string flag;
   std::string see;
@@ -54,6 +56,21 @@ struct RuleLabels {
 };
 
 struct Rule {
+  enum class Kind : std::uint8_t {
+    written,    // by a user, in XPath
+    assertion,  // of an XML Schema
+    // These two are the engine's own. What they find is reported under an `identity` rule.
+    duplicate_finder,
+    reference_finder,
+    // These two have no selector and no test; stream/schema checks them.
+    structure,
+    identity,
+  };
+
+  bool has_test() const { return kind < Kind::structure; }
+  bool is_finder() const { return kind == Kind::duplicate_finder || kind == Kind::reference_finder; }
+
+  Kind kind = Kind::written;
   std::string id;
   Severity severity = Severity::error;
   SourcePlace place;
@@ -85,8 +102,23 @@ struct UserFunction {
   ExprPtr body;  // may use the globals
 };
 
+/// The rules that any grammar has, in their order.
+enum class StructureRule : std::uint8_t { element, attribute, value, id };
+
+struct GivenGrammar {
+  std::shared_ptr<const Grammar> grammar;
+  std::size_t first_constraint;  // the rule of its first identity constraint
+};
+
+/// A DTD that is given as rules, and so stands in for that of each document.
+struct GivenDtd {
+  std::string path;
+  std::string text;
+  std::set<std::string> files;  // with its parts
+};
+
 struct RuleSet {
-  bool is_xpath3 = false;
+  bool uses_xpath3 = false;
   std::vector<Binding> globals;  // evaluated at the root of the input; each may use those before it
   std::vector<UserFunction> functions;
   std::vector<Rule> rules;
@@ -98,6 +130,12 @@ struct RuleSet {
   std::string title;
   std::string phase;
   std::string dtd;  // the path that cs/@dtd names, beside the rules
+
+  std::optional<std::size_t> first_structure_rule;  // none if no grammar is checked
+  std::vector<GivenGrammar> grammars;
+  bool checks_own_grammars = false;  // those that each document names
+  std::optional<GivenDtd> given_dtd;
+  std::shared_ptr<const Catalog> catalog = std::make_shared<Catalog>();
 };
 
 }  // namespace xcsl::plan

@@ -75,8 +75,8 @@ class SchematronReader {
 
   void read() {
     compiler_.set_schematron();
-    compiler_.rule_set().is_xpath3 = tree_.is_xpath3();
-    compiler_.rule_set().title = title(root_);
+    compiler_.set_xpath3(tree_.is_xpath3());
+    if (compiler_.rule_set().title.empty()) compiler_.rule_set().title = title(root_);
     read_prefixes();
     index_declarations();
     const XmlNode* phase = choose_phase();

@@ -26,7 +26,7 @@ class RuleCompiler::Surroundings final : public xpath3::Environment {
   std::vector<KeyDefinition> find_key(std::string_view name) override;
   std::vector<std::string> key_names() const override;
   std::size_t add_document(const std::string& reference, std::size_t offset) override;
-  VariableTable& variables() override { return compiler_.variables_; }
+  VariableTable& variables() override { return compiler_.variables(); }
 
   ExprPtr call_function(const std::string& uri, std::string_view local,
                         std::vector<ExprPtr> arguments) override {

@@ -42,10 +42,10 @@ class XcslReader {
   XcslReader(const XmlNode& root, RuleCompiler& compiler) : root_(root), compiler_(compiler) {}
 
   void read() {
-    compiler_.rule_set().is_xpath3 = root_.choice("xpath", "1.0 3.1") == "3.1";
+    compiler_.set_xpath3(root_.choice("xpath", "1.0 3.1") == "3.1");
     const std::string uri = root_.value("xpath-default-namespace");
     compiler_.set_default_namespace(uri == "##any" ? std::nullopt : std::optional(uri));
-    if (const std::string dtd = root_.value("dtd"); !dtd.empty()) {
+    if (const std::string dtd = root_.value("dtd"); !dtd.empty() && compiler_.rule_set().dtd.empty()) {
       compiler_.rule_set().dtd = resolve_reference(dtd, root_.file->path).value_or("");
     }
     read_lets(root_, globals_);

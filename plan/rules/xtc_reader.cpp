@@ -110,6 +110,8 @@ class RestReader {
     rest_.require("kind");
     kind_ = rest_.choice("kind", "domain dependency regexp mixedcont unicity");
     node_ = expression("node1", ".");
+    template_ = {kind_, rest_.place(),
+                 node_ == "." ? rule.labels.selector : fmt::format("{}/{}", rule.labels.selector, node_)};
     if (kind_ == "domain") domain();
     if (kind_ == "dependency") dependency();
     if (kind_ == "regexp") regexp();
@@ -121,6 +123,7 @@ class RestReader {
     set_message(rule, message());
     rule.lets = std::move(scope_.bindings);
     compiler_.add_rule(std::move(rule), rest_);
+    compiler_.add_template(std::move(template_));
   }
 
  private:
@@ -158,8 +161,9 @@ class RestReader {
       if (!limit && included == side) fail(comp.place(), fmt::format("inc=\"{0}\" needs a <{0}>", side));
       if (!limit) continue;
       bound(*limit);
-      add_test(fmt::format("{} {}{} {}", node_, side == "min" ? ">" : "<",
-                           included == side || included == "both" ? "=" : "", text_of(*limit)));
+      const auto& [is_least, is_included, value] = template_.bounds.emplace_back(
+          XtcTemplate::Bound{side == "min", included == side || included == "both", text_of(*limit)});
+      add_test(fmt::format("{} {}{} {}", node_, is_least ? ">" : "<", is_included ? "=" : "", value));
     }
     require_test("a <min> or a <max> in its <comp>");
     const XmlNode* min = comp.optional("min");
@@ -192,8 +196,10 @@ class RestReader {
       fail(value.place(),
            fmt::format("'{}' is longer than the {} characters that <number> gives", text, length));
     }
-    add_test(fmt::format("substring({}, {}, {}) {} {}", node_, integer(fixed.only("first"), 1), length,
-                         relop(fixed), xpath_literal(text)));
+    const std::uint64_t first = integer(fixed.only("first"), 1);
+    template_.windows.push_back({first, length, relop(fixed), text});
+    add_test(
+        fmt::format("substring({}, {}, {}) {} {}", node_, first, length, relop(fixed), xpath_literal(text)));
   }
 
   void digit_count(const XmlNode& digits) {
@@ -204,8 +210,9 @@ class RestReader {
       fail(digits.place(),
            fmt::format("{} characters (<numberc>) cannot hold {} digits (<numberd>)", length, count));
     }
-    const std::string part =
-        fmt::format("substring({}, {}, {})", node_, integer(digits.only("first"), 1), length);
+    const std::uint64_t first = integer(digits.only("first"), 1);
+    template_.windows.push_back({first, length, comparison, std::nullopt, count});
+    const std::string part = fmt::format("substring({}, {}, {})", node_, first, length);
     add_test(fmt::format("string-length({0}) - string-length(translate({0}, '0123456789', '')) {1} {2}", part,
                          comparison, count));
   }
@@ -217,6 +224,7 @@ class RestReader {
     for (const XmlNode* subel : rest_.all("subel")) {
       const std::string name = element_name(subel->only("name"));
       const std::uint64_t count = integer(subel->only("card"), 0);
+      if (!counts.contains(name)) template_.counts.emplace_back(name, count);
       if (counts.emplace(name, count).first->second != count) {
         fail(subel->place(), fmt::format("an earlier <subel> gives '{}' another <card>", name));
       }
@@ -233,6 +241,7 @@ class RestReader {
     for (const XmlNode* elt : seq.all("elt")) {
       const std::string name = element_name(*elt);
       const std::uint64_t occurrence = ++occurrences[name];
+      template_.sequence.push_back(name);
       if (const auto count = counts.find(name); count != counts.end() && occurrence > count->second) {
         fail(elt->place(),
              fmt::format("<seq> needs more of '{}' than its <card> of {} allows", name, count->second));
@@ -274,6 +283,7 @@ class RestReader {
   std::string kind_;
   std::string node_;
   std::string test_;
+  XtcTemplate template_;
 };
 
 }  // namespace

@@ -20,6 +20,8 @@ class RuleFiles {
   /// The root element. `wanted_at` is blamed if the file cannot be read. Throws RulesError.
   XmlNode& open(const std::string& path, const SourceText* wanted_at = nullptr);
 
+  /// The same, not parsed.
+  const SourceFile& source(const std::string& path, const SourceText* wanted_at = nullptr);
   /// Throws std::exception.
   std::string text_of(const std::string& path) const { return loader_(path); }
 

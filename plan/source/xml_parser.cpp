@@ -11,6 +11,7 @@
 #include <set>
 #include <utility>
 
+#include "plan/xpath/item_type.hpp"
 #include "plan/xpath/text.hpp"
 
 namespace xcsl::plan {
@@ -139,10 +140,14 @@ class TreeBuilder {
   void end(const char* /*name*/) {
     XmlNode node = std::move(open_.back());
     open_.pop_back();
+    if (is_in_xsd() && node.name == "annotation" && node.uri == schema_namespace) return;
     open_.back().children.push_back(std::move(node));
   }
 
+  bool is_in_xsd() const { return open_.size() > 1 && open_[1].uri == schema_namespace; }
+
   void text(const char* data, int length) {
+    if (is_in_xsd() && trim_space({data, static_cast<std::size_t>(length)}).empty()) return;
     std::vector<XmlNode>& siblings = open_.back().children;
     if (siblings.empty() || !siblings.back().is_text()) siblings.push_back(new_node());
     siblings.back().text.append({data, static_cast<std::size_t>(length)}, file_, offset());
@@ -205,7 +210,8 @@ class TreeBuilder {
         if (open.name.empty()) break;
         return fmt::format("the file ends inside <{}>, from line {}", open.name, open.line);
       case XML_ERROR_INVALID_TOKEN:
-        if (open.name.empty()) return "this is not XML; rules are written in XCSL, Schematron or XTC";
+        if (open.name.empty())
+          return "this is not XML; rules are an XML Schema, a DTD, XCSL, Schematron or XTC";
         return explain_token(rest);
       default: break;
     }

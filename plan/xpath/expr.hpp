@@ -49,6 +49,9 @@ enum class Axis : std::uint8_t {
 
 enum class NodeKind : std::uint8_t { root, element, attribute, text, comment, instruction, namespace_ };
 
+/// The namespaces of the nodes that the check of a schema adds. No document can have them.
+constexpr bool is_hidden(std::string_view uri) { return uri.starts_with('\1'); }
+
 /// An absent part accepts anything. A name test has its axis's principal kind; node() has no part at all.
 struct NodeTest {
   std::optional<NodeKind> kind;
@@ -57,6 +60,10 @@ struct NodeTest {
 
   bool accepts(NodeKind node_kind, std::string_view node_uri, std::string_view node_local) const {
     return (!kind || *kind == node_kind) && (!local || *local == node_local) && (!uri || *uri == node_uri);
+  }
+  /// For a step to another node, which finds a hidden one only by its namespace.
+  bool finds(NodeKind node_kind, std::string_view node_uri, std::string_view node_local) const {
+    return accepts(node_kind, node_uri, node_local) && (uri || !is_hidden(node_uri));
   }
   bool operator==(const NodeTest&) const = default;
 };

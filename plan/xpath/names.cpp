@@ -97,6 +97,10 @@ std::string describe(const NodeTest& test) {
   return "namespace::" + name;
 }
 
+std::string in_namespace(std::string_view uri) {
+  return uri.empty() ? "in no namespace" : fmt::format("in the namespace {}", uri);
+}
+
 std::string_view axis_name(Axis axis) { return axes.at(static_cast<std::size_t>(axis)); }
 
 std::optional<Axis> find_axis(std::string_view name) {

@@ -30,6 +30,9 @@ std::string not_a_constant(std::string_view what);
 /// `row`, `@id`, `{urn:x}row`, `*`, `text()`.
 std::string describe(const NodeTest& test);
 
+/// "in the namespace urn:x", "in no namespace".
+std::string in_namespace(std::string_view uri);
+
 std::string_view axis_name(Axis axis);
 std::optional<Axis> find_axis(std::string_view name);
 std::vector<std::string> axis_names();

@@ -147,6 +147,9 @@ ExprPtr Builder::atomized(const ExprPtr& value) {
     return value->kind == Kind::conditional ? choose(value->operands[0], second, atomized(value->operands[2]))
                                             : with_body(*value, second);
   }
+  if (node_types_ != nullptr && type.item == ItemType::node) {
+    if (ExprPtr values = node_types_->typed_values(*this, value)) return values;
+  }
   const Expr& path = variables_.resolve(*value);
   const bool is_remark = path.kind == Kind::step && path.test.kind >= NodeKind::comment;
   type.item = type.item == ItemType::item ? ItemType::any_atomic

@@ -27,14 +27,26 @@ struct TypeTest {
   std::vector<ExprPtr> predicates;
 };
 
+class Builder;
+
+/// What a schema says about the nodes that its assertions read.
+class NodeTypes {
+ public:
+  virtual ~NodeTypes() = default;
+  /// Null if they are untyped.
+  virtual ExprPtr typed_values(Builder& builder, const ExprPtr& nodes) const = 0;
+  /// The test for the node that stands in for an absent attribute, if that may have a default.
+  virtual std::optional<NodeTest> default_of(const NodeTest& attribute) const = 0;
+};
+
 class Builder {
  public:
   /// Is told of a type error that shows before any input is read. It is certain unless a value is absent. If
   /// this returns, the error is left for run time.
   using MistakeHandler = std::function<void(const std::string& cause, bool is_certain)>;
 
-  Builder(VariableTable& variables, MistakeHandler on_mistake)
-      : variables_(variables), on_mistake_(std::move(on_mistake)) {}
+  Builder(VariableTable& variables, MistakeHandler on_mistake, const NodeTypes* node_types = nullptr)
+      : variables_(variables), on_mistake_(std::move(on_mistake)), node_types_(node_types) {}
 
   /// The value is evaluated at most once, and only if the body needs it.
   ExprPtr let(const ExprPtr& value, const OfValue& body);
@@ -87,6 +99,7 @@ class Builder {
 
   VariableTable& variables_;
   MistakeHandler on_mistake_;
+  const NodeTypes* node_types_;
 };
 
 /// What abs() or a sum makes of that type: xs:integer of xs:byte, and xs:double of untyped text.

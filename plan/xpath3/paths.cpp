@@ -134,8 +134,13 @@ ExprPtr Typer::step(const Syntax& syntax) {
   const bool is_single = axis == Axis::self || axis == Axis::parent ||
                          (axis == Axis::attribute && test.uri && test.local) ||
                          std::ranges::any_of(predicates, names_one_position);
-  return typed(make::step(input, axis, std::move(test), std::move(predicates)),
-               {ItemType::node, true, !is_single || type_of(*input).may_be_many});
+  const std::optional<NodeTest> supplied = setting_.node_types != nullptr && axis == Axis::attribute
+                                               ? setting_.node_types->default_of(test)
+                                               : std::nullopt;
+  ExprPtr nodes = make::step(input, axis, std::move(test), predicates);
+  if (supplied)
+    nodes = make::joined(Expr::Kind::set_union, {nodes, make::step(input, axis, *supplied, predicates)});
+  return typed(nodes, {ItemType::node, true, !is_single || type_of(*input).may_be_many});
 }
 
 ExprPtr Typer::from_nodes(const ExprPtr& nodes, const Syntax& syntax) {

@@ -61,8 +61,10 @@ Typer::Typer(std::string source, Environment& environment, Setting setting)
     : source_(std::make_shared<const std::string>(std::move(source))),
       environment_(environment),
       setting_(std::move(setting)),
-      builder_(environment.variables(),
-               [this](const std::string& cause, bool is_certain) { note_mistake(cause, is_certain); }),
+      builder_(
+          environment.variables(),
+          [this](const std::string& cause, bool is_certain) { note_mistake(cause, is_certain); },
+          setting_.node_types),
       focus_(setting_.focus ? *setting_.focus : focus_at(setting_.site)) {
   if (setting_.focus) current_ = focus_.item;
   if (!setting_.focus && setting_.site <= Site::global)
@@ -97,7 +99,10 @@ ExprPtr Typer::type(const Syntax& syntax, bool is_condition) {
 
 ExprPtr Typer::context_item() {
   if (focus_.item) return focus_.item;
-  note_mistake("a function has no context item; pass the node as an argument (XPDY0002)", true);
+  note_mistake(setting_.node_types != nullptr
+                   ? "this assertion has no context item; write $value (XPDY0002)"
+                   : "a function has no context item; pass the node as an argument (XPDY0002)",
+               true);
   return raise("XPDY0002", "a function has no context item");
 }
 

@@ -36,6 +36,7 @@ struct Setting {
   /// The expression may never be evaluated, or only for a message, so a type error in it is only a warning.
   bool is_conditional = false;
   bool is_test = false;  // only its effective boolean value is wanted
+  const NodeTypes* node_types = nullptr;
 };
 
 class Typer {

@@ -4,14 +4,15 @@
 #include <vector>
 
 #include "plan/plan.hpp"
+#include "stream/schema/grammar_set.hpp"
 #include "xcsl/rules.hpp"
 
 namespace xcsl {
 
-/// A plan and its public face. The engine numbers rules as the plan does, with trace rules among them and
-/// `illegal-character` last; users see only the checks.
+/// A plan and its public face. The engine numbers rules as the plan does, with traces and finders among them
+/// and `illegal-character` last; users see only the checks.
 struct CompiledRules {
-  CompiledRules(plan::RuleSet set, std::vector<std::string> loaded,
+  CompiledRules(plan::RuleSet set, std::string first_file, std::vector<std::string> loaded,
                 std::vector<std::string> encoding_warnings);
   CompiledRules(const CompiledRules&) = delete;
   CompiledRules& operator=(const CompiledRules&) = delete;
@@ -19,6 +20,7 @@ struct CompiledRules {
   static const CompiledRules& of(const Rules& rules) { return *rules.compiled_; }
 
   const plan::Plan plan;
+  const std::deque<stream::CompiledGrammar> grammars;
   const std::string file;
   std::vector<std::string> files;
   std::vector<std::string> warnings;
@@ -27,11 +29,18 @@ struct CompiledRules {
   std::vector<Rule> traces;  // each has the index of the first check on its context
 
   struct Entry {
-    const Rule* rule;
+    const Rule* rule;          // null for a finder
     const plan::Rule* source;  // null for `illegal-character`
     bool is_trace;
+
+    /// A schema has many parts that a document may well not use, so only of such a rule is that worth a word.
+    bool is_written() const {
+      return source != nullptr && source->kind == plan::Rule::Kind::written && !is_trace;
+    }
   };
   std::vector<Entry> by_number;
 };
+
+Rule public_rule(const plan::Rule& rule, const plan::RulePlan& how, std::size_t index);
 
 }  // namespace xcsl

@@ -38,7 +38,7 @@ std::string_view shortened(std::string_view text, std::string& storage) {
 
 }  // namespace
 
-InputValidation::InputValidation(const CompiledRules& rules, const Options& options, PassMonitor& monitor,
+InputValidation::InputValidation(RunRules& rules, const Options& options, PassMonitor& monitor,
                                  std::size_t first_input, std::chrono::system_clock::time_point start,
                                  Outlet outlet)
     : rules_(rules),
@@ -47,7 +47,7 @@ InputValidation::InputValidation(const CompiledRules& rules, const Options& opti
       first_input_(first_input),
       start_(start),
       outlet_(std::move(outlet)),
-      delivered_(rules.by_number.size()) {}
+      delivered_(rules.size()) {}
 
 void InputValidation::attempt(const std::function<void()>& step) {
   if (cut_short_) return;
@@ -72,9 +72,10 @@ void InputValidation::attempt(const std::function<void()>& step) {
           .report_illegal_characters = options_.report_illegal_characters,
           .dtd = options_.dtd,
           .encoding = options_.encoding,
+          .grammars = &rules_.grammars(),
           .start = start_,
           .warn = [this, guarded](std::string_view text) { guarded([&] { outlet_.warning(text); }); }};
-      pass_.emplace(rules_.plan, std::move(pass_options), monitor_,
+      pass_.emplace(rules_.given().plan, std::move(pass_options), monitor_,
                     [this, guarded](const Finding& finding) { guarded([&] { deliver(finding); }); });
     }
     step();
@@ -128,8 +129,9 @@ InputOutcome InputValidation::finish() {
 }
 
 std::vector<RuleTally> InputValidation::tallies() const {
-  std::vector<RuleTally> tallies = pass_ ? pass_->tallies() : std::vector<RuleTally>(delivered_.size());
-  for (std::size_t number = 0; number < tallies.size(); ++number) {
+  std::vector<RuleTally> tallies = pass_ ? pass_->tallies() : std::vector<RuleTally>();
+  tallies.resize(rules_.size());
+  for (std::size_t number = 0; number < delivered_.size(); ++number) {
     tallies[number].violations = delivered_[number];
     tallies[number].matched = std::max(tallies[number].matched, delivered_[number]);
   }
@@ -157,7 +159,7 @@ std::span<const Detail> InputValidation::details_of(const Finding& finding, cons
 
 void InputValidation::deliver(const Finding& finding) {
   if (cut_short_ || outlet_error_) return;
-  const CompiledRules::Entry& entry = rules_.by_number[finding.rule];
+  const CompiledRules::Entry entry = rules_[finding.rule];
   Violation violation{.rule = entry.rule,
                       .location = locate(finding.place),
                       .path = finding.path,
@@ -170,6 +172,7 @@ void InputValidation::deliver(const Finding& finding) {
   outlet_.violation(violation);
   if (entry.is_trace) return;
 
+  delivered_.resize(std::max(delivered_.size(), finding.rule + 1));
   ++delivered_[finding.rule];
   ++result_.violations;
   if (entry.rule->severity >= options_.fail_on) {

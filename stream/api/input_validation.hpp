@@ -7,7 +7,7 @@
 #include <string_view>
 #include <vector>
 
-#include "stream/api/compiled_rules.hpp"
+#include "stream/api/run_rules.hpp"
 #include "stream/pass/pass.hpp"
 #include "xcsl/validator.hpp"
 
@@ -36,8 +36,8 @@ class InputValidation {
   };
 
   /// `first_input` is the number, in the whole run, of this validation's first input, and `start` that run's.
-  InputValidation(const CompiledRules& rules, const Options& options, PassMonitor& monitor,
-                  std::size_t first_input, std::chrono::system_clock::time_point start, Outlet outlet);
+  InputValidation(RunRules& rules, const Options& options, PassMonitor& monitor, std::size_t first_input,
+                  std::chrono::system_clock::time_point start, Outlet outlet);
 
   void read_file(const std::string& path);
   void begin_input(const std::string& name);
@@ -58,7 +58,7 @@ class InputValidation {
   Location locate(const Place& place) const;
   std::span<const Detail> details_of(const Finding& finding, const plan::Rule* source);
 
-  const CompiledRules& rules_;
+  RunRules& rules_;
   const Options& options_;
   PassMonitor& monitor_;
   std::uint64_t bytes_before_ = monitor_.bytes_read;

@@ -5,8 +5,10 @@
 
 #include "plan/convert/convert.hpp"
 #include "plan/rules/load.hpp"
+#include "plan/xpath/text.hpp"
 #include "stream/api/compiled_rules.hpp"
 #include "stream/common/run_error.hpp"
+#include "stream/input/parse/dtd_file.hpp"
 #include "stream/input/text/text_file.hpp"
 
 namespace xcsl {
@@ -14,6 +16,81 @@ namespace {
 
 static_assert(static_cast<int>(Severity::error) == static_cast<int>(plan::Severity::error));
 static_assert(static_cast<int>(Locality::retained) == static_cast<int>(plan::Locality::retained));
+
+std::vector<std::string> catalogs_of_environment() {
+  const char* const listed = std::getenv("XML_CATALOG_FILES");
+  std::vector<std::string> paths;
+  for (const std::string& reference : plan::split_words(listed != nullptr ? listed : ""))
+    paths.push_back(resolve_reference(reference, "").value_or(reference));
+  return paths;
+}
+
+plan::LoadOptions load_options(const RuleOptions& options) {
+  return {.language = options.language,
+          .let_as_string = options.let_as_string,
+          .parameters = options.parameters,
+          .phase = options.phase,
+          .trace_contexts = options.trace_contexts,
+          .checks_own_grammars = options.valid,
+          .catalogs = options.catalogs,
+          .optional_catalogs = catalogs_of_environment(),
+          .read_dtd = [](plan::GivenDtd& dtd, const plan::Catalog& catalog) {
+            try {
+              return stream::read_dtd(dtd.path, dtd.text, catalog, dtd.files);
+            } catch (const stream::RunError& error) {
+              throw plan::RulesError(error.message());
+            }
+          }};
+}
+
+/// The error of any file that the user did not name becomes the cause in a message about where that file is
+/// named.
+std::string load_file(const std::string& wanted, bool is_named_by_user,
+                      const std::function<void(std::string_view)>& warn) {
+  try {
+    return stream::load_text_file(wanted, warn);
+  } catch (const stream::RunError& error) {
+    if (is_named_by_user) throw std::runtime_error(error.message());
+    throw;
+  }
+}
+
+/// Whatever stops the reading of rules is, to the caller, a fault of the rules.
+template <class Action>
+auto as_rules_error(const Action& action) {
+  try {
+    return action();
+  } catch (const std::runtime_error& error) {
+    throw RulesError(error.what());
+  }
+}
+
+std::shared_ptr<const CompiledRules> compile(const std::vector<std::string>& paths,
+                                             std::optional<std::string_view> text,
+                                             const RuleOptions& options) {
+  std::vector<std::string> warnings;
+  std::vector<std::string> loaded;
+  const auto loader = [&](const std::string& wanted) {
+    loaded.push_back(wanted);
+    if (text && wanted == paths.front()) return std::string(*text);
+    return load_file(wanted,
+                     std::ranges::count(paths, wanted) + std::ranges::count(options.catalogs, wanted) > 0,
+                     [&](std::string_view warning) { warnings.emplace_back(warning); });
+  };
+  return as_rules_error([&] {
+    plan::RuleSet set = plan::load_rules(paths, loader, load_options(options));
+    return std::make_shared<const CompiledRules>(std::move(set),
+                                                 paths.empty() ? "xcsl-stream" : paths.front(),
+                                                 std::move(loaded), std::move(warnings));
+  });
+}
+
+plan::Target plan_target(Language language) {
+  static_assert(static_cast<int>(Language::xsd) == static_cast<int>(plan::Target::xsd));
+  return static_cast<plan::Target>(language);
+}
+
+}  // namespace
 
 Rule public_rule(const plan::Rule& rule, const plan::RulePlan& how, std::size_t index) {
   const plan::RuleLabels& labels = rule.labels;
@@ -37,61 +114,11 @@ Rule public_rule(const plan::Rule& rule, const plan::RulePlan& how, std::size_t 
           .is_report = labels.is_report};
 }
 
-plan::LoadOptions load_options(const RuleOptions& options) {
-  return {.language = options.language,
-          .let_as_string = options.let_as_string,
-          .parameters = options.parameters,
-          .phase = options.phase,
-          .trace_contexts = options.trace_contexts};
-}
-
-/// The error of any file but the `main` one becomes the cause in a message about where that file is named.
-std::string load_file(const std::string& wanted, const std::string& main,
-                      const std::function<void(std::string_view)>& warn) {
-  try {
-    return stream::load_text_file(wanted, warn);
-  } catch (const stream::RunError& error) {
-    if (wanted == main) throw std::runtime_error(error.message());
-    throw;
-  }
-}
-
-/// Whatever stops the reading of rules is, to the caller, a fault of the rules.
-template <class Action>
-auto as_rules_error(const Action& action) {
-  try {
-    return action();
-  } catch (const std::runtime_error& error) {
-    throw RulesError(error.what());
-  }
-}
-
-std::shared_ptr<const CompiledRules> compile(const std::string& path, std::optional<std::string_view> text,
-                                             const RuleOptions& options) {
-  std::vector<std::string> warnings;
-  std::vector<std::string> loaded;
-  const auto loader = [&](const std::string& wanted) {
-    loaded.push_back(wanted);
-    if (text && wanted == path) return std::string(*text);
-    return load_file(wanted, path, [&](std::string_view warning) { warnings.emplace_back(warning); });
-  };
-  return as_rules_error([&] {
-    plan::RuleSet set = plan::load_rules(path, loader, load_options(options));
-    return std::make_shared<const CompiledRules>(std::move(set), std::move(loaded), std::move(warnings));
-  });
-}
-
-plan::Target plan_target(Language language) {
-  if (language == Language::xcsl) return plan::Target::xcsl;
-  return language == Language::schematron ? plan::Target::schematron : plan::Target::xslt;
-}
-
-}  // namespace
-
-CompiledRules::CompiledRules(plan::RuleSet set, std::vector<std::string> loaded,
+CompiledRules::CompiledRules(plan::RuleSet set, std::string first_file, std::vector<std::string> loaded,
                              std::vector<std::string> encoding_warnings)
     : plan(plan::make_plan(std::move(set))),
-      file(loaded.front()),
+      grammars(stream::compile_grammars(plan.rules)),
+      file(std::move(first_file)),
       files(std::move(loaded)),
       warnings(std::move(encoding_warnings)) {
   const plan::RuleSet& rules = plan.rules;
@@ -99,6 +126,8 @@ CompiledRules::CompiledRules(plan::RuleSet set, std::vector<std::string> loaded,
 
   files.insert(files.end(), rules.documents.begin(), rules.documents.end());
   if (!rules.dtd.empty()) files.push_back(rules.dtd);
+  if (rules.given_dtd)
+    files.insert(files.end(), rules.given_dtd->files.begin(), rules.given_dtd->files.end());
   schema = {.file = file, .title = rules.title, .phase = rules.phase};
   for (const plan::RuleGroup& group : rules.groups) schema.patterns.push_back({group.id, group.title});
   if (schema.patterns.empty()) schema.patterns.emplace_back();
@@ -109,6 +138,10 @@ CompiledRules::CompiledRules(plan::RuleSet set, std::vector<std::string> loaded,
   traces.reserve(rules.rules.size());
   for (std::size_t number = 0; number < rules.rules.size(); ++number) {
     const plan::Rule& rule = rules.rules[number];
+    if (rule.is_finder()) {
+      by_number.push_back({nullptr, &rule, false});
+      continue;
+    }
     std::vector<Rule>& list = rule.labels.is_trace ? traces : checks;
     list.push_back(public_rule(rule, plan.rule_plans[number], checks.size()));
     by_number.push_back({&list.back(), &rule, rule.labels.is_trace});
@@ -134,15 +167,17 @@ std::string_view to_string(Locality locality) {
   return names.at(static_cast<std::size_t>(locality));
 }
 
-Rules Rules::load(const std::string& path, const RuleOptions& options) {
+Rules Rules::load(const std::string& path, const RuleOptions& options) { return load_all({path}, options); }
+
+Rules Rules::load_all(const std::vector<std::string>& paths, const RuleOptions& options) {
   Rules rules;
-  rules.compiled_ = compile(path, std::nullopt, options);
+  rules.compiled_ = compile(paths, std::nullopt, options);
   return rules;
 }
 
 Rules Rules::parse(std::string_view text, const std::string& name, const RuleOptions& options) {
   Rules rules;
-  rules.compiled_ = compile(name, text, options);
+  rules.compiled_ = compile({name}, text, options);
   return rules;
 }
 
@@ -153,7 +188,7 @@ std::span<const std::string> Rules::warnings() const { return compiled_->warning
 std::span<const std::string> Rules::files() const { return compiled_->files; }
 
 std::string convert(const std::string& path, std::optional<Language> target, const RuleOptions& options) {
-  const auto loader = [&](const std::string& wanted) { return load_file(wanted, path, nullptr); };
+  const auto loader = [&](const std::string& wanted) { return load_file(wanted, wanted == path, nullptr); };
   std::optional<plan::Target> wanted;
   if (target) wanted = plan_target(*target);
   return as_rules_error([&] { return plan::convert_rules(path, loader, load_options(options), wanted); });

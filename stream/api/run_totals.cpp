@@ -7,10 +7,11 @@
 
 namespace xcsl::stream {
 
-RunTotals::RunTotals(const CompiledRules& rules, const Options& options)
-    : rules_(rules), options_(options), tallies_(rules.by_number.size()) {}
+RunTotals::RunTotals(RunRules& rules, const Options& options)
+    : rules_(rules), options_(options), tallies_(rules.size()) {}
 
 void RunTotals::add(InputOutcome outcome) {
+  tallies_.resize(outcome.tallies.size());
   for (std::size_t number = 0; number < tallies_.size(); ++number) {
     RuleTally& tally = outcome.tallies[number];
     tallies_[number].matched += tally.matched;
@@ -36,16 +37,18 @@ void RunTotals::add_names(const InputValidation& validation) {
 
 Result RunTotals::close(const std::function<void(std::string_view)>& warn) {
   for (std::size_t number = 0; number < tallies_.size(); ++number) {
-    const CompiledRules::Entry& entry = rules_.by_number[number];
+    const CompiledRules::Entry entry = rules_[number];
     const bool is_own = entry.source != nullptr;
-    if (entry.is_trace || (!is_own && !options_.report_illegal_characters)) continue;
+    if (entry.rule == nullptr || entry.is_trace || (!is_own && !options_.report_illegal_characters)) continue;
     const RuleTally& tally = tallies_[number];
-    const bool lacks_match = options_.require_match && result_.complete && is_own && tally.matched == 0;
+    const bool lacks_match =
+        options_.require_match && result_.complete && entry.is_written() && tally.matched == 0;
     result_.rules.push_back({entry.rule, tally.matched, tally.violations, lacks_match});
     if (lacks_match) result_.verdict = std::max(result_.verdict, Verdict::invalid);
   }
   if (result_.complete && warn) {
-    for (const std::string& warning : warnings_after_run(rules_, tallies_, names_, options_.require_match)) {
+    for (const std::string& warning :
+         warnings_after_run(rules_.given(), tallies_, names_, options_.require_match)) {
       warn(warning);
     }
   }

@@ -11,7 +11,7 @@ namespace xcsl::stream {
 /// Adds up the inputs of one run.
 class RunTotals {
  public:
-  RunTotals(const CompiledRules& rules, const Options& options);
+  RunTotals(RunRules& rules, const Options& options);
 
   /// In the order of the inputs.
   void add(InputOutcome outcome);
@@ -23,7 +23,7 @@ class RunTotals {
   Result close(const std::function<void(std::string_view)>& warn);
 
  private:
-  const CompiledRules& rules_;
+  RunRules& rules_;
   const Options& options_;
   std::vector<RuleTally> tallies_;
   std::mutex names_mutex_;

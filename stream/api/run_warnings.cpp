@@ -20,6 +20,7 @@
 namespace xcsl::stream {
 namespace {
 
+using plan::in_namespace;
 using Seen = SeenNames::Entry;
 
 // Large rule sets cover many kinds of document, so most of their rules rightly match nothing.
@@ -38,10 +39,6 @@ std::string spelt(std::string_view local, bool attribute) {
 }
 
 std::string spelt(const plan::NodeTest& test) { return spelt(*test.local, is_attribute(test)); }
-
-std::string in_namespace(std::string_view uri) {
-  return uri.empty() ? "in no namespace" : fmt::format("in the namespace {}", uri);
-}
 
 /// Without letter case and separators, in which spellings of one name mostly differ.
 std::string folded(std::string_view name) {
@@ -102,9 +99,9 @@ class Review {
  public:
   Review(const CompiledRules& rules, std::span<const RuleTally> tallies, const SeenNames& seen)
       : rules_(rules), seen_(seen) {
-    for (std::size_t number = 0; number < tallies.size(); ++number) {
+    for (std::size_t number = 0; number < rules.by_number.size(); ++number) {
       const CompiledRules::Entry& entry = rules.by_number[number];
-      if (entry.source != nullptr && !entry.is_trace) checks_.push_back({entry, tallies[number]});
+      if (entry.is_written()) checks_.push_back({entry, tallies[number]});
     }
   }
 

@@ -30,8 +30,9 @@ std::size_t backlog_memory(const Options& options) {
   return std::min(options.memory / 32, std::size_t{32} << 20);
 }
 
-std::size_t most_lanes(const Options& options) {
-  if (options.collection || options.fail_fast) return 1;
+/// The schemas that documents name are numbered as they come, which must not depend on the threads.
+std::size_t most_lanes(const Options& options, const CompiledRules& rules) {
+  if (options.collection || options.fail_fast || rules.plan.rules.checks_own_grammars) return 1;
   return std::max<std::size_t>(std::min<std::size_t>(options.threads, options.memory / smallest_share), 1);
 }
 
@@ -49,10 +50,10 @@ class Validator::Parts {
  public:
   Parts(Rules rules, Callbacks callbacks, Options options)
       : owner_(std::move(rules)),
-        rules_(CompiledRules::of(owner_)),
+        rules_(CompiledRules::of(owner_), options.report_illegal_characters),
         callbacks_(std::move(callbacks)),
         options_(std::move(options)),
-        monitors_(most_lanes(options_)) {}
+        monitors_(most_lanes(options_, rules_.given())) {}
 
   Result validate(const std::vector<std::string>& paths) {
     start_run();
@@ -179,8 +180,9 @@ class Validator::Parts {
   std::size_t lanes_for(const std::vector<std::string>& paths) const {
     const std::size_t lanes = std::min(monitors_.size(), paths.size());
     const auto is_retained = [](const Rule& rule) { return rule.locality == Locality::retained; };
-    const std::size_t largest =
-        std::ranges::any_of(rules_.checks, is_retained) ? options_.memory / lanes / tree_growth : SIZE_MAX;
+    const std::size_t largest = std::ranges::any_of(rules_.given().checks, is_retained)
+                                    ? options_.memory / lanes / tree_growth
+                                    : SIZE_MAX;
     const auto can_share = [&](const std::string& path) { return can_share_memory(path, largest); };
     return lanes > 1 && std::ranges::all_of(paths, can_share) ? lanes : 1;
   }
@@ -249,7 +251,7 @@ class Validator::Parts {
   }
 
   const Rules owner_;
-  const CompiledRules& rules_;
+  stream::RunRules rules_;
   const Callbacks callbacks_;
   const Options options_;
   std::vector<PassMonitor> monitors_;  // one for each lane of files

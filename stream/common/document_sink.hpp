@@ -20,9 +20,10 @@ struct Name {
 
 struct Attribute {
   const Name* name;
-  std::string_view value;  // normalised, with references replaced
-  bool is_id = false;      // by the DTD, or xml:id
-  bool is_idref = false;   // or IDREFS, by the DTD
+  std::string_view value;    // normalised, with references replaced
+  bool is_id = false;        // by the DTD, or xml:id
+  bool is_idref = false;     // or IDREFS, by the DTD
+  bool is_from_dtd = false;  // its default, or its spaces collapsed; set only in a standalone document
 };
 
 struct NamespaceDeclaration {
@@ -41,6 +42,8 @@ struct NodeStart {
 /// Document 0 is the input.
 constexpr std::uint64_t root_order(std::size_t document) { return std::uint64_t{document} + 1; }
 
+struct Doctype;
+
 /// Receives a document as XPath sees it, in UTF-8. Views are valid during the call only.
 ///
 ///     document = (comment | instruction)* element (comment | instruction)*
@@ -57,6 +60,10 @@ class DocumentSink {
     bool comments = true;
     bool instructions = true;
     bool namespaces = true;
+    // These three never change.
+    bool doctype = false;
+    bool declarations = false;  // in it
+    bool escapes = false;
   };
 
   virtual ~DocumentSink() = default;
@@ -75,6 +82,10 @@ class DocumentSink {
   virtual void comment(std::string_view content, const NodeStart& start) = 0;
   virtual void instruction(const Name& target, std::string_view content, const NodeStart& start) = 0;
 
+  /// Before each root element. It lasts until that ends.
+  virtual void doctype(const Doctype& /*doctype*/) {}
+  /// A CDATA section or a reference to white space begins, neither of which a DTD allows between elements.
+  virtual void escape() {}
   /// A character that XML forbids was read as U+FFFD. Comes before the node that holds it is complete.
   /// `path` is that of the attribute or else the element.
   virtual void illegal_character(char32_t /*character*/, Position /*position*/, std::string_view /*path*/) {}

@@ -7,12 +7,15 @@ namespace xcsl::stream {
 void append_path_step(buffer::Bytes& path, plan::NodeKind kind, std::string_view name,
                       std::uint64_t sibling) {
   using plan::NodeKind;
+  // A hidden element has no position, and stands for its parent or for an attribute.
+  const bool is_hidden = kind == NodeKind::element && sibling == 0;
+  if (is_hidden && name.empty()) return;
   path.append(kind == NodeKind::attribute ? "/@" : "/");
   path.append(kind == NodeKind::text          ? "text()"
               : kind == NodeKind::comment     ? "comment()"
               : kind == NodeKind::instruction ? "processing-instruction()"
                                               : name);
-  if (kind == NodeKind::attribute) return;
+  if (kind == NodeKind::attribute || is_hidden) return;
   constexpr std::size_t longest_number = 20;
   char* at = path.prepare(longest_number + 2);
   *at++ = '[';

@@ -11,6 +11,8 @@
 
 namespace xcsl::stream {
 
+class GrammarSet;
+
 /// Counters that another thread may watch, and its way to stop the pass.
 struct PassMonitor {
   std::atomic<std::uint64_t> bytes_read{0};  // before decompression
@@ -28,6 +30,7 @@ struct PassOptions {
   bool report_illegal_characters = false;
   std::string dtd;
   std::string encoding;
+  GrammarSet* grammars = nullptr;               // if the rules have any
   std::chrono::system_clock::time_point start;  // of the run, for current-dateTime()
   std::function<void(std::string_view)> warn;   // whole messages, on the calling thread
 

@@ -1,6 +1,7 @@
 // The functions on QNames, URIs and the files that those name.
 #include <fmt/format.h>
 
+#include "plan/schema/annotations.hpp"
 #include "plan/xml/uri.hpp"
 #include "stream/atomic/lexical.hpp"
 #include "stream/functions/builtin.hpp"
@@ -40,6 +41,18 @@ Scalar base_uri(const Call& call) {
   return base.empty() ? Call::none() : call.of(Item{ItemType::any_uri, base});
 }
 
+/// The arguments are an annotation, a name and a text. The annotation has a namespace, a local name and a
+/// sequence for each value that has a type.
+Scalar typed_value(const Call& call) {
+  const std::string_view uri =
+      call.text(1).substr(plan::is_hidden(call.text(1)) ? plan::annotation::defaulted.size() : 0);
+  for (buffer::ByteReader in(call.text(0)); !in.done();) {
+    const std::array entry{in.sized(), in.sized(), in.sized()};
+    if (entry[0] == uri && entry[1] == call.text(2)) return Call::of(Items(entry[2]));
+  }
+  return call.of(Item{ItemType::untyped, call.text(3)});
+}
+
 bool is_printable(char byte) { return byte >= ' ' && byte <= '~'; }
 
 bool is_in_uris(char byte) {
@@ -53,6 +66,7 @@ constexpr Builtin names[] = {
     {"namespace-uri-from-QName", part_of_qname<&QName::uri, ItemType::any_uri>},
     {"resolve-uri", resolve_uri},
     {"base-uri", base_uri},
+    {"typed-value", typed_value},
     {"encode-for-uri", [](const Call& c) { return c.of_copy(percent_encoded(c.text(0), is_unreserved)); }},
     {"iri-to-uri", [](const Call& c) { return c.of_copy(percent_encoded(c.text(0), is_in_uris)); }},
     {"escape-html-uri", [](const Call& c) { return c.of_copy(percent_encoded(c.text(0), is_printable)); }},

@@ -6,7 +6,8 @@ MemoryShares::MemoryShares(const plan::Plan& plan, std::size_t memory) {
   constexpr std::size_t mebibyte = std::size_t{1} << 20;
   input = std::min(memory / 5 * 2, 14 * mebibyte + memory / 10);
   events = std::min(memory / 6, 5 * mebibyte + memory / 25);
-  const std::size_t rest = memory - input - events;
+  grammars = plan.rules.first_structure_rule ? (memory - input - events) / 5 : 0;
+  const std::size_t rest = memory - input - events - grammars;
 
   // A tree cannot spill and an index can, so trees come first.
   const std::vector<plan::Job>& jobs = plan.program.jobs;
@@ -14,7 +15,9 @@ MemoryShares::MemoryShares(const plan::Plan& plan, std::size_t memory) {
       std::any_of(jobs.begin(), jobs.end(), [](const plan::Job& job) { return !job.held.empty(); });
   engine = plan.retentions.empty() ? rest : rest / (parks ? 3 : 6);
   trees = rest - engine;
-  lendable = std::max(trees, engine) / 5 * 3;
+  const std::size_t spare = std::max(trees, engine) / 5 * 3;
+  lendable_to_schemas = plan.rules.checks_own_grammars ? spare / 3 * 2 : 0;
+  lendable = spare - lendable_to_schemas;
 }
 
 }  // namespace xcsl::stream

@@ -9,12 +9,15 @@ namespace xcsl::stream {
 struct MemoryShares {
   MemoryShares(const plan::Plan& plan, std::size_t memory);
 
-  std::size_t input;   // decompression, the parser, names
-  std::size_t events;  // the automaton, batches, open start tags
-  std::size_t trees;   // retained rules
-  std::size_t engine;  // taps, parked contexts, text
+  std::size_t input;     // decompression, the parser, names
+  std::size_t events;    // the automaton, batches, open start tags
+  std::size_t grammars;  // their automata, and the text that is being checked
+  std::size_t trees;     // retained rules
+  std::size_t engine;    // taps, parked contexts, text
   /// What the trees, or without any the engine, may give up for the window of `xz -9` or `zstd --long`.
   std::size_t lendable;
+  /// And for the schemas that documents name.
+  std::size_t lendable_to_schemas;
 };
 
 }  // namespace xcsl::stream

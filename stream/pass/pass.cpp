@@ -8,6 +8,8 @@
 #include "stream/pass/memory_shares.hpp"
 #include "stream/project/projector.hpp"
 #include "stream/run/engine.hpp"
+#include "stream/schema/grammar_sink.hpp"
+#include "stream/schema/key_findings.hpp"
 #include "stream/tree/retainer.hpp"
 
 namespace xcsl::stream {
@@ -24,7 +26,8 @@ auto within_budget(const Work& work) {
 
 }  // namespace
 
-/// reader -> projector -> batches -> engine, with the retainer beside the projector if a rule needs a tree.
+/// reader -> projector -> batches -> engine, with the retainer beside the projector if a rule needs a tree,
+/// and the check of grammars in front of both.
 class Pass::Parts {
  public:
   Parts(const plan::Plan& plan, PassOptions options, PassMonitor& monitor, FindingSink sink)
@@ -35,9 +38,9 @@ class Pass::Parts {
         attribute_ids_(plan.program),
         projector_(plan, attribute_ids_, events_budget_),
         engine_(plan, attribute_ids_, options_, context_, engine_budget_, events_budget_, monitor,
-                std::move(sink)) {
+                explaining_keys(std::move(sink))) {
     projector_.set_outlet(direct_outlet(consume_));
-    if (plan.rules.is_xpath3) context_.set_clock(options_.start);
+    if (plan.rules.uses_xpath3) context_.set_clock(options_.start);
     context_.file_of = [this](std::uint64_t order) { return file_of(order).path; };
     context_.note_read = [this](const std::string& path) { dtd_files_.insert(path); };
     std::vector<RetainedRule> retained;
@@ -48,7 +51,10 @@ class Pass::Parts {
           plan.rules, retained, context_, trees_budget_,
           [this](const Finding& found) { projector_.forward(found); }, monitor);
     }
-    for (buffer::Budget* budget : {&input_budget_, &events_budget_, &trees_budget_, &engine_budget_}) {
+    if (retainer_) broadcast_.emplace(std::vector<DocumentSink*>{&projector_, &*retainer_});
+    if (plan.rules.first_structure_rule) add_grammar_sink();
+    for (buffer::Budget* budget :
+         {&input_budget_, &events_budget_, &grammars_budget_, &trees_budget_, &engine_budget_}) {
       budget->fail_after(options_.fail_allocation_after);
     }
   }
@@ -61,7 +67,7 @@ class Pass::Parts {
   void begin_input(const std::string& name) {
     open_input(name);
     fed_options_ = input_options(true, monitor_.stop);
-    fed_.emplace(name, fed_options_, names_, counter_, input_budget_, sink());
+    fed_.emplace(name, fed_options_, names_, counter_, input_budget_, sink(true));
   }
   void feed(std::string_view bytes) {
     flushing([&] { fed_.value().feed(bytes); });
@@ -85,6 +91,10 @@ class Pass::Parts {
       tallies[rule].matched = retainer_->tally(rule).matched;
       tallies[rule].unreadable = retainer_->tally(rule).unreadable;
     }
+    const std::span<const std::uint64_t> matched =
+        grammar_sink_ ? grammar_sink_->matched() : std::span<const std::uint64_t>();
+    tallies.resize(std::max(tallies.size(), matched.size()));
+    for (std::size_t rule = 0; rule < matched.size(); ++rule) tallies[rule].matched += matched[rule];
     for (RuleTally& tally : tallies) {
       if (!tally.unreadable.empty())
         tally.unreadable_in = file_of(Problem(tally.unreadable).unreadable_text().order).name;
@@ -113,9 +123,35 @@ class Pass::Parts {
     projector_.flush();
   }
 
-  DocumentSink& sink() {
-    if (!retainer_) return projector_;
-    return broadcast_.emplace(std::vector<DocumentSink*>{&projector_, &*retainer_});
+  /// Grammars say nothing of the files that document() names.
+  DocumentSink& sink(bool is_input) {
+    if (is_input && grammar_sink_) return *grammar_sink_;
+    return broadcast_ ? static_cast<DocumentSink&>(*broadcast_) : projector_;
+  }
+
+  void add_grammar_sink() {
+    const plan::RuleSet& rules = plan_.rules;
+    const bool passes_all = std::ranges::any_of(
+        rules.rules, [](const plan::Rule& rule) { return rule.has_test() && !rule.is_finder(); });
+    std::optional<OwnGrammars::Setting> own;
+    if (rules.checks_own_grammars) {
+      own.emplace(OwnGrammars::Setting{*options_.grammars, *rules.catalog, shares_.lendable_to_schemas,
+                                       [this](std::size_t bytes) { give_up(bytes); },
+                                       [this](std::string_view message) { projector_.warn(message); },
+                                       dtd_files_});
+    }
+    const auto report = [this](const Finding& found) { projector_.forward(found); };
+    grammar_sink_.emplace(
+        *options_.grammars,
+        Annotator::Setting{sink(false), names_, counter_, report, *rules.first_structure_rule, passes_all},
+        std::move(own), grammars_budget_);
+  }
+
+  FindingSink explaining_keys(FindingSink sink) const {
+    if (!plan_.rules.first_structure_rule) return sink;
+    return [this, sink = std::move(sink)](const Finding& found) {
+      explain_finding(found, plan_.rules, *options_.grammars, sink);
+    };
   }
 
   /// A node that a rule has made counts as the first input's.
@@ -132,8 +168,11 @@ class Pass::Parts {
   /// alone.
   void lend(std::size_t bytes) {
     if (bytes <= lent_) return;
-    const std::size_t more = bytes - std::exchange(lent_, bytes);
-    retainer_ ? trees_budget_.give_up(more) : projector_.take_from_engine(more);
+    give_up(bytes - std::exchange(lent_, bytes));
+  }
+
+  void give_up(std::size_t bytes) {
+    retainer_ ? trees_budget_.give_up(bytes) : projector_.take_from_engine(bytes);
   }
 
   /// The flags about the input say nothing of the files that document() names.
@@ -142,12 +181,18 @@ class Pass::Parts {
     options.warn = [this](std::string_view message) { projector_.warn(message); };
     options.stop = &stop;
     options.dtd_files = &dtd_files_;
+    options.catalog = plan_.rules.catalog.get();
     options.lendable = shares_.lendable;
     options.borrow = [this](std::size_t bytes) { lend(bytes); };
     if (!is_input) return options;
     options.several_documents = options_.collection;
     options.report_illegal_characters = options_.report_illegal_characters;
     options.dtd = options_.dtd;
+    if (const auto& given = plan_.rules.given_dtd; given && options.dtd.empty()) {
+      options.dtd = given->path;
+      options.dtd_text = &given->text;
+      options.trusted_dtd_files = &given->files;
+    }
     options.fallback_dtd = plan_.rules.dtd;
     options.encoding = options_.encoding;
     options.bytes_read = &monitor_.bytes_read;
@@ -158,7 +203,8 @@ class Pass::Parts {
     const BatchProducer produce = [&](const BatchOutlet& outlet, const std::atomic<bool>& halt) {
       projector_.set_outlet(outlet);
       const InputOptions options = input_options(is_input, halt);
-      flushing([&] { DocumentReader(path, options, names_, counter_, input_budget_, sink()).read_all(); });
+      flushing(
+          [&] { DocumentReader(path, options, names_, counter_, input_budget_, sink(is_input)).read_all(); });
     };
     options_.threads > 1 ? run_pipeline(produce, consume_, monitor_.stop, events_budget_)
                          : produce(direct_outlet(consume_), monitor_.stop);
@@ -187,6 +233,7 @@ class Pass::Parts {
     files_.push_back({input::display_name(name), name == "-" ? "" : name, counter_.last_order()});
     projector_.begin_input(inputs_);
     if (retainer_) retainer_->begin_input(inputs_, input::display_name(name));
+    if (grammar_sink_) grammar_sink_->begin_input(inputs_, name);
     ++inputs_;
   }
 
@@ -197,6 +244,7 @@ class Pass::Parts {
   RunContext context_;
   buffer::Budget input_budget_{shares_.input};
   buffer::Budget events_budget_{shares_.events};
+  buffer::Budget grammars_budget_{shares_.grammars};
   buffer::Budget trees_budget_{shares_.trees};
   buffer::Budget engine_budget_{shares_.engine};
 
@@ -208,6 +256,7 @@ class Pass::Parts {
   const BatchConsumer consume_ = [this](std::string_view batch) { engine_.consume(batch); };
   std::optional<Retainer> retainer_;
   std::optional<Broadcast> broadcast_;
+  std::optional<GrammarSink> grammar_sink_;
 
   bool root_is_open_ = false;
   std::size_t inputs_ = 0;

@@ -61,7 +61,7 @@ class Automaton::Stepper {
   void attempt(std::uint32_t waypoint) {
     const plan::Hop& hop = *automaton_.waypoints_[waypoint].hop;
     const Name* name = event_.name;
-    if (!hop.test.accepts(event_.kind, name != nullptr ? name->uri : "", name != nullptr ? name->local : ""))
+    if (!hop.test.finds(event_.kind, name != nullptr ? name->uri : "", name != nullptr ? name->local : ""))
       return;
     for (const plan::Guard& guard : hop.guards) {
       const std::uint32_t attribute = automaton_.attribute_ids_.of(guard.attribute);
@@ -127,7 +127,7 @@ Actions& Automaton::actions_at(const plan::Route& route) {
 bool Automaton::routes_to(const Name& attribute) const {
   return std::any_of(waypoints_.begin(), waypoints_.end(), [&](const Waypoint& waypoint) {
     return waypoint.hop != nullptr && waypoint.hop->axis == Axis::attribute &&
-           waypoint.hop->test.accepts(NodeKind::attribute, attribute.uri, attribute.local);
+           waypoint.hop->test.finds(NodeKind::attribute, attribute.uri, attribute.local);
   });
 }
 

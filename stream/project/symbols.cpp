@@ -59,7 +59,7 @@ Symbols::Symbol Symbols::remember(buffer::Vector<Symbol>& known, NodeKind kind, 
 Symbols::Symbol Symbols::classify(NodeKind kind, std::string_view uri, std::string_view local) {
   const auto word = [this](std::string_view text) {
     const auto found = words_.find(text);
-    return found != words_.end() ? found->second : 0;
+    return found != words_.end() ? found->second : plan::is_hidden(text) ? words_.size() + 1 : 0;
   };
   constexpr std::size_t nameless = static_cast<std::size_t>(NodeKind::namespace_) + 1;
   return symbols_.try_emplace({kind, word(uri), word(local)}, nameless + symbols_.size()).first->second;

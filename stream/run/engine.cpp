@@ -143,7 +143,7 @@ void Engine::resolve_before(plan::JobId job, Queue**& queue) {
 void Engine::deliver(std::string_view encoded) {
   std::vector<std::string_view> details;
   const Finding finding = decode_finding(encoded, details);
-  ++tallies_[finding.rule].violations;
+  if (finding.rule < tallies_.size()) ++tallies_[finding.rule].violations;
   sink_(finding);
 }
 

@@ -13,8 +13,8 @@ bool stays_at_node(Move move) { return move == Move::self || move == Move::anywh
 
 bool leads_to(const Waypoint& waypoint, const Node& node) {
   switch (waypoint.move) {
-    case Move::child: return !node.is_in_tag() && node.passes(waypoint.test);
-    case Move::attribute: return node.kind == NodeKind::attribute && node.passes(waypoint.test);
+    case Move::child: return !node.is_in_tag() && node.is_found_by(waypoint.test);
+    case Move::attribute: return node.kind == NodeKind::attribute && node.is_found_by(waypoint.test);
     case Move::namespace_: return node.kind == NodeKind::namespace_ && node.passes(waypoint.test);
     case Move::id_attribute: return node.is_id;
     default: return false;

@@ -47,12 +47,13 @@ void write_fingerprint(const Tree& tree, NodeId top, buffer::Bytes& out) {
   buffer::Vector<NodeId> attributes(out.budget());
   for (NodeId node = top; node < tree.end(top); ++node) {
     if (node != top && tree[node].kind != NodeKind::element && tree[node].kind != NodeKind::text) continue;
+    if (plan::is_hidden(tree[node].name->uri)) continue;
     while (!open.empty() && tree.end(open.back()) <= node) open.pop_back();
     write(tree[node], open.size());
     open.push_back(node);
     attributes.clear();
     for (NodeId next = node + 1; next < tree.end(node) && tree[next].is_in_tag(); ++next) {
-      if (tree[next].kind == NodeKind::attribute) attributes.push_back(next);
+      if (tree[next].is_found_by({NodeKind::attribute})) attributes.push_back(next);
     }
     std::ranges::sort(attributes, {},
                       [&](NodeId each) { return std::pair(tree[each].name->uri, tree[each].name->local); });

@@ -112,7 +112,7 @@ void Evaluator::build_index(Operation& selection, Nodes inputs) {
       walked = inputs[index];
       AxisWalk axis(tree_, selection.axis, walked);
       for (NodeId node = axis.next(); node != no_node; node = axis.next()) {
-        if (tree_[node].passes(selection.expr->test)) add(node);
+        if (tree_[node].is_found_by(selection.expr->test)) add(node);
       }
     }
   }

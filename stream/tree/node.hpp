@@ -28,6 +28,7 @@ struct Node {
   std::uint64_t order = 0;
 
   bool passes(const plan::NodeTest& test) const { return test.accepts(kind, name->uri, name->local); }
+  bool is_found_by(const plan::NodeTest& test) const { return test.finds(kind, name->uri, name->local); }
   /// Attributes and namespace nodes have a parent, but are not its children.
   bool is_in_tag() const { return kind == NodeKind::attribute || kind == NodeKind::namespace_; }
 };

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <deque>
 
-#include "stream/tree/namespace_scope.hpp"
+#include "stream/common/namespace_scope.hpp"
 #include "stream/tree/scope_tree.hpp"
 
 namespace xcsl::stream {
@@ -21,7 +21,11 @@ class Retainer::Parts {
         buffer::Budget& budget, FindingSink sink, PassMonitor& monitor)
       : run{rules, context, budget, std::move(sink), monitor}, namespaces(budget) {
     for (const RetainedRule& next : retained) {
-      const auto takes_it = [&](ScopeTree& tree) { return tree.try_add(next.rule, *next.retention); };
+      // An assertion keeps hidden nodes, which the others must not copy.
+      const auto takes_it = [&](ScopeTree& tree) {
+        return rules.rules[tree.first_rule()].kind == rules.rules[next.rule].kind &&
+               tree.try_add(next.rule, *next.retention);
+      };
       if (!std::ranges::any_of(trees, takes_it)) trees.emplace_back(run, next.rule, *next.retention);
     }
   }
@@ -91,7 +95,7 @@ class Retainer::Parts {
   }
 
   tree::Run run;
-  tree::NamespaceScope namespaces;
+  NamespaceScope namespaces;
   std::deque<ScopeTree> trees;
   std::vector<std::string_view> scopes{run.rules.rules.size()};
   std::vector<std::string> input_names;
@@ -112,12 +116,12 @@ class Retainer::Parts {
   }
 
   void add_attributes(ScopeTree& tree, std::span<const Attribute> attributes, std::uint64_t order) const {
-    for (const auto& [name, value, is_id, is_idref] : attributes) {
+    for (const Attribute& attribute : attributes) {
       tree.add_to_tag({.kind = NodeKind::attribute,
-                       .is_id = is_id,
-                       .is_idref = is_idref,
-                       .name = name,
-                       .text = value,
+                       .is_id = attribute.is_id,
+                       .is_idref = attribute.is_idref,
+                       .name = attribute.name,
+                       .text = attribute.value,
                        .order = ++order},
                       place);
     }

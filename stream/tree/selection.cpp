@@ -76,7 +76,8 @@ void Evaluator::walk(Operation& operation, NodeId input, bool one_is_enough, Nod
   AxisWalk axis(tree_, operation.axis, input);
   bool is_over = false;
   for (NodeId node = no_node; !is_over && (node = axis.next()) != no_node;) {
-    bool passes = tree_[node].passes(operation.expr->test);
+    bool passes = node == input ? tree_[node].passes(operation.expr->test)
+                                : tree_[node].is_found_by(operation.expr->test);
     for (std::size_t index = 0; passes && index < positions.size(); ++index) {
       Operation& predicate = *predicates[index];
       passes = boolean(predicate, {node, ++positions[index]});

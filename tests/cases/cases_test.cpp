@@ -67,7 +67,7 @@ void replay_in_pieces(const Step& step) {
   std::istringstream words(plain_words);
   const cli::Settings settings = cli::parse_arguments({std::istream_iterator<std::string>(words), {}});
   if (settings.command != cli::Command::validate) return;
-  const Rules rules = Rules::load(settings.rules_path, settings.rule_options);
+  const Rules rules = Rules::load_all(settings.rules_paths, settings.rule_options);
   for (const std::string& path : settings.files) {
     if (fs::is_regular_file(path) && fs::file_size(path) < 8000)
       expect_same_in_pieces(rules, settings.options, path);

@@ -39,7 +39,7 @@ void convert_and_load_again(const std::string& rules, Target target) {
   }
   if (target == Target::xslt) return;
   try {
-    Guarantees::check(load_rules("converted", always(converted), {}));
+    Guarantees::check(load_rules({"converted"}, always(converted), {}));
   } catch (const RulesError& error) {
     // Parentheses and rewrites may take an expression that was near a limit past it.
     if (std::string_view(error.what()).find("more than") == std::string_view::npos) throw;
@@ -49,11 +49,11 @@ void convert_and_load_again(const std::string& rules, Target target) {
 void try_rules(const std::string& text) {
   RuleSet rules;
   try {
-    rules = load_rules("rules", always(text), {.trace_contexts = true});
+    rules = load_rules({"rules"}, always(text), {.trace_contexts = true});
   } catch (const RulesError&) {
     return;
   }
-  if (rules.is_xpath3) {
+  if (rules.uses_xpath3) {
     make_plan(std::move(rules));  // which verifies its terms and its program
     return;
   }

@@ -47,7 +47,7 @@ plan::Plan plan_of(const std::string& constraints, std::string_view xpath = "1.0
   const auto text = [&](const std::string&) {
     return fmt::format(R"(<cs xpath="{}" xmlns:str="http://exslt.org/strings">{}</cs>)", xpath, constraints);
   };
-  return plan::make_plan(plan::load_rules("rules.xcsl", text, {}), strategy);
+  return plan::make_plan(plan::load_rules({"rules.xcsl"}, text, {}), strategy);
 }
 
 std::multiset<std::string> failing_paths(const plan::Plan& plan, bool spill,

@@ -25,7 +25,7 @@ TEST(Convert, KeepsTheViolationsOfEachRule) {
     std::size_t refused = 0;
     check_property(language, 10, [&](const Case& tried) {
       const auto loader = [&](const std::string& /*path*/) { return tried.rules_text; };
-      plan::LoadedRules one = plan::compile_rules(tried.folder.path() + "/rules.xml", loader, {});
+      plan::LoadedRules one = plan::compile_rules({tried.folder.path() + "/rules.xml"}, loader, {});
       const std::vector<plan::Rule> rules = one.rule_set.rules;
       for (std::size_t rule = 0; rule < rules.size(); ++rule) {
         one.rule_set.rules = {rules[rule]};

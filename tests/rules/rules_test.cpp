@@ -158,7 +158,7 @@ class Rules : public testing::TestWithParam<Case> {
       return first.substr(first.find(':', first.find(':') + 1) + 1);
     };
     try {
-      const LoadedRules rules = compile_rules(path(), loader(condition), options_of(GetParam()));
+      const LoadedRules rules = compile_rules({path()}, loader(condition), options_of(GetParam()));
       Guarantees::check(rules.rule_set);
       std::string warnings;
       for (const std::string& warning : rules.rule_set.warnings) warnings += from_column(warning);
@@ -182,7 +182,7 @@ class Rules : public testing::TestWithParam<Case> {
       return joined_lines(lines);
     }
     return result_or_error([&] {
-      const RuleSet rules = load_rules(path(), loader(), options);
+      const RuleSet rules = load_rules({path()}, loader(), options);
       Guarantees::check(rules);
       EXPECT_EQ(rules.warnings.empty(), GetParam().section("warnings").empty())
           << joined_lines(rules.warnings);
@@ -209,7 +209,7 @@ INSTANTIATE_TEST_SUITE_P(Cases, Rules, testing::ValuesIn(read_cases()), [](const
 });
 
 RuleSet load_text(const std::string& text, const std::string& path = "rules") {
-  return load_rules(path, [&](const std::string&) { return text; }, {});
+  return load_rules({path}, [&](const std::string&) { return text; }, {});
 }
 
 std::string constraint(const std::string& condition, const std::string& lets = "") {

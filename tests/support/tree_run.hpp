@@ -66,7 +66,7 @@ struct Outcome {
 
 /// The files that document() names are looked for in `folder`.
 inline plan::RuleSet load_text(const std::string& rules, const std::string& folder = ".") {
-  return plan::load_rules(folder + "/rules.xml", [&](const std::string& /*path*/) { return rules; }, {});
+  return plan::load_rules({folder + "/rules.xml"}, [&](const std::string& /*path*/) { return rules; }, {});
 }
 
 using Retain = plan::Retention (*)(const plan::RuleSet&, const plan::Rule&);

@@ -155,7 +155,9 @@ bool DocumentParser::start_document() {
 }
 
 /// The scanner relies on sound characters. A flaw ends the run, so little is left for Expat to read.
-bool DocumentParser::may_scan() const { return source_.options.use_scanner && !window_.traits().has_flaw; }
+bool DocumentParser::may_scan() const {
+  return source_.options.use_scanner && !window_.traits().has_flaw && !expat_->checks_standalone();
+}
 
 bool DocumentParser::let_scanner_read() {
   if (may_scan() && scanner_.scan(offset_, expat_->dtd()) == Scanner::Stop::needs_more && !is_ending_)

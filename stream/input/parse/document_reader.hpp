@@ -9,6 +9,7 @@
 #include <string_view>
 
 #include "buffer/budget.hpp"
+#include "plan/source/catalog.hpp"
 #include "stream/common/document_sink.hpp"
 #include "stream/input/scan/name_table.hpp"
 #include "stream/input/scan/node_counter.hpp"
@@ -24,6 +25,11 @@ struct InputOptions {
   bool report_illegal_characters = false;
   /// Stands in for the external DTD.
   std::string dtd;
+  const std::string* dtd_text = nullptr;  // if that has been read already
+  const plan::Catalog* catalog = nullptr;
+  /// Whether the parts of the DTD may lie anywhere, as when a user gives it as rules. These then may too.
+  bool trusts_dtd = false;
+  const std::set<std::string>* trusted_dtd_files = nullptr;
   /// Stands in only if the document's own DTD is not found.
   std::string fallback_dtd;
   /// Stands in for the declared encoding.

@@ -14,11 +14,6 @@ namespace {
 
 namespace fs = std::filesystem;
 
-struct Lookup {
-  std::string path;
-  std::string_view why_not = {};
-};
-
 /// A system identifier is a URI reference.
 std::string path_in(std::string_view uri) {
   if (uri.starts_with("file:")) uri.remove_prefix(uri.starts_with("file:///") ? 7 : 5);
@@ -29,25 +24,23 @@ std::string path_in(std::string_view uri) {
 
 fs::path folder_of(const fs::path& file) { return file.has_parent_path() ? file.parent_path() : "."; }
 
-/// Looks beside `base` for a regular file that, with all links followed, is in the folder of `anchor` or
-/// below.
-Lookup look_up(std::string_view system_id, const fs::path& base, const std::string& anchor) {
-  const std::string relative = path_in(system_id);
+FileLookup look_anywhere(std::string_view reference, const fs::path& base) {
+  const std::string relative = path_in(reference);
   if (relative.find("://") != std::string::npos) return {"", "nothing is fetched from the network"};
-  if (anchor == "-" || folder_of(anchor) == "/dev" || anchor.starts_with("/dev/fd/") ||
-      anchor.starts_with("/proc/")) {
-    return {"", "a pipe has no folder to look in"};
-  }
   std::error_code error;
-  const fs::path root = fs::canonical(folder_of(anchor), error);
-  if (error) return {"", "it is not found"};
   const fs::path path = fs::weakly_canonical(fs::absolute(folder_of(base) / relative, error), error);
-  if (error) return {"", "it is not found"};
-  if (std::mismatch(root.begin(), root.end(), path.begin(), path.end()).first != root.end()) {
-    return {"", "it is outside the folder of the file that names it"};
-  }
-  if (!fs::is_regular_file(path, error)) return {"", "it is not found"};
-  return {path.string()};
+  return error ? FileLookup{"", "it is not found"} : FileLookup{path.string()};
+}
+
+bool is_pipe(const std::string& path) {
+  return path == "-" || folder_of(path) == "/dev" || path.starts_with("/dev/fd/") ||
+         path.starts_with("/proc/");
+}
+
+FileLookup if_regular(FileLookup found) {
+  std::error_code ignored;
+  return found.path.empty() || fs::is_regular_file(found.path, ignored) ? std::move(found)
+                                                                        : FileLookup{"", "it is not found"};
 }
 
 /// A parameter entity can copy any text into the document, so its file must at least be named like a DTD's.
@@ -61,10 +54,35 @@ bool is_named_like_dtd(const fs::path& path) {
 
 }  // namespace
 
-std::string DtdLocator::locate_subset(std::string_view system_id) {
+bool is_beside(const std::string& path, const std::string& anchor) {
+  std::error_code error;
+  const fs::path root = fs::canonical(folder_of(anchor), error);
+  if (error || is_pipe(anchor)) return false;
+  const fs::path real = fs::weakly_canonical(fs::absolute(path, error), error);
+  return !error && std::mismatch(root.begin(), root.end(), real.begin(), real.end()).first == root.end();
+}
+
+FileLookup look_beside(std::string_view reference, const std::string& base, const std::string& anchor) {
+  FileLookup found = look_anywhere(reference, base);
+  if (found.path.empty() || is_beside(found.path, anchor)) return if_regular(std::move(found));
+  return {"", is_pipe(anchor) ? "a pipe has no folder to look in"
+                              : "it is outside the folder of the file that names it"};
+}
+
+std::string DtdLocator::from_catalog(std::string_view system_id, std::string_view public_id) {
+  const plan::Catalog* const catalog = source_.options.catalog;
+  std::string path =
+      if_regular({catalog != nullptr ? catalog->find(system_id, public_id).value_or("") : ""}).path;
+  if (!path.empty()) mapped_.insert(path);
+  return path;
+}
+
+std::string DtdLocator::locate_subset(std::string_view system_id, std::string_view public_id) {
   if (!source_.options.dtd.empty()) return stand_in_ = source_.options.dtd;
-  const Lookup own = look_up(system_id, source_.path, source_.path);
+  const FileLookup own = look_beside(system_id, source_.path, source_.path);
   if (!own.path.empty()) return own.path;
+  if (std::string mapped = from_catalog(system_id, public_id); !mapped.empty())
+    return stand_in_ = std::move(mapped);
   std::error_code error;
   if (fs::is_regular_file(source_.options.fallback_dtd, error))
     return stand_in_ = source_.options.fallback_dtd;
@@ -72,18 +90,27 @@ std::string DtdLocator::locate_subset(std::string_view system_id) {
   return {};
 }
 
-std::string DtdLocator::locate_part(std::string_view system_id, std::string_view base) {
-  const std::string& anchor = base.empty() || stand_in_.empty() ? source_.path : stand_in_;
-  Lookup part = look_up(system_id, base.empty() ? source_.path : base, anchor);
-  if (!part.path.empty() && !is_named_like_dtd(part.path)) {
-    part = {"", "its name does not end in .dtd, .ent, .mod, .elm, .pen or .dcl"};
+std::string DtdLocator::locate_part(std::string_view system_id, std::string_view public_id,
+                                    std::string_view base) {
+  const InputOptions& options = source_.options;
+  const std::string from(base.empty() ? source_.path : base);
+  FileLookup part = if_regular(look_anywhere(system_id, from));
+  if (!options.trusts_dtd &&
+      (options.trusted_dtd_files == nullptr || !options.trusted_dtd_files->contains(part.path))) {
+    part = look_beside(system_id, from,
+                       mapped_.contains(from)              ? from
+                       : base.empty() || stand_in_.empty() ? source_.path
+                                                           : stand_in_);
+    if (!part.path.empty() && !is_named_like_dtd(part.path))
+      part = {"", "its name does not end in .dtd, .ent, .mod, .elm, .pen or .dcl"};
   }
+  if (part.path.empty()) part.path = from_catalog(system_id, public_id);
   if (part.path.empty()) note_unread(system_id, part.why_not);
   return part.path;
 }
 
 void DtdLocator::note_unread(std::string_view system_id, std::string_view reason) {
-  if (first_unread_.empty()) first_unread_ = system_id;
+  if (first_unread_.empty()) std::tie(first_unread_, why_unread_) = std::pair(system_id, reason);
   source_.warn(fmt::format("the DTD \"{}\" is not read ({}), so its entities and default attributes are "
                            "unknown; if they matter, give a copy with --dtd",
                            shown(system_id), reason),

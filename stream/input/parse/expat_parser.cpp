@@ -45,6 +45,19 @@ bool is_version(std::string_view text) {
   return text.size() > 2 && text.starts_with("1.") && std::ranges::all_of(text.substr(2), is_digit);
 }
 
+/// Whether a tag has an attribute of that index, with as many spaces as its value. One with a reference is
+/// taken to.
+bool is_as_written(std::string_view tag, std::size_t index, std::string_view value) {
+  std::string_view literal;
+  for (std::size_t passed = 0; passed <= index; ++passed) {
+    const std::size_t open = tag.find_first_of("\"'");
+    if (open == std::string_view::npos) return false;
+    literal = tag.substr(open + 1, tag.find(tag[open], open + 1) - open - 1);
+    tag.remove_prefix(open + literal.size() + 2);
+  }
+  return literal.find_first_of("&\r") != std::string_view::npos || literal.size() == value.size();
+}
+
 bool is_html(std::string_view name) { return name.size() == 4 && starts_with_any_case(name, "html"); }
 
 }  // namespace
@@ -65,13 +78,22 @@ struct ExpatParser::Handlers {
   }
 
   static int external(XML_Parser parser, const char* context, const char* base, const char* system_id,
-                      const char* /*public_id*/) {
+                      const char* public_id) {
     void* self = XML_GetUserData(parser);
-    call<&ExpatParser::on_external>(self, context, base, system_id);
+    call<&ExpatParser::on_external>(self, context, base, system_id, public_id);
     return static_cast<ExpatParser*>(self)->failure_ ? XML_STATUS_ERROR : XML_STATUS_OK;
   }
 
-  static void install(XML_Parser parser) {
+  static void element(void* user_data, const char* name, XML_Content* model) noexcept {
+    call<&ExpatParser::on_element>(user_data, name, model);
+    XML_FreeContentModel(static_cast<ExpatParser*>(user_data)->parser_.get(), model);
+  }
+
+  static void install(XML_Parser parser, bool reads_declarations) {
+    if (reads_declarations) {
+      XML_SetElementDeclHandler(parser, element);
+      XML_SetNotationDeclHandler(parser, call<&ExpatParser::on_notation>);
+    }
     XML_SetXmlDeclHandler(parser, call<&ExpatParser::on_declaration>);
     XML_SetDoctypeDeclHandler(parser, call<&ExpatParser::on_doctype>, call<&ExpatParser::on_doctype_end>);
     XML_SetEntityDeclHandler(parser, call<&ExpatParser::on_entity>);
@@ -98,6 +120,7 @@ ExpatParser::ExpatParser(Source& source, const Encoding& encoding, const Window&
       budget_(budget),
       dtd_(builder, budget),
       locator_(source),
+      doctype_(builder.sink().wants(), budget),
       fed_(start),
       cursor_(start),
       given_(budget),
@@ -108,7 +131,7 @@ ExpatParser::ExpatParser(Source& source, const Encoding& encoding, const Window&
   if (!parser_) throw buffer::OutOfBudget(budget);
   active_ = parser_.get();
   XML_SetUserData(active_, this);
-  Handlers::install(active_);
+  Handlers::install(active_, builder.sink().wants().declarations);
   XML_SetParamEntityParsing(active_, XML_PARAM_ENTITY_PARSING_ALWAYS);
   if (!source.options.dtd.empty()) XML_UseForeignDTD(active_, XML_TRUE);
   // The caller spaces out its attempts at a long token, and needs to know what each one parsed.
@@ -242,13 +265,18 @@ void ExpatParser::on_doctype(const char* name, const char* system_id, const char
   has_dtd_ = in_doctype_ = true;
   traits_.is_html = is_html(name);
   system_id_ = view(system_id);
+  doctype_.doctype().name = unescaped(name);
 }
 
 void ExpatParser::on_doctype_end() { in_doctype_ = false; }
 
 void ExpatParser::on_entity(const char* name, int is_parameter, const char* value, int size,
                             const char* /*base*/, const char* /*system_id*/, const char* /*public_id*/,
-                            const char* /*notation*/) {
+                            const char* notation) {
+  if (notation != nullptr) {
+    doctype_.add_unparsed_entity(unescaped(name));
+    doctype_.declare([&](plan::DtdDeclarations& dtd) { dtd.use_notation(notation, place_in_dtd()); });
+  }
   std::optional<std::string_view> text;
   if (value != nullptr) text.emplace(value, static_cast<std::size_t>(size));
   // Without a reference the value may be used as text, and with one only the names in it are.
@@ -264,8 +292,40 @@ void ExpatParser::on_entity(const char* name, int is_parameter, const char* valu
   }
 }
 
+plan::SourcePlace ExpatParser::place_in_dtd() const {
+  if (open_dtd_files_ > 0)
+    return {XML_GetBase(active_), XML_GetCurrentLineNumber(active_), XML_GetCurrentColumnNumber(active_) + 1};
+  const auto [line, column] = event_position();
+  return {display_name(source_.path), line, column};
+}
+
+void ExpatParser::on_element(const char* name, const XML_cp* model) {
+  doctype_.declare([&](plan::DtdDeclarations& dtd) { dtd.declare_element(name, *model, place_in_dtd()); });
+}
+
+void ExpatParser::on_notation(const char* name, const char* /*base*/, const char* /*system_id*/,
+                              const char* /*public_id*/) {
+  doctype_.declare([&](plan::DtdDeclarations& dtd) { dtd.declare_notation(name, place_in_dtd()); });
+}
+
+void ExpatParser::announce_doctype() {
+  if (has_dtd_)
+    doctype_.declare(
+        [&](plan::DtdDeclarations& dtd) { dtd.finish(subset_path_.empty() ? "the DTD" : subset_path_); });
+  Doctype& doctype = doctype_.doctype();
+  doctype.is_standalone = is_standalone_;
+  if (!locator_.first_unread().empty())
+    doctype.unread = fmt::format("\"{}\" ({})", shown(locator_.first_unread()), locator_.why_unread());
+  builder_.sink().doctype(doctype);
+}
+
 void ExpatParser::on_attribute(const char* element, const char* name, const char* type, const char* value,
-                               int /*required*/) {
+                               int required) {
+  doctype_.declare([&](plan::DtdDeclarations& dtd) {
+    dtd.declare_attribute(
+        {element, name, type, value != nullptr ? std::optional(value) : std::nullopt, required != 0},
+        place_in_dtd());
+  });
   const std::string owner(unescaped(element));
   if (value == nullptr) return dtd_.declare_attribute(owner, unescaped(name), type, std::nullopt);
   // The event is empty, and stands at the opening quote of the literal that Expat has just read.
@@ -278,7 +338,8 @@ void ExpatParser::on_attribute(const char* element, const char* name, const char
   dtd_.declare_attribute(owner, unescaped(name), type, value);
 }
 
-void ExpatParser::on_external(const char* context, const char* base, const char* system_id) {
+void ExpatParser::on_external(const char* context, const char* base, const char* system_id,
+                              const char* public_id) {
   if (context != nullptr) {
     throw Fault(
         fmt::format("this entity stands for the file \"{}\", and external entities are never read; "
@@ -287,8 +348,9 @@ void ExpatParser::on_external(const char* context, const char* base, const char*
   }
   has_dtd_ = true;
   const bool is_subset = open_dtd_files_ == 0 && view(system_id) == system_id_;
-  const std::string path =
-      is_subset ? locator_.locate_subset(system_id_) : locator_.locate_part(view(system_id), view(base));
+  const std::string path = is_subset ? locator_.locate_subset(system_id_, view(public_id))
+                                     : locator_.locate_part(view(system_id), view(public_id), view(base));
+  if (is_subset) subset_path_ = path;
   if (!path.empty()) read_dtd_file(path);
 }
 
@@ -298,7 +360,9 @@ void ExpatParser::read_dtd_file(const std::string& path) {
   }
   if (source_.options.dtd_files != nullptr) source_.options.dtd_files->insert(path);
   buffer::Bytes text(budget_);
-  load_text_file(path, source_.options.warn, budget_, text);
+  const bool is_at_hand = source_.options.dtd_text != nullptr && path == source_.options.dtd;
+  is_at_hand ? text.assign(*source_.options.dtd_text)
+             : load_text_file(path, source_.options.warn, budget_, text);
   // A pipe given as --dtd is empty from its second use on.
   if (text.empty() && path == source_.options.dtd) source_.warn(fmt::format("the DTD {} is empty", path));
   const Handle parser(XML_ExternalEntityParserCreate(active_, nullptr, "UTF-8"));
@@ -317,15 +381,23 @@ void ExpatParser::read_dtd_file(const std::string& path) {
   active_ = outer;
   if (failure) std::rethrow_exception(failure);
   if (error == XML_ERROR_NONE) return;
-  throw RunError(fmt::format("{}:{}:{}", shown(path), XML_GetCurrentLineNumber(parser.get()),
-                             XML_GetCurrentColumnNumber(parser.get()) + 1),
+  const std::string place = fmt::format("{}:{}:{}", shown(path), XML_GetCurrentLineNumber(parser.get()),
+                                        XML_GetCurrentColumnNumber(parser.get()) + 1);
+  if (source_.options.trusts_dtd)
+    throw RunError(place,
+                   fmt::format("the DTD is malformed: {}", XML_ErrorString(static_cast<XML_Error>(error))));
+  throw RunError(place,
                  fmt::format("the DTD of {} is malformed: {}; correct it, or give another with --dtd",
                              display_name(source_.path), XML_ErrorString(static_cast<XML_Error>(error))));
 }
 
 void ExpatParser::on_skipped(const char* name, int is_parameter) {
   if (is_parameter == 0) throw Fault(explain_undeclared(unescaped(name)));
-  source_.warn(fmt::format("the DTD uses %{}; without declaring it", shown(unescaped(name))));
+  const std::string cause = fmt::format("%{}; without declaring it", shown(unescaped(name)));
+  source_.warn(fmt::format("the DTD uses {}", cause));
+  doctype_.declare([&](plan::DtdDeclarations& dtd) {
+    dtd.add_flaw(fmt::format("a reference uses {}", cause), place_in_dtd());
+  });
 }
 
 /// What no other handler took, or what `current_markup` asks for.
@@ -338,12 +410,16 @@ void ExpatParser::on_markup(const char* text, int size) {
 
 void ExpatParser::on_start(const char* name, const char** attributes) {
   if (has_dtd_ && *attributes != nullptr) refuse_undeclared(current_markup());
+  if (!traits_.has_root && builder_.sink().wants().doctype) announce_doctype();
   Spelling& element = builder_.spelling(unescaped(name));
   builder_.begin_tag();
   for (const char** pair = attributes; *pair != nullptr; pair += 2) {
     Spelling& attribute = builder_.spelling(unescaped(pair[0]));
     builder_.meet_attribute(attribute);
     builder_.add_attribute(attribute, attribute.role == Spelling::Role::unread ? "" : pair[1]);
+    if (Attribute* const kept = checks_standalone() ? builder_.kept(attribute) : nullptr)
+      kept->is_from_dtd =
+          !is_as_written(current_markup(), static_cast<std::size_t>(pair - attributes) / 2, pair[1]);
   }
   open_.push_back(&element);
   builder_.open(element, event_position());
@@ -362,8 +438,16 @@ void ExpatParser::on_end(const char* /*name*/) {
 }
 
 void ExpatParser::on_text(const char* text, int size) {
+  if (builder_.sink().wants().escapes && size == 1 && is_space(*text) && !in_cdata_ &&
+      current_markup().starts_with("&#"))
+    builder_.sink().escape();
   if (!builder_.sink().wants().text || size == 0) return;
   builder_.text({text, static_cast<std::size_t>(size)}, [this] { return event_position(); });
+}
+
+void ExpatParser::on_cdata() {
+  in_cdata_ = true;
+  if (builder_.sink().wants().escapes) builder_.sink().escape();
 }
 
 void ExpatParser::on_comment(const char* content) {

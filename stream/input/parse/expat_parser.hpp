@@ -5,6 +5,7 @@
 #include <string>
 #include <string_view>
 
+#include "stream/input/parse/doctype_builder.hpp"
 #include "stream/input/parse/dtd_locator.hpp"
 #include "stream/input/parse/escaped_text.hpp"
 #include "stream/input/parse/source.hpp"
@@ -14,6 +15,7 @@
 #include "stream/input/text/encoding.hpp"
 
 struct XML_ParserStruct;
+struct XML_cp;
 
 namespace xcsl::stream::input {
 
@@ -44,6 +46,10 @@ class ExpatParser {
   bool in_cdata() const { return in_cdata_; }
   bool in_doctype() const { return in_doctype_; }
 
+  /// Only Expat can tell which attributes are not as they are written.
+  bool checks_standalone() const {
+    return is_standalone_ && has_dtd_ && builder_.sink().wants().declarations;
+  }
   Dtd& dtd() { return dtd_; }
   const DocumentTraits& traits() const { return traits_; }
   std::string explain_undeclared(std::string_view entity) const;
@@ -65,6 +71,8 @@ class ExpatParser {
   std::string_view current_markup();
   void refuse_undeclared(std::string_view markup);
   void read_dtd_file(const std::string& path);
+  plan::SourcePlace place_in_dtd() const;
+  void announce_doctype();
 
   // Expat's events.
   void on_declaration(const char* version, const char* label, int standalone);
@@ -72,13 +80,15 @@ class ExpatParser {
   void on_doctype_end();
   void on_entity(const char* name, int is_parameter, const char* value, int size, const char* base,
                  const char* system_id, const char* public_id, const char* notation);
+  void on_element(const char* name, const XML_cp* model);
+  void on_notation(const char* name, const char* base, const char* system_id, const char* public_id);
   void on_attribute(const char* element, const char* name, const char* type, const char* value, int required);
-  void on_external(const char* context, const char* base, const char* system_id);
+  void on_external(const char* context, const char* base, const char* system_id, const char* public_id);
   void on_skipped(const char* name, int is_parameter);
   void on_start(const char* name, const char** attributes);
   void on_end(const char* name);
   void on_text(const char* text, int size);
-  void on_cdata() { in_cdata_ = true; }
+  void on_cdata();
   void on_cdata_end() { in_cdata_ = false; }
   void on_comment(const char* content);
   void on_instruction(const char* target, const char* content);
@@ -91,6 +101,7 @@ class ExpatParser {
   buffer::Budget& budget_;
   Dtd dtd_;
   DtdLocator locator_;
+  DoctypeBuilder doctype_;
   Handle parser_;
   XML_ParserStruct* active_ = nullptr;  // `parser_`, or that of the DTD file being read
   std::exception_ptr failure_;
@@ -107,6 +118,7 @@ class ExpatParser {
 
   DocumentTraits traits_;
   std::string system_id_;
+  std::string subset_path_;
   unsigned open_dtd_files_ = 0;
   bool is_standalone_ = false;
   bool has_dtd_ = false;

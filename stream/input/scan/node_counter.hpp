@@ -55,6 +55,9 @@ class NodeCounter {
     return text_;
   }
 
+  /// Returns the first of so many orders, for nodes that the document does not have.
+  std::uint64_t set_aside(std::size_t orders) { return std::exchange(last_order_, last_order_ + orders) + 1; }
+
   std::uint64_t last_order() const { return last_order_; }
 
   /// How many children with that Name::spelling the innermost open node has had.

@@ -348,6 +348,8 @@ class Scanner::Run {
       stop_ = Stop::needs_expat;
       return stopped;
     }
+    if (sink_.wants().escapes && index_.text[stop + 1] == '#' && is_space(replacement.text[0]))
+      sink_.escape();
     if (sink_.wants().text && !replacement.text.empty()) deliver(replacement.text, stop);
     return stop + replacement.size;
   }
@@ -368,7 +370,10 @@ class Scanner::Run {
     constexpr std::string_view cdata_start = "<![CDATA[";
     constexpr std::string_view comment_start = "<!--";
     const std::string_view rest = span(open, end_);
-    if (rest.starts_with(cdata_start)) return cdata(open + cdata_start.size());
+    if (rest.starts_with(cdata_start)) {
+      if (sink_.wants().escapes) sink_.escape();
+      return cdata(open + cdata_start.size());
+    }
     if (!rest.starts_with(comment_start)) return give_up(open);
     const std::size_t dashes = rest.find("--", comment_start.size());
     if (dashes == std::string_view::npos) return give_up(end_);

@@ -62,7 +62,7 @@ struct Rule {
   bool is_report = false;  // `test` states the fault
 };
 
-/// What a rules file says about itself. XCSL and XTC have one nameless pattern.
+/// What the rules files say about themselves. All but Schematron have one nameless pattern.
 struct Schema {
   struct Pattern {
     std::string_view id;
@@ -84,23 +84,28 @@ struct RuleOptions {
   std::map<std::string, std::string> parameters;  // replace global lets
   std::string phase;
   bool let_as_string = false;
-  bool trace_contexts = false;  // enables Callbacks::context, at a cost for each context
+  bool trace_contexts = false;        // enables Callbacks::context, at a cost for each context
+  bool valid = false;                 // also checks the DTD or the XML Schemas that each document names
+  std::vector<std::string> catalogs;  // OASIS XML catalogs, which come before those of $XML_CATALOG_FILES
 };
 
 struct CompiledRules;
 
-/// Compiled XCSL, Schematron or XTC. Immutable and cheap to copy; any number of threads may share it.
+/// Compiled XCSL, Schematron, XTC, XML Schemas or a DTD. Immutable and cheap to copy; any number of threads
+/// may share it.
 class Rules {
  public:
-  /// Both throw RulesError. `parse` takes UTF-8, and finds other files relative to `name`.
+  /// All three throw RulesError. `parse` takes UTF-8, and finds other files relative to `name`.
   static Rules load(const std::string& path, const RuleOptions& options = {});
+  /// Any mix of languages, for one pass. With no file, documents need only be well-formed.
+  static Rules load_all(const std::vector<std::string>& paths, const RuleOptions& options = {});
   static Rules parse(std::string_view text, const std::string& name, const RuleOptions& options = {});
 
   std::span<const Rule> list() const;
   const Schema& schema() const;
   /// Likely mistakes, each a whole message.
   std::span<const std::string> warnings() const;
-  /// The rules file, those that it includes, and those that it names for document() or as a DTD.
+  /// The rules files, those that they include, and those that they name for document() or as a DTD.
   std::span<const std::string> files() const;
 
  private:
@@ -109,7 +114,7 @@ class Rules {
   std::shared_ptr<const CompiledRules> compiled_;
 };
 
-enum class Language : std::uint8_t { xcsl, schematron, xslt };
+enum class Language : std::uint8_t { xcsl, schematron, xslt, xsd };
 
 /// The rules in another language; without `target`, in the one that an XTC file names. Throws RulesError.
 std::string convert(const std::string& path, std::optional<Language> target, const RuleOptions& options = {});

@@ -53,11 +53,12 @@ struct Result {
   Verdict verdict = Verdict::none;  // the gravest
   bool complete = false;            // all input was read and judged
   std::vector<InputResult> inputs;  // a collection is one
-  std::vector<RuleResult> rules;    // with `illegal-character` last, if that is reported
-  std::uint64_t bytes = 0;          // before decompression
+  std::vector<RuleResult>
+      rules;  // then `illegal-character` if that is reported, and the keys of schemas that documents named
+  std::uint64_t bytes = 0;  // before decompression
   std::uint64_t spilled_bytes = 0;
   std::uint64_t temporary_disk = 0;  // the most that one input used
-  std::set<std::string> dtd_files;   // that were read for the inputs
+  std::set<std::string> dtd_files;   // and schemas, that were read for the inputs
 };
 
 /// Each may be empty. They are called one at a time and in the order of the inputs; only when several files

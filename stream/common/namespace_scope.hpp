@@ -2,12 +2,14 @@
 
 #include <span>
 
+#include <optional>
+
 #include "buffer/arena.hpp"
 #include "stream/common/document_sink.hpp"
 
-namespace xcsl::stream::tree {
+namespace xcsl::stream {
 
-/// The prefixes that the open elements declare, for the namespace axis.
+/// The prefixes that the open elements declare.
 class NamespaceScope {
  public:
   explicit NamespaceScope(buffer::Budget& budget);
@@ -19,6 +21,8 @@ class NamespaceScope {
   void close();
   bool is_empty() const { return frames_.empty(); }
 
+  /// None for a prefix that is not declared.
+  std::optional<std::string_view> find(std::string_view prefix) const;
   /// Valid until the next call, and sorted by prefix.
   std::span<const NamespaceDeclaration> in_scope();
 
@@ -35,4 +39,4 @@ class NamespaceScope {
   buffer::Vector<NamespaceDeclaration> in_scope_;
 };
 
-}  // namespace xcsl::stream::tree
+}  // namespace xcsl::stream

@@ -1,10 +1,10 @@
-#include "stream/tree/namespace_scope.hpp"
+#include "stream/common/namespace_scope.hpp"
 
 #include <algorithm>
 
 #include "plan/source/xml_node.hpp"
 
-namespace xcsl::stream::tree {
+namespace xcsl::stream {
 
 NamespaceScope::NamespaceScope(buffer::Budget& budget)
     : frames_(budget), texts_(budget), declarations_(budget), in_scope_(budget) {}
@@ -21,6 +21,14 @@ void NamespaceScope::close() {
   texts_.rewind(frames_.back().texts);
 }
 
+std::optional<std::string_view> NamespaceScope::find(std::string_view prefix) const {
+  const auto found = std::find_if(declarations_.rbegin(), declarations_.rend(),
+                                  [&](const auto& each) { return each.prefix == prefix; });
+  if (found != declarations_.rend()) return found->uri;
+  if (prefix == "xml") return plan::xml_namespace;
+  return prefix.empty() ? std::optional(prefix) : std::nullopt;
+}
+
 std::span<const NamespaceDeclaration> NamespaceScope::in_scope() {
   in_scope_.assign(declarations_.rbegin(), declarations_.rend());
   in_scope_.push_back({"xml", plan::xml_namespace});
@@ -31,4 +39,4 @@ std::span<const NamespaceDeclaration> NamespaceScope::in_scope() {
   return in_scope_;
 }
 
-}  // namespace xcsl::stream::tree
+}  // namespace xcsl::stream

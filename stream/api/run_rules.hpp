@@ -1,0 +1,34 @@
+#pragma once
+
+#include "stream/api/compiled_rules.hpp"
+
+namespace xcsl::stream {
+
+/// The rules of a validator by the engine's numbers: those that it was given, and then one for each identity
+/// constraint of a schema that a document has named. Only with those is it not for several threads.
+class RunRules {
+ public:
+  RunRules(const CompiledRules& given, bool reports_illegal_characters)
+      : given_(given),
+        grammars_(given.plan.rules, given.grammars),
+        first_index_(given.checks.size() - (reports_illegal_characters ? 0 : 1)) {}
+
+  const CompiledRules& given() const { return given_; }
+  GrammarSet& grammars() { return grammars_; }
+  std::size_t size() const { return grammars_.rule_count(); }
+  CompiledRules::Entry operator[](std::size_t number);
+
+ private:
+  struct Found {
+    plan::Rule source;
+    plan::RulePlan how;
+    Rule rule;
+  };
+
+  const CompiledRules& given_;
+  GrammarSet grammars_;
+  std::size_t first_index_;
+  std::deque<Found> found_;
+};
+
+}  // namespace xcsl::stream

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <mutex>
+
+#include "plan/rules/rule_set.hpp"
+#include "stream/schema/compiled_grammar.hpp"
+
+namespace xcsl::stream {
+
+/// The grammars of a rule set, compiled. Throws plan::RulesError.
+std::deque<CompiledGrammar> compile_grammars(const plan::RuleSet& rules);
+
+/// Those, and the XML Schemas that the documents of a run name with xsi:schemaLocation. The rules for the
+/// identity constraints of these get the numbers after `illegal-character`. Any thread may use it.
+class GrammarSet {
+ public:
+  struct Hinted {
+    CompiledGrammar grammar;
+    std::vector<std::string> warnings;
+    std::vector<std::string> files;
+    mutable bool has_warned = false;
+  };
+
+  GrammarSet(const plan::RuleSet& rules, const std::deque<CompiledGrammar>& given)
+      : rules_(rules), given_(given), next_rule_(rules.rules.size() + 1) {}
+
+  const std::deque<CompiledGrammar>& given() const { return given_; }
+
+  /// The schema of these files, which `document` names. Its files may lie only in the document's folder or
+  /// below, or where the catalog says. Throws RunError, also if it would take more than `memory` bytes.
+  const Hinted& load(const std::vector<std::string>& paths, const std::string& document, std::size_t memory);
+
+  /// About how many bytes those take.
+  std::size_t footprint() const;
+
+  /// Null if the rule is none of an identity constraint.
+  const plan::IdentityConstraint* constraint_of(std::size_t rule) const;
+  /// One past the last rule so far.
+  std::size_t rule_count() const;
+
+ private:
+  const plan::RuleSet& rules_;
+  const std::deque<CompiledGrammar>& given_;
+
+  mutable std::mutex mutex_;
+  std::size_t next_rule_;
+  std::deque<Hinted> hinted_;
+  std::size_t footprint_ = 0;
+  std::map<std::vector<std::string>, const Hinted*> by_paths_;  // after the folder of the document
+};
+
+}  // namespace xcsl::stream

@@ -1,0 +1,269 @@
+// A key is the rule of its table, the order of its scope, and its values. What is said about a key is its
+// place and an order that tells it from all others; about a reference, its rule.
+
+#include "stream/schema/key_collector.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "stream/common/finding_codec.hpp"
+
+namespace xcsl::stream {
+namespace {
+
+using plan::IdentityConstraint;
+using plan::annotation::key_levels;
+
+bool takes(const plan::NodeTest& test, const Name& name) {
+  return test.accepts(plan::NodeKind::element, name.uri, name.local);
+}
+
+bool is_own_attribute(const IdentityConstraint::Paths& field) {
+  return std::ranges::all_of(field.branches, [](const plan::KeyPath& path) {
+    return !path.is_deep && path.steps.empty() && path.attribute;
+  });
+}
+
+}  // namespace
+
+KeyCollector::KeyCollector(const CompiledGrammar& grammar, Annotator& annotator, ValueReader& reader,
+                           const PrefixLookup& prefixes, std::vector<std::uint64_t>& matched,
+                           buffer::Budget& budget)
+    : grammar_(grammar),
+      annotator_(annotator),
+      reader_(reader),
+      prefixes_(prefixes),
+      matched_(matched),
+      scopes_(budget),
+      selections_(budget),
+      fields_(budget),
+      selected_(budget),
+      cache_(budget),
+      candidates_(budget),
+      is_referred_to_(budget),
+      attribute_keys_(budget),
+      values_(budget),
+      key_(budget),
+      about_(budget) {
+  const auto& constraints = grammar.grammar().identity_constraints;
+  if (!constraints.empty()) matched.resize(std::max(matched.size(), grammar.rule_of(constraints.back()) + 1));
+}
+
+void KeyCollector::open_scope(const plan::ElementDeclaration& element) {
+  scopes_.push_back({&element, annotator_.depth(), annotator_.open_scope()});
+}
+
+std::span<const KeyCollector::Candidate> KeyCollector::candidates(const plan::ElementDeclaration& scope,
+                                                                  const Name& name) {
+  const auto [entry, is_new] = candidates_.try_emplace(pair_key(scope.number, name.id));
+  if (!is_new) return entry->second;
+  std::vector<Candidate> found;
+  for (const Constraint* constraint : scope.identity_constraints) {
+    for (const plan::KeyPath& path : constraint->selector.branches) {
+      if (!constraint->twins.empty() && (path.steps.empty() || takes(path.steps.back(), name)))
+        found.push_back({constraint, &path, std::ranges::all_of(constraint->fields, is_own_attribute)});
+    }
+  }
+  auto* const kept = reinterpret_cast<Candidate*>(cache_.allocate(found.size() * sizeof(Candidate)));
+  return entry->second = {kept, std::uninitialized_copy(found.begin(), found.end(), kept)};
+}
+
+bool KeyCollector::leads_here(const plan::KeyPath& path, std::size_t from_depth) const {
+  std::size_t depth = annotator_.depth();
+  if (path.is_deep ? depth < from_depth + path.steps.size() : depth != from_depth + path.steps.size())
+    return false;
+  return std::all_of(path.steps.rbegin(), path.steps.rend(),
+                     [&](const plan::NodeTest& step) { return takes(step, *annotator_.at(depth--).name); });
+}
+
+bool KeyCollector::start(std::span<TypedAttribute> attributes, std::uint64_t violations) {
+  attribute_keys_.clear();
+  selected_.clear();
+  for (std::size_t scope = 0; scope < scopes_.size(); ++scope) {
+    for (const Candidate& candidate : candidates(*scopes_[scope].element, *annotator_.innermost().name)) {
+      const bool is_taken = !selected_.empty() && selected_.back() == std::pair(candidate.constraint, scope);
+      if (!is_taken && leads_here(*candidate.path, scopes_[scope].depth))
+        select(candidate, scope, attributes, violations);
+    }
+  }
+  bool is_field = false;
+  for (const Selection& selection : selections_) is_field |= seek_fields(selection, attributes);
+  return is_field;
+}
+
+void KeyCollector::select(const Candidate& candidate, std::size_t scope, std::span<TypedAttribute> attributes,
+                          std::uint64_t violations) {
+  const Constraint& constraint = *candidate.constraint;
+  for (const Constraint* twin : constraint.twins) ++matched_[grammar_.rule_of(*twin)];
+  const auto outer = std::find_if(selected_.rbegin(), selected_.rend(),
+                                  [&](const auto& each) { return each.first == &constraint; });
+  const Selection selection{
+      &constraint,        scope,          outer != selected_.rend() ? outer->second + 1 : 0,
+      annotator_.depth(), fields_in_use_, violations};
+  selected_.emplace_back(&constraint, scope);
+  fields_in_use_ += constraint.fields.size();
+  while (fields_.size() < fields_in_use_) fields_.emplace_back(key_.budget());
+  for (Field& field : std::span(fields_).subspan(selection.first_field, constraint.fields.size())) {
+    field.nodes = field.awaited_depth = 0;
+    field.is_nillable = false;
+  }
+  if (!candidate.has_only_own_attributes) return selections_.push_back(selection);
+  seek_fields(selection, attributes);
+  finish(selection);
+}
+
+bool KeyCollector::seek_fields(const Selection& selection, std::span<TypedAttribute> attributes) {
+  bool is_field = false;
+  Field* field = &fields_[selection.first_field];
+  for (const Constraint::Paths& paths : selection.constraint->fields) {
+    // Two branches may find one node.
+    const TypedAttribute* taken = nullptr;
+    bool is_taken = false;
+    for (const plan::KeyPath& path : paths.branches) {
+      if (!leads_here(path, selection.depth)) continue;
+      is_taken |= !path.attribute;
+      for (TypedAttribute& attribute : path.attribute ? attributes : attributes.first(0)) {
+        if (&attribute == taken ||
+            !path.attribute->accepts(plan::NodeKind::attribute, attribute.uri, attribute.local))
+          continue;
+        taken = &attribute;
+        take_attribute(attribute, *field);
+      }
+    }
+    if (is_taken) {
+      ++field->nodes;
+      field->kind = Value::Kind::invalid;
+      field->awaited_depth = annotator_.depth();
+    }
+    is_field |= is_taken;
+    ++field;
+  }
+  return is_field;
+}
+
+void KeyCollector::take_attribute(TypedAttribute& attribute, Field& field) {
+  ++field.nodes;
+  field.kind = attribute.type != nullptr ? Value::Kind::key : Value::Kind::invalid;
+  if (attribute.type == nullptr) return;
+  if (attribute.key.empty()) {
+    attribute.supplied != nullptr
+        ? reader_.read(*attribute.type, attribute.text, prefixes_of(*attribute.supplied))
+        : reader_.read(*attribute.type, attribute.text, prefixes_);
+    attribute.key = attribute_keys_.copy(reader_.key());
+  }
+  field.key.assign(attribute.key);
+}
+
+void KeyCollector::take_value(const Value& value, bool is_nillable) {
+  for (Field& field : std::span(fields_).first(fields_in_use_)) {
+    if (field.awaited_depth != annotator_.depth()) continue;
+    field.awaited_depth = 0;
+    field.kind = value.kind;
+    field.is_nillable = is_nillable;
+    field.key.assign(value.key);
+  }
+}
+
+void KeyCollector::close() {
+  const std::size_t depth = annotator_.depth();
+  auto ending = selections_.end();
+  while (ending != selections_.begin() && std::prev(ending)->depth == depth) --ending;
+  const std::size_t first_field = ending != selections_.end() ? ending->first_field : fields_in_use_;
+  std::for_each(ending, selections_.end(), [this](const Selection& selection) { finish(selection); });
+  fields_in_use_ = first_field;
+  selections_.erase(ending, selections_.end());
+  if (scopes_.back().depth == depth) scopes_.pop_back();
+}
+
+bool KeyCollector::is_complete(const Selection& selection) {
+  const Constraint& constraint = *selection.constraint;
+  // A required attribute that is missing has been reported as that.
+  const bool is_faultless = annotator_.violations() == selection.violations;
+  for (std::size_t index = 0; index < constraint.fields.size(); ++index) {
+    const Field& field = fields_[selection.first_field + index];
+    const bool has_value = field.nodes == 1 && field.kind == Value::Kind::key;
+    if (has_value && !field.is_nillable) continue;
+    for (const Constraint* twin :
+         is_faultless ? std::span(constraint.twins) : std::span<const Constraint* const>()) {
+      const bool is_key = twin->kind == Constraint::Kind::key;
+      const std::string_view lack = field.nodes > 1                         ? "has more than one"
+                                    : field.nodes == 0                      ? (is_key ? "lacks" : "")
+                                    : field.kind == Value::Kind::not_simple ? "has no simple type in"
+                                    : is_key && field.is_nillable           ? "has a nillable element in"
+                                                                            : "";
+      if (lack.empty()) continue;
+      annotator_.report(
+          grammar_.rule_of(*twin), "",
+          fmt::format("<{}> {} {}, which is a field of {}{}", annotator_.innermost().name->qualified, lack,
+                      constraint.fields[index].text, twin->name, cited(twin->at)));
+    }
+    if (!has_value) return false;
+  }
+  return true;
+}
+
+bool KeyCollector::is_referred_to(const Constraint& table, const plan::ElementDeclaration& scope) {
+  const auto [entry, is_new] =
+      is_referred_to_.try_emplace(pair_key(scope.number, static_cast<std::uint32_t>(table.number)));
+  if (is_new)
+    entry->second = std::ranges::any_of(scope.identity_constraints, [&](const Constraint* each) {
+      return each->refer != nullptr && each->table == &table;
+    });
+  return entry->second;
+}
+
+void KeyCollector::finish(const Selection& selection) {
+  const Constraint& constraint = *selection.constraint;
+  fields_in_use_ = selection.first_field;
+  if (!is_complete(selection)) return;
+  values_.clear();
+  for (const Field& field : std::span(fields_).subspan(selection.first_field, constraint.fields.size()))
+    values_.append(field.key.view());
+  const Scope& scope = scopes_[selection.scope];
+  const std::size_t table = grammar_.rule_of(*constraint.table);
+  if (constraint.refer != nullptr) {
+    about_.clear();
+    about_.put_varint(grammar_.rule_of(constraint));
+    return add(key_levels[scope.level].reference, table, scope.depth, "");
+  }
+  describe_key();
+  add(key_levels[scope.level].key, table, scope.depth, "");
+  for (const Scope& outer : std::span(scopes_).first(selection.scope).subspan(selection.first_outer_scope)) {
+    if (is_referred_to(constraint, *outer.element))
+      add(key_levels[outer.level].inner_key, table, outer.depth, "");
+  }
+}
+
+void KeyCollector::add_id(const Atom& atom, std::string_view attribute) {
+  const std::size_t rule = annotator_.rule(plan::StructureRule::id);
+  ++matched_[rule];
+  values_.clear();
+  append_key({&atom, 1}, values_, attribute_keys_);
+  if (atom.role == plan::SimpleType::Role::id) {
+    describe_key();
+  } else {
+    about_.clear();
+    about_.put_varint(rule);
+  }
+  add(atom.role == plan::SimpleType::Role::id ? key_levels[0].key : key_levels[0].reference, rule, 0,
+      attribute);
+}
+
+void KeyCollector::describe_key() {
+  about_.clear();
+  about_.commit(write_place(about_.prepare(3 * buffer::longest_varint), annotator_.place()));
+  about_.put_varint(annotator_.fresh_order());
+}
+
+void KeyCollector::add(std::string_view kind, std::size_t table, std::size_t depth,
+                       std::string_view attribute) {
+  key_.clear();
+  key_.put_varint(table);
+  key_.put_varint(depth > 0 ? annotator_.at(depth).start.order : id_scope_);
+  key_.append(values_.view());
+  annotator_.add_child(kind, attribute,
+                       {{&annotator_.key_name, key_.view()}, {&annotator_.about_name, about_.view()}});
+}
+
+}  // namespace xcsl::stream
