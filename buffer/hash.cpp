@@ -18,6 +18,8 @@ std::uint64_t random_seed() {
 
 }  // namespace
 
+std::uint64_t fixed_hash(std::string_view key) { return XXH3_64bits(key.data(), key.size()); }
+
 KeyHasher::KeyHasher(std::uint64_t salt) : secret_() {
   static const std::uint64_t seed = random_seed();
   for (std::uint64_t& word : secret_) salt = word = XXH3_64bits_withSeed(&salt, sizeof salt, seed);

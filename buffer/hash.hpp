@@ -9,6 +9,9 @@
 
 namespace xcsl::buffer {
 
+/// The same in each run, for a cache that must not change what a run does, and where a collision costs little.
+std::uint64_t fixed_hash(std::string_view key);
+
 class KeyHasher {
  public:
   /// Each salt gives another function.

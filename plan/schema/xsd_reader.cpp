@@ -275,6 +275,7 @@ void XsdReader::link_keyrefs() {
     }
     keyref->refer = found->second;
     keyref->table = found->second->table;
+    grammar_.identity_constraints[keyref->table->number].is_referred_to = true;
   }
 }
 

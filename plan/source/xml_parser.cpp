@@ -113,6 +113,10 @@ class TreeBuilder {
   }
 
   void start(const char* name, const char** attributes) {
+    if (passed_depth_ > 0 || (is_in_xsd() && name == annotation_name_)) {
+      ++passed_depth_;
+      return;
+    }
     if (open_.size() > max_element_depth) {
       fail(place(), fmt::format("elements nest more than {} deep", max_element_depth));
     }
@@ -138,16 +142,19 @@ class TreeBuilder {
   }
 
   void end(const char* /*name*/) {
+    if (passed_depth_ > 0) {
+      --passed_depth_;
+      return declared_.clear();
+    }
     XmlNode node = std::move(open_.back());
     open_.pop_back();
-    if (is_in_xsd() && node.name == "annotation" && node.uri == schema_namespace) return;
     open_.back().children.push_back(std::move(node));
   }
 
   bool is_in_xsd() const { return open_.size() > 1 && open_[1].uri == schema_namespace; }
 
   void text(const char* data, int length) {
-    if (is_in_xsd() && trim_space({data, static_cast<std::size_t>(length)}).empty()) return;
+    if (passed_depth_ > 0 || (is_in_xsd() && trim_space({data, static_cast<std::size_t>(length)}).empty())) return;
     std::vector<XmlNode>& siblings = open_.back().children;
     if (siblings.empty() || !siblings.back().is_text()) siblings.push_back(new_node());
     siblings.back().text.append({data, static_cast<std::size_t>(length)}, file_, offset());
@@ -221,6 +228,8 @@ class TreeBuilder {
   const SourceFile& file_;
   std::unique_ptr<XML_ParserStruct, void (*)(XML_Parser)> parser_;
   std::vector<XmlNode> open_;  // the first stands for the document
+  const std::string annotation_name_ = fmt::format("{}{}annotation", schema_namespace, namespace_separator);
+  std::size_t passed_depth_ = 0;  // in an annotation
   std::vector<Prefix> declared_;
   std::map<std::string, std::string> unchecked_entities_;
   std::set<std::string> checked_entities_{"amp", "apos", "gt", "lt", "quot"};

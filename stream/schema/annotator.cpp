@@ -52,9 +52,14 @@ const Name& Annotator::child_name(std::string_view kind, std::string_view attrib
 }
 
 void Annotator::add_child(std::string_view kind, std::string_view attribute,
-                          std::initializer_list<Note> notes) {
-  children_.push_back({&child_name(kind, attribute), notes.size()});
-  for (const Note& note : notes) notes_.push_back({note.name, values_.copy(note.value)});
+                          std::initializer_list<Attribute> notes) {
+  const Name& name = child_name(kind, attribute);
+  if (setting_.has_one_grammar && !setting_.passes_all) {
+    for (; passed_ < open_.size(); ++passed_) pass_start(open_[passed_], {});
+    return pass_child(name, notes);
+  }
+  children_.push_back({&name, notes.size()});
+  for (const Attribute& note : notes) notes_.push_back({note.name, values_.copy(note.value)});
 }
 
 void Annotator::pass_start(const Element& element, std::span<const Attribute> attributes) {
@@ -66,14 +71,17 @@ void Annotator::pass_start(const Element& element, std::span<const Attribute> at
   attributes_.clear();
 }
 
+void Annotator::pass_child(const Name& name, std::span<const Attribute> notes) {
+  setting_.next.start_element(name, notes, {innermost().start.position, setting_.counter.set_aside(1 + notes.size())});
+  setting_.next.end_element();
+}
+
 void Annotator::pass_on(std::span<const Attribute> attributes) {
   for (; passed_ < open_.size(); ++passed_)
     pass_start(open_[passed_], setting_.passes_all ? attributes : std::span<const Attribute>());
   std::span<const Attribute> notes = notes_;
   for (const auto& [name, count] : children_) {
-    setting_.next.start_element(*name, notes.first(count),
-                                {innermost().start.position, setting_.counter.set_aside(1 + count)});
-    setting_.next.end_element();
+    pass_child(*name, notes.first(count));
     notes = notes.subspan(count);
   }
   children_.clear();

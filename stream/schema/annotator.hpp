@@ -22,12 +22,6 @@ class Annotator {
     bool is_scope;
   };
 
-  /// A hidden attribute of a hidden element.
-  struct Note {
-    const Name* name;
-    std::string_view value;
-  };
-
   struct Setting {
     DocumentSink& next;
     NameTable& names;
@@ -35,6 +29,7 @@ class Annotator {
     FindingSink report;
     std::size_t first_structure_rule;
     bool passes_all;
+    bool has_one_grammar;  // so that no other can make an element a scope once it has a child
   };
 
   Annotator(Setting setting, buffer::Budget& budget);
@@ -80,7 +75,7 @@ class Annotator {
   /// To the innermost element. An attribute that no rule reads is left out.
   void add_attribute(const Name& name, std::string_view value);
   /// `attribute` is the one that it stands for, if any.
-  void add_child(std::string_view kind, std::string_view attribute, std::initializer_list<Note> notes);
+  void add_child(std::string_view kind, std::string_view attribute, std::initializer_list<Attribute> notes);
 
   /// At the innermost element, or at its attribute of that name.
   void report(std::size_t rule, std::string_view attribute, std::string_view message);
@@ -108,6 +103,7 @@ class Annotator {
 
   const Name& child_name(std::string_view kind, std::string_view attribute);
   void pass_on(std::span<const Attribute> attributes);
+  void pass_child(const Name& name, std::span<const Attribute> notes);
   void pass_start(const Element& element, std::span<const Attribute> attributes);
 
   const Setting setting_;

@@ -26,6 +26,19 @@ bool applies_to(Facet::Kind kind, const plan::SimpleType& type) {
                                               : builtin >= ItemType::decimal && builtin <= ItemType::g_month;
 }
 
+/// Their local names; none stands for any.
+std::set<std::optional<std::string>> attributes_in_fields(const plan::Grammar& grammar) {
+  std::set<std::optional<std::string>> names;
+  for (const plan::IdentityConstraint& constraint : grammar.identity_constraints) {
+    for (const auto& field : constraint.fields) {
+      for (const plan::KeyPath& path : field.branches) {
+        if (path.attribute) names.insert(path.attribute->local);
+      }
+    }
+  }
+  return names;
+}
+
 }  // namespace
 
 CompiledGrammar::CompiledGrammar(std::shared_ptr<const plan::Grammar> grammar, std::size_t first_constraint)
@@ -33,6 +46,7 @@ CompiledGrammar::CompiledGrammar(std::shared_ptr<const plan::Grammar> grammar, s
   buffer::Budget budget(no_limit);
   ValueReader reader(budget);
   for (const plan::SimpleType& type : grammar_->simple_types) compile(type, reader);
+  const auto in_fields = attributes_in_fields(*grammar_);
   for (const plan::TypeDefinition& type : grammar_->complex_types) {
     TypeSummary& own = summaries_[type.number];
     if (type.text != nullptr) own.text = summary(*type.text).text;
@@ -40,8 +54,9 @@ CompiledGrammar::CompiledGrammar(std::shared_ptr<const plan::Grammar> grammar, s
       own.required_attributes += use->is_required ? 1 : 0;
       // A DTD's defaults have been filled in by the parser.
       if (!use->constraint || grammar_->is_dtd) continue;
-      own.defaults.push_back(use);
-      own.has_defaults_with_effects |= summary(*use->type).text->has_effects;
+      const bool has_effects = summary(*use->type).text->has_effects;
+      own.has_defaults_with_effects |= has_effects;
+      if (has_effects || !grammar_->assertions.empty() || in_fields.contains(use->name.local) || in_fields.contains(std::nullopt)) own.defaults.push_back(use);
     }
   }
 }

@@ -11,7 +11,7 @@ class CompiledGrammar {
   struct TypeSummary {
     const ValueType* text = nullptr;
     std::uint32_t required_attributes = 0;
-    std::vector<const plan::AttributeUse*> defaults;
+    std::vector<const plan::AttributeUse*> defaults;  // that a key or an assertion may read
     bool has_defaults_with_effects = false;
   };
 

@@ -79,6 +79,8 @@ class ContentAutomata {
   /// others that are missing. The children that follow decide which it was.
   Match recover(Cursor& cursor, const Name& child);
 
+  /// Whether one like this has just come.
+  bool repeats(const Cursor& cursor, const Name& child);
   /// What may come next, with what must come first. With `only_required`, the rest only if nothing must.
   std::vector<const plan::Particle*> expected(const Cursor& cursor, bool only_required);
 

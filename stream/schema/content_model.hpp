@@ -31,6 +31,7 @@ class ContentModel {
   bool tidy(Words& set) const;
 
   bool is_final(Set set) const;
+  bool is_at(Set set, Leaf leaf) const { return is_all() ? has_seen(set.data(), leaf) : set[0] == leaf; }
   /// Whether `leaf`, which may come next, cannot be left out.
   bool is_required(Set from, Leaf leaf) const;
   std::uint64_t highest_count(Set set) const;

@@ -80,8 +80,9 @@ inline void ElementChecker::enter(const plan::ElementDeclaration* element,
   }
   const bool has_attributes =
       !attributes.empty() || !type.attributes.empty() || !context_.declarations.empty();
-  if (has_attributes) attributes_.check(type, attributes, {keys.is_in_scope(), asserting_ > 0});
-  if (keys.is_in_scope())
+  const bool concerns_keys = keys.is_in_scope() && keys.find_selectors();
+  if (has_attributes) attributes_.check(type, attributes, {concerns_keys, asserting_ > 0});
+  if (concerns_keys)
     frame.is_field =
         keys.start(has_attributes ? attributes_.typed() : std::span<TypedAttribute>(), violations);
   choose_treatment(frame);
@@ -124,7 +125,7 @@ void ElementChecker::end() {
     end_text(frame);
   } else if (frame.is_field || asserting_ > 0) {
     hand_on_value(frame, frame.is_spoilt ? ValueKind::invalid
-                         : frame.is_nil  ? ValueKind::nil
+                         : frame.is_nil && frame.type->text != nullptr ? ValueKind::nil
                                          : ValueKind::not_simple);
   }
   context_.matched[annotator_.rule(plan::StructureRule::value)] +=

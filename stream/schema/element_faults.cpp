@@ -59,7 +59,7 @@ Declaration ElementChecker::declaration_after_fault(const Name& name) {
   const auto [uri, local] = name_in(grammar(), name);
   const Name spelt{.local = local, .uri = uri};
   const std::string expected = expectation(automata_.expected(parent.cursor, false), &spelt);
-  report(fmt::format("<{}> is not allowed here in <{}>{}{}", name.qualified, outer,
+  report(fmt::format("<{}> {} in <{}>{}{}", name.qualified, automata_.repeats(parent.cursor, name) ? "occurs too often" : "is not allowed here", outer,
                      expected.empty() ? "; expected no more elements" : expected,
                      cited(declared_at(parent))));
   // It is still checked as far as that is possible, so that its keys are known.

@@ -45,7 +45,7 @@ KeyCollector::KeyCollector(const CompiledGrammar& grammar, Annotator& annotator,
       attribute_keys_(budget),
       values_(budget),
       key_(budget),
-      about_(budget) {
+      recent_keys_(budget) {
   const auto& constraints = grammar.grammar().identity_constraints;
   if (!constraints.empty()) matched.resize(std::max(matched.size(), grammar.rule_of(constraints.back()) + 1));
 }
@@ -61,56 +61,68 @@ std::span<const KeyCollector::Candidate> KeyCollector::candidates(const plan::El
   std::vector<Candidate> found;
   for (const Constraint* constraint : scope.identity_constraints) {
     for (const plan::KeyPath& path : constraint->selector.branches) {
-      if (!constraint->twins.empty() && (path.steps.empty() || takes(path.steps.back(), name)))
-        found.push_back({constraint, &path, std::ranges::all_of(constraint->fields, is_own_attribute)});
+      if (constraint->twins.empty() || (!path.steps.empty() && !takes(path.steps.back(), name))) continue;
+      const auto alike = std::ranges::find_if(found, [&](const Candidate& other) { return other.constraint->fields == constraint->fields; });
+      found.push_back({constraint, &path, alike != found.end() ? alike->own_attributes : std::ranges::all_of(constraint->fields, is_own_attribute) ? constraint : nullptr});
     }
   }
   auto* const kept = reinterpret_cast<Candidate*>(cache_.allocate(found.size() * sizeof(Candidate)));
   return entry->second = {kept, std::uninitialized_copy(found.begin(), found.end(), kept)};
 }
 
-bool KeyCollector::leads_here(const plan::KeyPath& path, std::size_t from_depth) const {
-  std::size_t depth = annotator_.depth();
-  if (path.is_deep ? depth < from_depth + path.steps.size() : depth != from_depth + path.steps.size())
-    return false;
-  return std::all_of(path.steps.rbegin(), path.steps.rend(),
-                     [&](const plan::NodeTest& step) { return takes(step, *annotator_.at(depth--).name); });
+bool KeyCollector::leads_here(const plan::KeyPath& path, std::size_t from_depth, std::size_t known_steps) const {
+  const std::size_t steps = path.steps.size();
+  const std::size_t depth = annotator_.depth();
+  if (path.is_deep ? depth < from_depth + steps : depth != from_depth + steps) return false;
+  for (std::size_t back = known_steps; back < steps; ++back) {
+    if (!takes(path.steps[steps - 1 - back], *annotator_.at(depth - back).name)) return false;
+  }
+  return true;
+}
+
+bool KeyCollector::find_selectors() {
+  selected_.clear();
+  for (std::size_t scope = 0; scope < scopes_.size(); ++scope) {
+    for (const Candidate& candidate : candidates(*scopes_[scope].element, *annotator_.innermost().name)) {
+      const bool is_taken = !selected_.empty() && selected_.back().candidate->constraint == candidate.constraint && selected_.back().scope == scope;
+      if (!is_taken && leads_here(*candidate.path, scopes_[scope].depth, 1)) selected_.push_back({&candidate, scope});
+    }
+  }
+  return !selected_.empty() || !selections_.empty();
 }
 
 bool KeyCollector::start(std::span<TypedAttribute> attributes, std::uint64_t violations) {
   attribute_keys_.clear();
-  selected_.clear();
-  for (std::size_t scope = 0; scope < scopes_.size(); ++scope) {
-    for (const Candidate& candidate : candidates(*scopes_[scope].element, *annotator_.innermost().name)) {
-      const bool is_taken = !selected_.empty() && selected_.back() == std::pair(candidate.constraint, scope);
-      if (!is_taken && leads_here(*candidate.path, scopes_[scope].depth))
-        select(candidate, scope, attributes, violations);
+  const Constraint* in_values = nullptr;  // the fields whose values are at hand
+  for (auto next = selected_.begin(); next != selected_.end(); ++next) {
+    const Constraint& constraint = *next->candidate->constraint;
+    for (const Constraint* twin : constraint.twins) ++matched_[grammar_.rule_of(*twin)];
+    const auto outer = std::find_if(std::make_reverse_iterator(next), selected_.rend(), [&](const Selected& each) { return each.candidate->constraint == &constraint; });
+    const Selection selection{&constraint, next->scope, outer != selected_.rend() ? outer->scope + 1 : 0, annotator_.depth(), fields_in_use_, violations};
+    const Constraint* const own_attributes = next->candidate->own_attributes;
+    if (own_attributes == nullptr) {
+      open_fields(selections_.emplace_back(selection));
+      continue;
     }
+    if (own_attributes != in_values) {
+      open_fields(selection);
+      seek_fields(selection, attributes);
+      in_values = close_fields(selection) ? own_attributes : nullptr;
+    }
+    if (in_values != nullptr) add_tuple(selection);
   }
   bool is_field = false;
   for (const Selection& selection : selections_) is_field |= seek_fields(selection, attributes);
   return is_field;
 }
 
-void KeyCollector::select(const Candidate& candidate, std::size_t scope, std::span<TypedAttribute> attributes,
-                          std::uint64_t violations) {
-  const Constraint& constraint = *candidate.constraint;
-  for (const Constraint* twin : constraint.twins) ++matched_[grammar_.rule_of(*twin)];
-  const auto outer = std::find_if(selected_.rbegin(), selected_.rend(),
-                                  [&](const auto& each) { return each.first == &constraint; });
-  const Selection selection{
-      &constraint,        scope,          outer != selected_.rend() ? outer->second + 1 : 0,
-      annotator_.depth(), fields_in_use_, violations};
-  selected_.emplace_back(&constraint, scope);
-  fields_in_use_ += constraint.fields.size();
+void KeyCollector::open_fields(const Selection& selection) {
+  fields_in_use_ += selection.constraint->fields.size();
   while (fields_.size() < fields_in_use_) fields_.emplace_back(key_.budget());
-  for (Field& field : std::span(fields_).subspan(selection.first_field, constraint.fields.size())) {
+  for (Field& field : std::span(fields_).first(fields_in_use_).subspan(selection.first_field)) {
     field.nodes = field.awaited_depth = 0;
     field.is_nillable = false;
   }
-  if (!candidate.has_only_own_attributes) return selections_.push_back(selection);
-  seek_fields(selection, attributes);
-  finish(selection);
 }
 
 bool KeyCollector::seek_fields(const Selection& selection, std::span<TypedAttribute> attributes) {
@@ -121,7 +133,7 @@ bool KeyCollector::seek_fields(const Selection& selection, std::span<TypedAttrib
     const TypedAttribute* taken = nullptr;
     bool is_taken = false;
     for (const plan::KeyPath& path : paths.branches) {
-      if (!leads_here(path, selection.depth)) continue;
+      if (!leads_here(path, selection.depth, 0)) continue;
       is_taken |= !path.attribute;
       for (TypedAttribute& attribute : path.attribute ? attributes : attributes.first(0)) {
         if (&attribute == taken ||
@@ -170,7 +182,8 @@ void KeyCollector::close() {
   auto ending = selections_.end();
   while (ending != selections_.begin() && std::prev(ending)->depth == depth) --ending;
   const std::size_t first_field = ending != selections_.end() ? ending->first_field : fields_in_use_;
-  std::for_each(ending, selections_.end(), [this](const Selection& selection) { finish(selection); });
+  std::for_each(ending, selections_.end(), [this](const Selection& selection) {
+ if (close_fields(selection)) add_tuple(selection); });
   fields_in_use_ = first_field;
   selections_.erase(ending, selections_.end());
   if (scopes_.back().depth == depth) scopes_.pop_back();
@@ -213,25 +226,27 @@ bool KeyCollector::is_referred_to(const Constraint& table, const plan::ElementDe
   return entry->second;
 }
 
-void KeyCollector::finish(const Selection& selection) {
+bool KeyCollector::close_fields(const Selection& selection) {
   const Constraint& constraint = *selection.constraint;
   fields_in_use_ = selection.first_field;
-  if (!is_complete(selection)) return;
+  if (!is_complete(selection)) return false;
   values_.clear();
   for (const Field& field : std::span(fields_).subspan(selection.first_field, constraint.fields.size()))
     values_.append(field.key.view());
-  const Scope& scope = scopes_[selection.scope];
+  return true;
+}
+
+void KeyCollector::add_tuple(const Selection& selection) {
+  const Constraint& constraint = *selection.constraint;
   const std::size_t table = grammar_.rule_of(*constraint.table);
-  if (constraint.refer != nullptr) {
-    about_.clear();
-    about_.put_varint(grammar_.rule_of(constraint));
-    return add(key_levels[scope.level].reference, table, scope.depth, "");
-  }
-  describe_key();
-  add(key_levels[scope.level].key, table, scope.depth, "");
+  const auto key_in = [&](const Scope& scope) { return whole_key(table, annotator_.at(scope.depth).start.order); };
+  const Scope& scope = scopes_[selection.scope];
+  if (constraint.refer != nullptr) return add_reference(key_in(scope), scope.level, grammar_.rule_of(constraint), "");
+  const std::string_view key = key_in(scope);
+  if (constraint.is_referred_to) recent_keys_.add(key);
+  add_key(key, key_levels[scope.level].key, "");
   for (const Scope& outer : std::span(scopes_).first(selection.scope).subspan(selection.first_outer_scope)) {
-    if (is_referred_to(constraint, *outer.element))
-      add(key_levels[outer.level].inner_key, table, outer.depth, "");
+    if (constraint.is_referred_to && is_referred_to(constraint, *outer.element)) add_key(key_in(outer), key_levels[outer.level].inner_key, "");
   }
 }
 
@@ -240,30 +255,31 @@ void KeyCollector::add_id(const Atom& atom, std::string_view attribute) {
   ++matched_[rule];
   values_.clear();
   append_key({&atom, 1}, values_, attribute_keys_);
-  if (atom.role == plan::SimpleType::Role::id) {
-    describe_key();
-  } else {
-    about_.clear();
-    about_.put_varint(rule);
-  }
-  add(atom.role == plan::SimpleType::Role::id ? key_levels[0].key : key_levels[0].reference, rule, 0,
-      attribute);
+  const std::string_view key = whole_key(rule, id_scope_);
+  if (atom.role != plan::SimpleType::Role::id) return add_reference(key, 0, rule, attribute);
+  recent_keys_.add(key);
+  add_key(key, key_levels[0].key, attribute);
 }
 
-void KeyCollector::describe_key() {
-  about_.clear();
-  about_.commit(write_place(about_.prepare(3 * buffer::longest_varint), annotator_.place()));
-  about_.put_varint(annotator_.fresh_order());
-}
-
-void KeyCollector::add(std::string_view kind, std::size_t table, std::size_t depth,
-                       std::string_view attribute) {
+std::string_view KeyCollector::whole_key(std::size_t table, std::uint64_t scope) {
   key_.clear();
   key_.put_varint(table);
-  key_.put_varint(depth > 0 ? annotator_.at(depth).start.order : id_scope_);
+  key_.put_varint(scope);
   key_.append(values_.view());
-  annotator_.add_child(kind, attribute,
-                       {{&annotator_.key_name, key_.view()}, {&annotator_.about_name, about_.view()}});
+  return key_.view();
+}
+
+void KeyCollector::add_key(std::string_view key, std::string_view kind, std::string_view attribute) {
+  std::array<char, 4 * buffer::longest_varint> about;
+  const char* const end = buffer::write_varint(write_place(about.data(), annotator_.place()), annotator_.fresh_order());
+  annotator_.add_child(kind, attribute, {{&annotator_.key_name, key}, {&annotator_.about_name, {about.data(), end}}});
+}
+
+void KeyCollector::add_reference(std::string_view key, std::uint8_t level, std::size_t rule, std::string_view attribute) {
+  if (recent_keys_.contains(key)) return;
+  std::array<char, buffer::longest_varint> about;
+  const char* const end = buffer::write_varint(about.data(), rule);
+  annotator_.add_child(key_levels[level].reference, attribute, {{&annotator_.key_name, key}, {&annotator_.about_name, {about.data(), end}}});
 }
 
 }  // namespace xcsl::stream

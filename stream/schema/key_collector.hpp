@@ -3,6 +3,7 @@
 #include "stream/schema/annotator.hpp"
 #include "stream/schema/compiled_grammar.hpp"
 #include "stream/schema/content_automata.hpp"
+#include "stream/schema/recent_keys.hpp"
 
 namespace xcsl::stream {
 
@@ -37,6 +38,8 @@ class KeyCollector {
 
   // All of these are about the annotator's innermost element.
   void open_scope(const plan::ElementDeclaration& element);
+  /// Returns whether a selector or a field may take it, so that `start` is needed.
+  bool find_selectors();
   /// Returns whether it is a field. `violations` is how many there were before its start tag.
   bool start(std::span<TypedAttribute> attributes, std::uint64_t violations);
   void take_value(const Value& value, bool is_nillable);
@@ -58,7 +61,13 @@ class KeyCollector {
   struct Candidate {
     const Constraint* constraint;
     const plan::KeyPath* path;
-    bool has_only_own_attributes;  // as its fields
+    /// If its fields are all attributes of the selected element: the first candidate with the same ones.
+    const Constraint* own_attributes;
+  };
+
+  struct Selected {
+    const Candidate* candidate;
+    std::size_t scope;
   };
 
   struct Field {
@@ -82,17 +91,21 @@ class KeyCollector {
   };
 
   std::span<const Candidate> candidates(const plan::ElementDeclaration& scope, const Name& name);
-  bool leads_here(const plan::KeyPath& path, std::size_t from_depth) const;
-  void select(const Candidate& candidate, std::size_t scope, std::span<TypedAttribute> attributes,
-              std::uint64_t violations);
+  /// Its last `known_steps` are known to fit.
+  bool leads_here(const plan::KeyPath& path, std::size_t from_depth, std::size_t known_steps) const;
+  void open_fields(const Selection& selection);
   bool seek_fields(const Selection& selection, std::span<TypedAttribute> attributes);
   void take_attribute(TypedAttribute& attribute, Field& field);
   void close();
-  void finish(const Selection& selection);
+  /// Returns whether each has a value, and then puts them into `values_`.
+  bool close_fields(const Selection& selection);
+  void add_tuple(const Selection& selection);
   bool is_complete(const Selection& selection);
   bool is_referred_to(const Constraint& table, const plan::ElementDeclaration& scope);
-  void add(std::string_view kind, std::size_t table, std::size_t depth, std::string_view attribute);
-  void describe_key();
+  /// Of `values_`. It lasts until the next call.
+  std::string_view whole_key(std::size_t table, std::uint64_t scope);
+  void add_key(std::string_view key, std::string_view kind, std::string_view attribute);
+  void add_reference(std::string_view key, std::uint8_t level, std::size_t rule, std::string_view attribute);
 
   const CompiledGrammar& grammar_;
   Annotator& annotator_;
@@ -105,7 +118,7 @@ class KeyCollector {
   buffer::Vector<Selection> selections_;
   buffer::Vector<Field> fields_;  // never shrinks, so that their bytes are used again
   std::size_t fields_in_use_ = 0;
-  buffer::Vector<std::pair<const Constraint*, std::size_t>> selected_;  // by this start tag, with the scope
+  buffer::Vector<Selected> selected_;  // by the start tag at hand
 
   buffer::Arena cache_;
   PairMap<std::span<const Candidate>> candidates_;  // by scope and name
@@ -113,7 +126,7 @@ class KeyCollector {
   buffer::Arena attribute_keys_;
   buffer::Bytes values_;
   buffer::Bytes key_;
-  buffer::Bytes about_;
+  RecentKeys recent_keys_;
 };
 
 }  // namespace xcsl::stream

@@ -16,9 +16,23 @@ using plan::SimpleType;
 using std::partial_ordering;
 using FacetKind = plan::Facet::Kind;
 
+/// Eight bytes at a time. XML has no other character below `!`.
+bool has_white_space(std::string_view text) {
+  constexpr std::uint64_t ones = 0x0101'0101'0101'0101;
+  const auto is_in_word = [&](std::size_t at) {
+    const auto word = load<std::uint64_t>(&text[at]);
+    return ((word - ones * '!') & ~word & ones * 0x80) != 0;
+  };
+  if (text.size() < 8) return std::ranges::any_of(text, is_space);
+  for (std::size_t at = 0; at + 8 < text.size(); at += 8) {
+    if (is_in_word(at)) return true;
+  }
+  return is_in_word(text.size() - 8);
+}
+
 std::string_view with_white_space(SimpleType::WhiteSpace treatment, std::string_view text,
                                   buffer::Arena& arena) {
-  if (treatment == SimpleType::WhiteSpace::preserve) return text;
+  if (treatment == SimpleType::WhiteSpace::preserve || !has_white_space(text)) return text;
   return treatment == SimpleType::WhiteSpace::collapse
              ? normalize_space(text, arena)
              : parse_item(text, ItemType::normalized_string, arena)->bytes;
