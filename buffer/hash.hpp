@@ -9,7 +9,8 @@
 
 namespace xcsl::buffer {
 
-/// The same in each run, for a cache that must not change what a run does, and where a collision costs little.
+/// The same in each run, for a cache that must not change what a run does, and where a collision costs
+/// little.
 std::uint64_t fixed_hash(std::string_view key);
 
 class KeyHasher {

@@ -198,7 +198,7 @@ struct IdentityConstraint {
   std::vector<const IdentityConstraint*> twins;
   const IdentityConstraint* refer = nullptr;  // as a keyref names it
   const IdentityConstraint* table = nullptr;  // the first twin of itself, or of what it refers to
-  bool is_referred_to = false;  // as a table
+  bool is_referred_to = false;                // as a table
   std::string futility;                       // why it can select nothing, if so
 };
 

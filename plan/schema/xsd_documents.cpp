@@ -147,6 +147,10 @@ void XsdDocuments::finish() {
     return grammar_.namespaces.contains(missing.first) || missing.first == schema_namespace ||
            missing.first == instance_namespace;
   });
+  for (const auto& [uri, why_not] : grammar_.missing_namespaces) {
+    const XmlNode& import = *lost_imports_.at(uri);
+    if (import.find("schemaLocation")) warnings_.push_back(diagnostic(import.place(), "warning", fmt::format("a document that uses names {} gets no verdict, since {}", in_namespace(uri), why_not)));
+  }
 }
 
 void XsdDocuments::supply_xml_namespace() {

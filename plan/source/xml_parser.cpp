@@ -154,7 +154,8 @@ class TreeBuilder {
   bool is_in_xsd() const { return open_.size() > 1 && open_[1].uri == schema_namespace; }
 
   void text(const char* data, int length) {
-    if (passed_depth_ > 0 || (is_in_xsd() && trim_space({data, static_cast<std::size_t>(length)}).empty())) return;
+    if (passed_depth_ > 0 || (is_in_xsd() && trim_space({data, static_cast<std::size_t>(length)}).empty()))
+      return;
     std::vector<XmlNode>& siblings = open_.back().children;
     if (siblings.empty() || !siblings.back().is_text()) siblings.push_back(new_node());
     siblings.back().text.append({data, static_cast<std::size_t>(length)}, file_, offset());

@@ -143,7 +143,8 @@ class Pass::Parts {
     const auto report = [this](const Finding& found) { projector_.forward(found); };
     grammar_sink_.emplace(
         *options_.grammars,
-        Annotator::Setting{sink(false), names_, counter_, report, *rules.first_structure_rule, passes_all, rules.grammars.size() + (own ? 1 : 0) == 1},
+        Annotator::Setting{sink(false), names_, counter_, report, *rules.first_structure_rule, passes_all,
+                           rules.grammars.size() + (own ? 1 : 0) == 1},
         std::move(own), grammars_budget_);
   }
 

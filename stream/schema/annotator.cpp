@@ -72,7 +72,8 @@ void Annotator::pass_start(const Element& element, std::span<const Attribute> at
 }
 
 void Annotator::pass_child(const Name& name, std::span<const Attribute> notes) {
-  setting_.next.start_element(name, notes, {innermost().start.position, setting_.counter.set_aside(1 + notes.size())});
+  setting_.next.start_element(name, notes,
+                              {innermost().start.position, setting_.counter.set_aside(1 + notes.size())});
   setting_.next.end_element();
 }
 
@@ -89,17 +90,14 @@ void Annotator::pass_on(std::span<const Attribute> attributes) {
   values_.clear();
 }
 
-void Annotator::report(std::size_t rule, std::string_view attribute, std::string_view message) {
+void Annotator::report_at(std::size_t depth, std::size_t rule, std::string_view attribute, std::string_view message) {
   ++violations_;
   text_.clear();
-  for (const Element& element : open_)
+  for (const Element& element : std::span(open_).first(depth))
     append_path_step(text_, plan::NodeKind::element, element.name->qualified, element.start.sibling);
   if (!attribute.empty()) append_path_step(text_, plan::NodeKind::attribute, attribute, 0);
-  setting_.report({.rule = rule,
-                   .order = innermost().start.order,
-                   .place = place(),
-                   .path = text_.view(),
-                   .message = message});
+  const NodeStart& start = at(depth).start;
+  setting_.report({.rule = rule, .order = start.order, .place = {input_, start.position}, .path = text_.view(), .message = message});
 }
 
 }  // namespace xcsl::stream

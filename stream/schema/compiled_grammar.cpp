@@ -56,7 +56,9 @@ CompiledGrammar::CompiledGrammar(std::shared_ptr<const plan::Grammar> grammar, s
       if (!use->constraint || grammar_->is_dtd) continue;
       const bool has_effects = summary(*use->type).text->has_effects;
       own.has_defaults_with_effects |= has_effects;
-      if (has_effects || !grammar_->assertions.empty() || in_fields.contains(use->name.local) || in_fields.contains(std::nullopt)) own.defaults.push_back(use);
+      if (has_effects || !grammar_->assertions.empty() || in_fields.contains(use->name.local) ||
+          in_fields.contains(std::nullopt))
+        own.defaults.push_back(use);
     }
   }
 }

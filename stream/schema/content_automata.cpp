@@ -154,7 +154,8 @@ ContentAutomata::Match ContentAutomata::recover(Cursor& cursor, const Name& chil
 
 bool ContentAutomata::repeats(const Cursor& cursor, const Name& child) {
   const Model& model = model_of(cursor);
-  return std::ranges::any_of(fits(model, child), [&](const Fit& fit) { return model.content.is_at(set_of(cursor), fit.leaf); });
+  return std::ranges::any_of(fits(model, child),
+                             [&](const Fit& fit) { return model.content.is_at(set_of(cursor), fit.leaf); });
 }
 
 std::vector<const plan::Particle*> ContentAutomata::expected(const Cursor& cursor, bool only_required) {

@@ -33,11 +33,13 @@ void ElementChecker::start(const Name& name, std::span<const Attribute> attribut
     ++skipped_depth_;
     return;
   }
+  if (!stray_kind_.empty()) [[unlikely]] {
+ report_stray(annotator_.depth() - 1);
+}
   last_line_ = annotator_.innermost().start.position.line;
   const ContentAutomata::Match* match = nullptr;
   if (depth_ > 0) [[likely]] {
     Frame& parent = top();
-    parent.has_stray_text = false;
     if (parent.takes_children) match = automata_.step(parent.cursor, name);
     if (match != nullptr && match->wildcard == nullptr) [[likely]] {
       return enter(match->element, attributes);
@@ -56,7 +58,7 @@ inline void ElementChecker::enter(const plan::ElementDeclaration* element,
   Frame& frame = frames_[depth_];
   frame.element = element;
   frame.type = element != nullptr ? element->type : grammar().any_type;
-  frame.is_nil = frame.is_field = frame.has_stray_text = frame.is_spoilt = false;
+  frame.is_nil = frame.is_field = frame.is_spoilt = false;
   const auto is_for_schemas = [](const Attribute& attribute) {
     return attribute.name->uri == plan::instance_namespace;
   };
@@ -117,6 +119,9 @@ void ElementChecker::end() {
     --skipped_depth_;
     return;
   }
+  if (!stray_kind_.empty()) [[unlikely]] {
+ report_stray(annotator_.depth());
+}
   Frame& frame = top();
   if (frame.takes_children && !automata_.may_end(frame.cursor)) [[unlikely]] {
     report_early_end(frame);
@@ -124,9 +129,9 @@ void ElementChecker::end() {
   if (frame.text == Text::kept) {
     end_text(frame);
   } else if (frame.is_field || asserting_ > 0) {
-    hand_on_value(frame, frame.is_spoilt ? ValueKind::invalid
+    hand_on_value(frame, frame.is_spoilt                               ? ValueKind::invalid
                          : frame.is_nil && frame.type->text != nullptr ? ValueKind::nil
-                                         : ValueKind::not_simple);
+                                                                       : ValueKind::not_simple);
   }
   context_.matched[annotator_.rule(plan::StructureRule::value)] +=
       frame.type->content == Content::text ? 1 : 0;

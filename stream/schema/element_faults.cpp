@@ -57,10 +57,12 @@ Declaration ElementChecker::declaration_after_fault(const Name& name) {
     return std::nullopt;
   }
   const auto [uri, local] = name_in(grammar(), name);
+  refuse_if_missing(grammar(), uri, name.qualified);
   const Name spelt{.local = local, .uri = uri};
   const std::string expected = expectation(automata_.expected(parent.cursor, false), &spelt);
-  report(fmt::format("<{}> {} in <{}>{}{}", name.qualified, automata_.repeats(parent.cursor, name) ? "occurs too often" : "is not allowed here", outer,
-                     expected.empty() ? "; expected no more elements" : expected,
+  report(fmt::format("<{}> {} in <{}>{}{}", name.qualified,
+                     automata_.repeats(parent.cursor, name) ? "occurs too often" : "is not allowed here",
+                     outer, expected.empty() ? "; expected no more elements" : expected,
                      cited(declared_at(parent))));
   // It is still checked as far as that is possible, so that its keys are known.
   const ContentAutomata::Match match = automata_.recover(parent.cursor, name);
@@ -153,10 +155,11 @@ bool ElementChecker::is_concrete(const Frame& frame) {
 void ElementChecker::take_text(std::string_view piece) {
   Frame& frame = top();
   if (frame.text != Text::kept) {
-    const bool is_blank = is_white_space(piece);
-    if (is_blank && frame.takes_children)
-      return report_not_standalone("holds white space between its elements", frame.type->at);
-    return report_stray(is_blank ? "white space" : fmt::format("the text \"{}\"", excerpt(trim(piece))));
+    constexpr std::size_t enough_to_show = 512;
+    if (stray_text_.empty()) piece.remove_prefix(std::min(piece.find_first_not_of(white_space), piece.size()));
+    stray_text_ += piece.substr(0, enough_to_show - stray_text_.size());
+    if (!stray_text_.empty() || !frame.takes_children) return note_stray("white space");
+    return report_not_standalone("holds white space between its elements", frame.type->at);
   }
   // There must also be room for a copy without its white space, and for what it decodes to.
   const std::size_t longest = context_.budget.limit() / 6;
@@ -169,27 +172,30 @@ void ElementChecker::take_text(std::string_view piece) {
   text_.append(piece);
 }
 
-void ElementChecker::report_stray(std::string_view what) {
-  Frame& frame = top();
-  if (std::exchange(frame.has_stray_text, true)) return;
-  const bool is_later = last_line_ != annotator_.innermost().start.position.line;
-  const char* const reason = frame.is_nil           ? "is nil"
-                             : frame.takes_children ? "holds only elements"
-                                                    : "must be empty";
-  report(fmt::format("<{}> {}, but has {}{}{}", written_name(), reason, what,
-                     is_later ? fmt::format(" after the tag on line {}", last_line_) : "",
-                     cited(declared_at(frame))));
+void ElementChecker::note_stray(std::string_view kind) {
+  if (stray_kind_.empty()) stray_kind_ = kind;
+}
+
+void ElementChecker::report_stray(std::size_t depth) {
+  const Frame& frame = top();
+  const Annotator::Element& element = annotator_.at(depth);
+  const std::string what = stray_text_.empty() ? std::string(stray_kind_) : fmt::format("the text \"{}\"", excerpt(trim(stray_text_)));
+  const std::string where = last_line_ != element.start.position.line ? fmt::format(" after the tag on line {}", last_line_) : "";
+  const char* const reason = frame.is_nil ? "is nil" : frame.takes_children ? "holds only elements" : "must be empty";
+  annotator_.report_at(depth, annotator_.rule(plan::StructureRule::element), "", fmt::format("<{}> {}, but has {}{}{}", element.name->qualified, reason, what, where, cited(declared_at(frame))));
+  stray_kind_ = {};
+  stray_text_.clear();
 }
 
 void ElementChecker::remark() {
   if (grammar().is_dtd && depth_ > 0 && skipped_depth_ == 0 &&
       top().type->content == plan::TypeDefinition::Content::empty)
-    report_stray("a comment or an instruction");
+    note_stray("a comment or an instruction");
 }
 
 void ElementChecker::escape() {
   if (grammar().is_dtd && skipped_depth_ == 0 && top().text != Text::ignored)
-    report_stray("a CDATA section or a character reference");
+    note_stray("a CDATA section or a character reference");
 }
 
 void ElementChecker::check_standalone(Frame& frame, std::span<const Attribute> attributes) {

@@ -62,15 +62,20 @@ std::span<const KeyCollector::Candidate> KeyCollector::candidates(const plan::El
   for (const Constraint* constraint : scope.identity_constraints) {
     for (const plan::KeyPath& path : constraint->selector.branches) {
       if (constraint->twins.empty() || (!path.steps.empty() && !takes(path.steps.back(), name))) continue;
-      const auto alike = std::ranges::find_if(found, [&](const Candidate& other) { return other.constraint->fields == constraint->fields; });
-      found.push_back({constraint, &path, alike != found.end() ? alike->own_attributes : std::ranges::all_of(constraint->fields, is_own_attribute) ? constraint : nullptr});
+      const auto alike = std::ranges::find_if(
+          found, [&](const Candidate& other) { return other.constraint->fields == constraint->fields; });
+      found.push_back({constraint, &path,
+                       alike != found.end()                                        ? alike->own_attributes
+                       : std::ranges::all_of(constraint->fields, is_own_attribute) ? constraint
+                                                                                   : nullptr});
     }
   }
   auto* const kept = reinterpret_cast<Candidate*>(cache_.allocate(found.size() * sizeof(Candidate)));
   return entry->second = {kept, std::uninitialized_copy(found.begin(), found.end(), kept)};
 }
 
-bool KeyCollector::leads_here(const plan::KeyPath& path, std::size_t from_depth, std::size_t known_steps) const {
+bool KeyCollector::leads_here(const plan::KeyPath& path, std::size_t from_depth,
+                              std::size_t known_steps) const {
   const std::size_t steps = path.steps.size();
   const std::size_t depth = annotator_.depth();
   if (path.is_deep ? depth < from_depth + steps : depth != from_depth + steps) return false;
@@ -84,8 +89,11 @@ bool KeyCollector::find_selectors() {
   selected_.clear();
   for (std::size_t scope = 0; scope < scopes_.size(); ++scope) {
     for (const Candidate& candidate : candidates(*scopes_[scope].element, *annotator_.innermost().name)) {
-      const bool is_taken = !selected_.empty() && selected_.back().candidate->constraint == candidate.constraint && selected_.back().scope == scope;
-      if (!is_taken && leads_here(*candidate.path, scopes_[scope].depth, 1)) selected_.push_back({&candidate, scope});
+      const bool is_taken = !selected_.empty() &&
+                            selected_.back().candidate->constraint == candidate.constraint &&
+                            selected_.back().scope == scope;
+      if (!is_taken && leads_here(*candidate.path, scopes_[scope].depth, 1))
+        selected_.push_back({&candidate, scope});
     }
   }
   return !selected_.empty() || !selections_.empty();
@@ -97,8 +105,12 @@ bool KeyCollector::start(std::span<TypedAttribute> attributes, std::uint64_t vio
   for (auto next = selected_.begin(); next != selected_.end(); ++next) {
     const Constraint& constraint = *next->candidate->constraint;
     for (const Constraint* twin : constraint.twins) ++matched_[grammar_.rule_of(*twin)];
-    const auto outer = std::find_if(std::make_reverse_iterator(next), selected_.rend(), [&](const Selected& each) { return each.candidate->constraint == &constraint; });
-    const Selection selection{&constraint, next->scope, outer != selected_.rend() ? outer->scope + 1 : 0, annotator_.depth(), fields_in_use_, violations};
+    const auto outer =
+        std::find_if(std::make_reverse_iterator(next), selected_.rend(),
+                     [&](const Selected& each) { return each.candidate->constraint == &constraint; });
+    const Selection selection{
+        &constraint,        next->scope,    outer != selected_.rend() ? outer->scope + 1 : 0,
+        annotator_.depth(), fields_in_use_, violations};
     const Constraint* const own_attributes = next->candidate->own_attributes;
     if (own_attributes == nullptr) {
       open_fields(selections_.emplace_back(selection));
@@ -183,7 +195,8 @@ void KeyCollector::close() {
   while (ending != selections_.begin() && std::prev(ending)->depth == depth) --ending;
   const std::size_t first_field = ending != selections_.end() ? ending->first_field : fields_in_use_;
   std::for_each(ending, selections_.end(), [this](const Selection& selection) {
- if (close_fields(selection)) add_tuple(selection); });
+    if (close_fields(selection)) add_tuple(selection);
+  });
   fields_in_use_ = first_field;
   selections_.erase(ending, selections_.end());
   if (scopes_.back().depth == depth) scopes_.pop_back();
@@ -239,14 +252,18 @@ bool KeyCollector::close_fields(const Selection& selection) {
 void KeyCollector::add_tuple(const Selection& selection) {
   const Constraint& constraint = *selection.constraint;
   const std::size_t table = grammar_.rule_of(*constraint.table);
-  const auto key_in = [&](const Scope& scope) { return whole_key(table, annotator_.at(scope.depth).start.order); };
+  const auto key_in = [&](const Scope& scope) {
+    return whole_key(table, annotator_.at(scope.depth).start.order);
+  };
   const Scope& scope = scopes_[selection.scope];
-  if (constraint.refer != nullptr) return add_reference(key_in(scope), scope.level, grammar_.rule_of(constraint), "");
+  if (constraint.refer != nullptr)
+    return add_reference(key_in(scope), scope.level, grammar_.rule_of(constraint), "");
   const std::string_view key = key_in(scope);
   if (constraint.is_referred_to) recent_keys_.add(key);
   add_key(key, key_levels[scope.level].key, "");
   for (const Scope& outer : std::span(scopes_).first(selection.scope).subspan(selection.first_outer_scope)) {
-    if (constraint.is_referred_to && is_referred_to(constraint, *outer.element)) add_key(key_in(outer), key_levels[outer.level].inner_key, "");
+    if (constraint.is_referred_to && is_referred_to(constraint, *outer.element))
+      add_key(key_in(outer), key_levels[outer.level].inner_key, "");
   }
 }
 
@@ -271,15 +288,19 @@ std::string_view KeyCollector::whole_key(std::size_t table, std::uint64_t scope)
 
 void KeyCollector::add_key(std::string_view key, std::string_view kind, std::string_view attribute) {
   std::array<char, 4 * buffer::longest_varint> about;
-  const char* const end = buffer::write_varint(write_place(about.data(), annotator_.place()), annotator_.fresh_order());
-  annotator_.add_child(kind, attribute, {{&annotator_.key_name, key}, {&annotator_.about_name, {about.data(), end}}});
+  const char* const end =
+      buffer::write_varint(write_place(about.data(), annotator_.place()), annotator_.fresh_order());
+  annotator_.add_child(kind, attribute,
+                       {{&annotator_.key_name, key}, {&annotator_.about_name, {about.data(), end}}});
 }
 
-void KeyCollector::add_reference(std::string_view key, std::uint8_t level, std::size_t rule, std::string_view attribute) {
+void KeyCollector::add_reference(std::string_view key, std::uint8_t level, std::size_t rule,
+                                 std::string_view attribute) {
   if (recent_keys_.contains(key)) return;
   std::array<char, buffer::longest_varint> about;
   const char* const end = buffer::write_varint(about.data(), rule);
-  annotator_.add_child(key_levels[level].reference, attribute, {{&annotator_.key_name, key}, {&annotator_.about_name, {about.data(), end}}});
+  annotator_.add_child(key_levels[level].reference, attribute,
+                       {{&annotator_.key_name, key}, {&annotator_.about_name, {about.data(), end}}});
 }
 
 }  // namespace xcsl::stream

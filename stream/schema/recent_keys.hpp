@@ -9,15 +9,17 @@
 
 namespace xcsl::stream {
 
-/// Some of the latest keys, in full. Most references in an export are to something just before them, and one that is
-/// found here need not wait for an index that has spilled.
+/// Some of the latest keys, in full. Most references in an export are to something just before them, and one
+/// that is found here need not wait for an index that has spilled.
 class RecentKeys {
  public:
   explicit RecentKeys(buffer::Budget& budget) : slots_(budget) {}
 
   void add(std::string_view key) {
     if (key.size() > longest) return;
-    if (slots_.empty()) slots_.resize(std::bit_floor(std::clamp<std::size_t>(slots_.get_allocator().budget().limit() / 16 / sizeof(Slot), 1, most)));
+    if (slots_.empty())
+      slots_.resize(std::bit_floor(
+          std::clamp<std::size_t>(slots_.get_allocator().budget().limit() / 16 / sizeof(Slot), 1, most)));
     Slot& slot = slots_[buffer::fixed_hash(key) & (slots_.size() - 1)];
     slot.size = static_cast<std::uint8_t>(key.size());
     buffer::copy_bytes(slot.bytes.data(), key);

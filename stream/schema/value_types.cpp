@@ -201,8 +201,8 @@ inline bool ValueReader::passes(const FacetCheck& check, const ValueType& type, 
 bool ValueReader::read_part(const ValueType& type, std::string_view& text) {
   const SimpleType& definition = *type.definition;
   const std::size_t first_atom = atoms_.size();
-  const auto refuse = [&](const plan::Facet* facet) {
-    flaw_ = {&type, facet, text};
+  const auto refuse = [&](const plan::Facet* facet, bool is_unordered = false) {
+    flaw_ = {&type, facet, text, is_unordered};
     return false;
   };
   text = with_white_space(definition.white_space, text, arena_);
@@ -212,7 +212,9 @@ bool ValueReader::read_part(const ValueType& type, std::string_view& text) {
     for (std::string_view rest = text; !rest.empty();) {
       std::string_view item = rest.substr(0, rest.find(' '));
       rest.remove_prefix(std::min(item.size() + 1, rest.size()));
-      if (!read_part(*type.item, item)) return false;
+      if (read_part(*type.item, item)) continue;
+      flaw_.is_item = true;
+      return false;
     }
   } else {
     const std::string_view written = text;
@@ -226,7 +228,9 @@ bool ValueReader::read_part(const ValueType& type, std::string_view& text) {
     }
   }
   for (const FacetCheck* check : type.checks) {
-    if (!passes(*check, type, text, first_atom)) return refuse(check->facet);
+    if (passes(*check, type, text, first_atom)) continue;
+    const bool is_bound = check->kind >= FacetKind::min_inclusive && check->kind <= FacetKind::max_exclusive;
+    return refuse(check->facet, is_bound && schema_order(atoms_.back().item, check->bound) == partial_ordering::unordered);
   }
   if (!definition.assertions.empty()) asserted_.push_back({&definition, first_atom, atoms_.size()});
   return true;

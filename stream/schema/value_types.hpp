@@ -51,7 +51,9 @@ class ValueReader {
   struct Flaw {
     const ValueType* type;
     const plan::Facet* facet;  // null if the text is no value of the type at all
-    std::string_view text;     // which may be one item of a list
+    std::string_view text;
+    bool is_unordered = false;  // with a bound, as a time without a zone may be
+    bool is_item = false;
   };
 
   /// Atoms that an assertion is about.

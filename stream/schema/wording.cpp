@@ -34,6 +34,7 @@ std::string how_it_breaks(const plan::Facet& facet, const ValueReader::Flaw& fla
     return "does not match the pattern " + some_of(texts_of(facet), "", "", "");
   if (facet.values[0].at.file.empty())
     return fmt::format("is empty, as {} cannot be", builtin_name(*flaw.type->definition));
+  if (flaw.is_unordered) return fmt::format("cannot be put in order with its {} of {}", facet_name(facet.kind), trim(facet.values[0].text));
   // In the order of the kinds.
   constexpr std::string_view ways[] = {"does not have the",
                                        "is shorter than its",
@@ -126,7 +127,8 @@ std::string expectation(const std::vector<const plan::Particle*>& particles, con
                                  : void(wildcard = describe(*particle->wildcard));
   }
   const std::string named = expectation(names, found);
-  return wildcard.empty() ? named
+  const bool is_about_namespace = !named.empty() && !named.starts_with("; expected");
+  return wildcard.empty() || is_about_namespace ? named
                           : fmt::format("{}{} {}", named, named.empty() ? "; expected" : ", or", wildcard);
 }
 
