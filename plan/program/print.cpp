@@ -106,6 +106,7 @@ class TermPrinter {
         (term->text == "sum" && args.size() > 1 && args[1]->op == Op::constant)) {
       return (*this)(args[0]);
     }
+    if (term->text == "typed-value") return fmt::format("data({})", (*this)(args.back()));
     if (term->text == "has-text") return list(args, " = ");
     if (term->text == "cast")
       return fmt::format("{}({})", type_name(static_cast<ItemType>(code(1))), (*this)(args[0]));

@@ -91,9 +91,12 @@ class SchemaTypes final : public xpath3::NodeTypes {
     if (nodes.kind == Expr::Kind::step) return nodes.test;
     if (nodes.kind == Expr::Kind::filter || is_call_of(nodes, Function::only_node))
       return known_test(*nodes.operands[0]);
-    if (nodes.kind != Expr::Kind::set_union) return {};
-    NodeTest common = known_test(*nodes.operands[0]);
-    for (const ExprPtr& branch : nodes.operands) {
+    if (is_call_of(nodes, Function::unbox_nodes) || is_call_of(nodes, Function::box_nodes)) return known_test(*nodes.operands[0]);
+    if (nodes.kind == Expr::Kind::for_each) return known_test(*nodes.operands[1]);
+    if (nodes.kind != Expr::Kind::set_union && nodes.kind != Expr::Kind::conditional) return {};
+    const auto branches = std::span(nodes.operands).subspan(nodes.kind == Expr::Kind::conditional ? 1 : 0);
+    NodeTest common = known_test(*branches[0]);
+    for (const ExprPtr& branch : branches) {
       const NodeTest test = known_test(*branch);
       if (test != common && test != default_of(common))
         common = {test.kind == common.kind ? test.kind : std::nullopt};

@@ -85,7 +85,7 @@ std::string kind_of(const plan::SimpleType& type) {
 std::string describe(const ValueReader::Flaw& flaw, plan::DeclaredAt declaration) {
   const plan::DeclaredAt own = flaw.facet != nullptr ? flaw.facet->values[0].at : plan::DeclaredAt();
   return fmt::format(
-      "\"{}\", which {}{}", excerpt(flaw.text),
+      "{}\"{}\", which {}{}", flaw.is_item ? "a list with " : "", excerpt(flaw.text),
       flaw.facet != nullptr ? how_it_breaks(*flaw.facet, flaw) : "is not " + kind_of(*flaw.type->definition),
       cited(own.file.empty() ? declaration : own));
 }
