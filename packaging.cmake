@@ -23,7 +23,7 @@ set(CPACK_GENERATOR DEB)
 set(CPACK_STRIP_FILES ON)
 set(CPACK_PACKAGE_CONTACT "The xcsl-stream maintainers" CACHE STRING "The package's Maintainer field")
 set(CPACK_PACKAGE_DESCRIPTION
-  "Checks XML against XCSL, Schematron or XTC rules in one pass and under a\nmemory cap. With a static C++ library.")
+  "Checks XML against XML Schema, DTD, XCSL, Schematron or XTC rules in one\npass and under a memory cap. With a static C++ library.")
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION text)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)

@@ -163,14 +163,39 @@ void invoice_against_saxon(double megabytes) {
   std::filesystem::remove("invoice.xml");
 }
 
+/// The other two must find the dump invalid too, and each has its own exit code for that.
+void against_schema_validators(double megabytes) {
+  Table table("schemas", {"Dump", "xcsl-stream", "xmlwf -r", "xmllint --stream", "Xerces-C"});
+  for (const std::string name : {"orders", "keys"}) {
+    DumpFile dump(name, name == "keys" ? megabytes / 5 : megabytes);
+    Counts& planted = dump.faults;
+    const Counts faults =
+        name == "keys"
+            ? Counts{{"unique", planted["unique"] / 2}, {"reference", planted["reference"]}}
+            : Counts{
+                  {"attribute", planted["quantity"]}, {"value", planted["phone"]}, {"gift", planted["gift"]}};
+    const std::string schema = workload_named(name).rules("xsd");
+    // Xerces-C's sample program takes its schema only from the document.
+    run(fmt::format(
+        R"(cp {} schema.xsd && sed -i '1s#>$# xmlns:i="http://www.w3.org/2001/XMLSchema-instance" i:noNamespaceSchemaLocation="schema.xsd">#' {})",
+        shell_word(schema), dump.path));
+    const auto refusing = [&](std::string_view tool, int code) {
+      return cell(measure("sh -c " + shell_word(fmt::format("{} {}; test $? = {}", tool, dump.path, code))));
+    };
+    table.row(
+        {fmt::format("{}, {:.0f} MB", name, dump.megabytes()),
+         cell(validate(schema, "--memory 128M " + dump.path, faults)), cell(measure("xmlwf -r " + dump.path)),
+         refusing("xmllint --stream --noout --schema schema.xsd", 3), refusing("SAX2Count -v=always", 4)});
+  }
+}
+
 void run_parts(const std::vector<std::string>& arguments) {
-  const std::map<std::string, void (*)(double)> parts{{"tools", against_other_tools},
-                                                      {"formats", against_decoders},
-                                                      {"lookup", lookup_in_a_large_document},
-                                                      {"schematron", schematron_against_xcsl},
-                                                      {"invoice", invoice_against_saxon}};
+  const std::map<std::string, void (*)(double)> parts{
+      {"tools", against_other_tools},         {"formats", against_decoders},
+      {"lookup", lookup_in_a_large_document}, {"schematron", schematron_against_xcsl},
+      {"invoice", invoice_against_saxon},     {"schemas", against_schema_validators}};
   if (arguments.size() != 2 || !parts.contains(arguments[0])) {
-    throw std::invalid_argument("usage: compare tools|formats|lookup|schematron|invoice MEGABYTES");
+    throw std::invalid_argument("usage: compare tools|formats|lookup|schematron|invoice|schemas MEGABYTES");
   }
   parts.at(arguments[0])(std::stod(arguments[1]));
 }

@@ -36,7 +36,7 @@ std::string man_page() {
   }
   return fmt::format(R"(.TH XCSL\-STREAM 1 "" "xcsl\-stream {}"
 .SH NAME
-xcsl\-stream \- check XML of any size against XCSL, Schematron or XTC rules
+xcsl\-stream \- check XML of any size against XML Schema, DTD, XCSL, Schematron or XTC rules
 .SH SYNOPSIS
 .B xcsl\-stream
 .RI [ OPTIONS "] " RULES " [" FILE ...]
@@ -46,7 +46,7 @@ xcsl\-stream \- check XML of any size against XCSL, Schematron or XTC rules
 .I RULES
 .br
 .B xcsl\-stream convert
-.RB [ "\-\-to xcsl" | schematron | xslt ]
+.RB [ "\-\-to xcsl" | schematron | xslt | xsd ]
 .I RULES
 .SH DESCRIPTION
 Reads each FILE once, within a fixed amount of memory, and reports each node that breaks a rule.

@@ -44,6 +44,15 @@ std::optional<ItemType> sure_type(const SimpleType* type) {
   return is_integer(type->builtin) ? ItemType::integer : primitive_of(type->builtin);
 }
 
+/// Whether it is the loop that the typer makes of `row/@a`, where `a` may have a default.
+bool is_given_or_supplied(const Expr& loop) {
+  if (loop.kind != Expr::Kind::for_each || !is_call_of(*loop.operands[1], Function::box_nodes)) return false;
+  const Expr& choice = *loop.operands[1]->operands[0];
+  return loop.operands[0]->type == Type::nodes && choice.kind == Expr::Kind::conditional &&
+         is_hidden(choice.operands[2]->test.uri.value_or("")) &&
+         choice.operands[2]->operands[0]->kind != Expr::Kind::step;
+}
+
 class SchemaTypes final : public xpath3::NodeTypes {
  public:
   SchemaTypes(const Grammar& grammar, const VariableTable& variables) : variables_(variables) {
@@ -65,7 +74,10 @@ class SchemaTypes final : public xpath3::NodeTypes {
     if (variables_.resolve(*nodes).kind == Expr::Kind::current || test.kind >= NodeKind::text) return nullptr;
     const auto& types = test.kind == NodeKind::attribute ? attributes_ : elements_;
     const auto known = test.uri && test.local ? types.find({*test.uri, *test.local}) : types.end();
-    return builder.for_each(nodes, [&](const ExprPtr& item) {
+    // The attributes of elements in document order are in that order, and need not be put in it on a tree.
+    const bool is_in_order =
+        is_call_of(*nodes, Function::unbox_nodes) && is_given_or_supplied(*nodes->operands[0]);
+    return builder.for_each(is_in_order ? nodes->operands[0] : nodes, [&](const ExprPtr& item) {
       const ExprPtr node = xpath3::as_nodes(item);
       const ExprPtr value =
           test.kind == NodeKind::attribute ? attribute_value(node)
@@ -91,7 +103,8 @@ class SchemaTypes final : public xpath3::NodeTypes {
     if (nodes.kind == Expr::Kind::step) return nodes.test;
     if (nodes.kind == Expr::Kind::filter || is_call_of(nodes, Function::only_node))
       return known_test(*nodes.operands[0]);
-    if (is_call_of(nodes, Function::unbox_nodes) || is_call_of(nodes, Function::box_nodes)) return known_test(*nodes.operands[0]);
+    if (is_call_of(nodes, Function::unbox_nodes) || is_call_of(nodes, Function::box_nodes))
+      return known_test(*nodes.operands[0]);
     if (nodes.kind == Expr::Kind::for_each) return known_test(*nodes.operands[1]);
     if (nodes.kind != Expr::Kind::set_union && nodes.kind != Expr::Kind::conditional) return {};
     const auto branches = std::span(nodes.operands).subspan(nodes.kind == Expr::Kind::conditional ? 1 : 0);

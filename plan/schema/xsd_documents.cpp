@@ -149,7 +149,10 @@ void XsdDocuments::finish() {
   });
   for (const auto& [uri, why_not] : grammar_.missing_namespaces) {
     const XmlNode& import = *lost_imports_.at(uri);
-    if (import.find("schemaLocation")) warnings_.push_back(diagnostic(import.place(), "warning", fmt::format("a document that uses names {} gets no verdict, since {}", in_namespace(uri), why_not)));
+    if (import.find("schemaLocation"))
+      warnings_.push_back(diagnostic(import.place(), "warning",
+                                     fmt::format("a document that uses names {} gets no verdict, since {}",
+                                                 in_namespace(uri), why_not)));
   }
 }
 

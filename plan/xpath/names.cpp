@@ -84,6 +84,7 @@ std::string not_a_constant(std::string_view what) {
 
 std::string describe(const NodeTest& test) {
   if (!test.kind) return "node()";
+  if (is_hidden(test.uri.value_or(""))) return test.local ? "@" + *test.local : "typed value";
   std::string name = (test.uri && !test.uri->empty() ? "{" + *test.uri + "}" : "") + test.local.value_or("*");
   switch (*test.kind) {
     case NodeKind::root: return "/";

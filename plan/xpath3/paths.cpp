@@ -135,14 +135,21 @@ ExprPtr Typer::step(const Syntax& syntax) {
                          (axis == Axis::attribute && test.uri && test.local) ||
                          std::ranges::any_of(predicates, names_one_position);
   const SequenceType type{ItemType::node, true, !is_single || type_of(*input).may_be_many};
-  const std::optional<NodeTest> supplied = setting_.node_types != nullptr && axis == Axis::attribute ? setting_.node_types->default_of(test) : std::nullopt;
+  const std::optional<NodeTest> supplied = setting_.node_types != nullptr && axis == Axis::attribute
+                                               ? setting_.node_types->default_of(test)
+                                               : std::nullopt;
   if (!supplied) return typed(make::step(input, axis, std::move(test), std::move(predicates)), type);
   // No union, which the planner may widen to `@*`, where a hidden attribute is not found.
   const OfValue given_or_supplied = [&](const ExprPtr& item) {
     const ExprPtr element = as_nodes(item);
-    return typed(make::conditional(exists(make::step(element, axis, test)), make::step(element, axis, test, predicates), make::step(element, axis, *supplied, predicates)), optional_node);
+    return typed(make::conditional(exists(make::step(element, axis, test)),
+                                   make::step(element, axis, test, predicates),
+                                   make::step(element, axis, *supplied, predicates)),
+                 optional_node);
   };
-  return typed(type.may_be_many ? as_nodes(builder_.for_each(input, given_or_supplied)) : given_or_supplied(input), type);
+  return typed(
+      type.may_be_many ? as_nodes(builder_.for_each(input, given_or_supplied)) : given_or_supplied(input),
+      type);
 }
 
 ExprPtr Typer::from_nodes(const ExprPtr& nodes, const Syntax& syntax) {

@@ -17,6 +17,7 @@ class RunRules {
   GrammarSet& grammars() { return grammars_; }
   std::size_t size() const { return grammars_.rule_count(); }
   CompiledRules::Entry operator[](std::size_t number);
+  std::shared_ptr<const void> owner_of_found() const { return found_; }
 
  private:
   struct Found {
@@ -28,7 +29,7 @@ class RunRules {
   const CompiledRules& given_;
   GrammarSet grammars_;
   std::size_t first_index_;
-  std::deque<Found> found_;
+  std::shared_ptr<std::deque<Found>> found_ = std::make_shared<std::deque<Found>>();
 };
 
 }  // namespace xcsl::stream

@@ -52,6 +52,7 @@ Result RunTotals::close(const std::function<void(std::string_view)>& warn) {
       warn(warning);
     }
   }
+  result_.owner = rules_.owner_of_found();
   result_.dtd_files = std::move(dtd_files_);
   return std::move(result_);
 }

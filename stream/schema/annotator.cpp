@@ -90,14 +90,19 @@ void Annotator::pass_on(std::span<const Attribute> attributes) {
   values_.clear();
 }
 
-void Annotator::report_at(std::size_t depth, std::size_t rule, std::string_view attribute, std::string_view message) {
+void Annotator::report_at(std::size_t depth, std::size_t rule, std::string_view attribute,
+                          std::string_view message) {
   ++violations_;
   text_.clear();
   for (const Element& element : std::span(open_).first(depth))
     append_path_step(text_, plan::NodeKind::element, element.name->qualified, element.start.sibling);
   if (!attribute.empty()) append_path_step(text_, plan::NodeKind::attribute, attribute, 0);
   const NodeStart& start = at(depth).start;
-  setting_.report({.rule = rule, .order = start.order, .place = {input_, start.position}, .path = text_.view(), .message = message});
+  setting_.report({.rule = rule,
+                   .order = start.order,
+                   .place = {input_, start.position},
+                   .path = text_.view(),
+                   .message = message});
 }
 
 }  // namespace xcsl::stream

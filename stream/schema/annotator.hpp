@@ -78,7 +78,9 @@ class Annotator {
   void add_child(std::string_view kind, std::string_view attribute, std::initializer_list<Attribute> notes);
 
   /// At the innermost element, or at its attribute of that name.
-  void report(std::size_t rule, std::string_view attribute, std::string_view message) { report_at(depth(), rule, attribute, message); }
+  void report(std::size_t rule, std::string_view attribute, std::string_view message) {
+    report_at(depth(), rule, attribute, message);
+  }
   void report_at(std::size_t depth, std::size_t rule, std::string_view attribute, std::string_view message);
   std::size_t rule(plan::StructureRule which) const {
     return setting_.first_structure_rule + static_cast<std::size_t>(which);

@@ -96,7 +96,8 @@ FacetCheck CompiledGrammar::compile(const Facet& facet, const ValueType& base, V
       refuse(fmt::format("needs {}, not \"{}\"", wanted, excerpt(value.text)));
     };
     if (!applies_to(facet.kind, definition))
-      refuse(fmt::format("does not apply to a value that is {}; remove it, or restrict another base", kind_of(definition)));
+      refuse(fmt::format("does not apply to a value that is {}; remove it, or restrict another base",
+                         kind_of(definition)));
     if (facet.kind <= Facet::Kind::fraction_digits) {
       const std::optional<Item> limit = parse_item(value.text, ItemType::non_negative_integer, arena);
       if (!limit) refuse_value("a whole number");

@@ -34,8 +34,8 @@ void ElementChecker::start(const Name& name, std::span<const Attribute> attribut
     return;
   }
   if (!stray_kind_.empty()) [[unlikely]] {
- report_stray(annotator_.depth() - 1);
-}
+    report_stray(annotator_.depth() - 1);
+  }
   last_line_ = annotator_.innermost().start.position.line;
   const ContentAutomata::Match* match = nullptr;
   if (depth_ > 0) [[likely]] {
@@ -120,8 +120,8 @@ void ElementChecker::end() {
     return;
   }
   if (!stray_kind_.empty()) [[unlikely]] {
- report_stray(annotator_.depth());
-}
+    report_stray(annotator_.depth());
+  }
   Frame& frame = top();
   if (frame.takes_children && !automata_.may_end(frame.cursor)) [[unlikely]] {
     report_early_end(frame);

@@ -21,7 +21,9 @@ class ElementChecker {
   void text(std::string_view piece) {
     if (skipped_depth_ > 0) return;
     const Text treatment = frames_[depth_ - 1].text;
-    if (treatment == Text::ignored || (treatment == Text::white_space && is_white_space(piece) && stray_text_.empty())) return;
+    if (treatment == Text::ignored ||
+        (treatment == Text::white_space && is_white_space(piece) && stray_text_.empty()))
+      return;
     treatment == Text::kept&& piece.size() <= text_.spare() ? text_.append(piece) : take_text(piece);
   }
   /// A comment or an instruction.
@@ -42,7 +44,7 @@ class ElementChecker {
     bool takes_children = false;
     bool is_nil = false;
     bool is_field = false;
-    bool is_spoilt = false;       // by a child that makes its text meaningless
+    bool is_spoilt = false;  // by a child that makes its text meaningless
     ContentAutomata::Cursor cursor;
   };
 
@@ -95,7 +97,8 @@ class ElementChecker {
   std::size_t skipped_depth_ = 0;
   std::size_t asserting_ = 0;    // open elements with assertions
   std::uint64_t last_line_ = 0;  // of a start tag
-  // What should not have come since the last tag. It is reported at the next, so that how it was cut does not show.
+  // What should not have come since the last tag. It is reported at the next, so that how it was cut does not
+  // show.
   std::string_view stray_kind_;
   std::string stray_text_;
   std::string standalone_file_;

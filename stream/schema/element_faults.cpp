@@ -156,7 +156,8 @@ void ElementChecker::take_text(std::string_view piece) {
   Frame& frame = top();
   if (frame.text != Text::kept) {
     constexpr std::size_t enough_to_show = 512;
-    if (stray_text_.empty()) piece.remove_prefix(std::min(piece.find_first_not_of(white_space), piece.size()));
+    if (stray_text_.empty())
+      piece.remove_prefix(std::min(piece.find_first_not_of(white_space), piece.size()));
     stray_text_ += piece.substr(0, enough_to_show - stray_text_.size());
     if (!stray_text_.empty() || !frame.takes_children) return note_stray("white space");
     return report_not_standalone("holds white space between its elements", frame.type->at);
@@ -179,10 +180,16 @@ void ElementChecker::note_stray(std::string_view kind) {
 void ElementChecker::report_stray(std::size_t depth) {
   const Frame& frame = top();
   const Annotator::Element& element = annotator_.at(depth);
-  const std::string what = stray_text_.empty() ? std::string(stray_kind_) : fmt::format("the text \"{}\"", excerpt(trim(stray_text_)));
-  const std::string where = last_line_ != element.start.position.line ? fmt::format(" after the tag on line {}", last_line_) : "";
-  const char* const reason = frame.is_nil ? "is nil" : frame.takes_children ? "holds only elements" : "must be empty";
-  annotator_.report_at(depth, annotator_.rule(plan::StructureRule::element), "", fmt::format("<{}> {}, but has {}{}{}", element.name->qualified, reason, what, where, cited(declared_at(frame))));
+  const std::string what = stray_text_.empty() ? std::string(stray_kind_)
+                                               : fmt::format("the text \"{}\"", excerpt(trim(stray_text_)));
+  const std::string where =
+      last_line_ != element.start.position.line ? fmt::format(" after the tag on line {}", last_line_) : "";
+  const char* const reason = frame.is_nil           ? "is nil"
+                             : frame.takes_children ? "holds only elements"
+                                                    : "must be empty";
+  annotator_.report_at(depth, annotator_.rule(plan::StructureRule::element), "",
+                       fmt::format("<{}> {}, but has {}{}{}", element.name->qualified, reason, what, where,
+                                   cited(declared_at(frame))));
   stray_kind_ = {};
   stray_text_.clear();
 }

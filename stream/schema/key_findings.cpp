@@ -17,7 +17,8 @@ using plan::IdentityConstraint;
 std::string describe_values(buffer::ByteReader& key, const IdentityConstraint* constraint) {
   key.varint();
   if (constraint == nullptr) return fmt::format("\"{}\"", excerpt(take_key_text(key)));
-  if (constraint->fields.size() == 1 && constraint->fields[0].text == ".") return fmt::format("The value \"{}\"", excerpt(take_key_text(key)));
+  if (constraint->fields.size() == 1 && constraint->fields[0].text == ".")
+    return fmt::format("The value \"{}\"", excerpt(take_key_text(key)));
   std::string text;
   for (const IdentityConstraint::Paths& field : constraint->fields)
     text +=

@@ -230,7 +230,8 @@ bool ValueReader::read_part(const ValueType& type, std::string_view& text) {
   for (const FacetCheck* check : type.checks) {
     if (passes(*check, type, text, first_atom)) continue;
     const bool is_bound = check->kind >= FacetKind::min_inclusive && check->kind <= FacetKind::max_exclusive;
-    return refuse(check->facet, is_bound && schema_order(atoms_.back().item, check->bound) == partial_ordering::unordered);
+    return refuse(check->facet,
+                  is_bound && schema_order(atoms_.back().item, check->bound) == partial_ordering::unordered);
   }
   if (!definition.assertions.empty()) asserted_.push_back({&definition, first_atom, atoms_.size()});
   return true;

@@ -34,7 +34,9 @@ std::string how_it_breaks(const plan::Facet& facet, const ValueReader::Flaw& fla
     return "does not match the pattern " + some_of(texts_of(facet), "", "", "");
   if (facet.values[0].at.file.empty())
     return fmt::format("is empty, as {} cannot be", builtin_name(*flaw.type->definition));
-  if (flaw.is_unordered) return fmt::format("cannot be put in order with its {} of {}", facet_name(facet.kind), trim(facet.values[0].text));
+  if (flaw.is_unordered)
+    return fmt::format("cannot be put in order with its {} of {}", facet_name(facet.kind),
+                       trim(facet.values[0].text));
   // In the order of the kinds.
   constexpr std::string_view ways[] = {"does not have the",
                                        "is shorter than its",
@@ -128,8 +130,9 @@ std::string expectation(const std::vector<const plan::Particle*>& particles, con
   }
   const std::string named = expectation(names, found);
   const bool is_about_namespace = !named.empty() && !named.starts_with("; expected");
-  return wildcard.empty() || is_about_namespace ? named
-                          : fmt::format("{}{} {}", named, named.empty() ? "; expected" : ", or", wildcard);
+  return wildcard.empty() || is_about_namespace
+             ? named
+             : fmt::format("{}{} {}", named, named.empty() ? "; expected" : ", or", wildcard);
 }
 
 void refuse_if_missing(const plan::Grammar& grammar, std::string_view uri, std::string_view written) {

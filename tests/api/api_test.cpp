@@ -38,6 +38,20 @@ TEST(Rules, NameTheirMistakes) {
   EXPECT_THROW(Rules::load("absent.xcsl"), RulesError);
 }
 
+TEST(Rules, OfANamedSchemaOutlastTheirValidator) {
+  const ScratchFolder folder;
+  folder.write("s.xsd", R"(<schema xmlns="http://www.w3.org/2001/XMLSchema"><element name="t">
+    <unique name="once"><selector xpath="*"/><field xpath="@n"/></unique></element></schema>)");
+  const std::string path = folder.write("d.xml", R"(<t xmlns:i="http://www.w3.org/2001/XMLSchema-instance"
+    i:noNamespaceSchemaLocation="s.xsd"><a n="1"/><b n="1"/></t>)");
+  const Rules rules = Rules::load_all({}, {.valid = true});
+  const Result result = Validator(rules, {}).validate(path);
+  ASSERT_EQ(result.rules.size(), rules.list().size() + 1);
+  EXPECT_EQ(result.rules.back().rule->id, "once");
+  EXPECT_EQ(result.rules.back().rule->index, rules.list().size());
+  EXPECT_EQ(result.rules.back().violations, 1);
+}
+
 TEST(Rules, ServeSeveralThreads) {
   const Rules rules = sample_rules();
   std::vector<std::uint64_t> violations(4);

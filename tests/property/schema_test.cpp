@@ -27,8 +27,10 @@ class Libxml2Schema {
   bool has_loaded() const { return schema_ != nullptr; }
 
   bool accepts(const std::string& text) const {
-    const std::unique_ptr<xmlDoc, void (*)(xmlDoc*)> document(xmlReadMemory(text.data(), static_cast<int>(text.size()), "", nullptr, 0), xmlFreeDoc);
-    const std::unique_ptr<xmlSchemaValidCtxt, void (*)(xmlSchemaValidCtxt*)> validator(xmlSchemaNewValidCtxt(schema_.get()), xmlSchemaFreeValidCtxt);
+    const std::unique_ptr<xmlDoc, void (*)(xmlDoc*)> document(
+        xmlReadMemory(text.data(), static_cast<int>(text.size()), "", nullptr, 0), xmlFreeDoc);
+    const std::unique_ptr<xmlSchemaValidCtxt, void (*)(xmlSchemaValidCtxt*)> validator(
+        xmlSchemaNewValidCtxt(schema_.get()), xmlSchemaFreeValidCtxt);
     xmlSchemaSetValidStructuredErrors(validator.get(), keep_quiet, nullptr);
     return xmlSchemaValidateDoc(validator.get(), document.get()) == 0;
   }
@@ -40,7 +42,8 @@ class Libxml2Schema {
 };
 
 /// Each as its path, its rule and its message.
-std::multiset<std::string> violations_in(const Rules& rules, const std::string& document, stream::PassOptions options = {}) {
+std::multiset<std::string> violations_in(const Rules& rules, const std::string& document,
+                                         stream::PassOptions options = {}) {
   const CompiledRules& compiled = CompiledRules::of(rules);
   stream::GrammarSet grammars(compiled.plan.rules, compiled.grammars);
   options.memory = std::size_t{48} << 20;
@@ -48,7 +51,8 @@ std::multiset<std::string> violations_in(const Rules& rules, const std::string& 
   stream::PassMonitor monitor;
   std::multiset<std::string> found;
   stream::Pass pass(compiled.plan, options, monitor, [&](const stream::Finding& finding) {
-    found.insert(fmt::format("{} {} {}", finding.path, compiled.plan.rules.rules[finding.rule].id, finding.message));
+    found.insert(
+        fmt::format("{} {} {}", finding.path, compiled.plan.rules.rules[finding.rule].id, finding.message));
   });
   pass.begin_input("input.xml");
   pass.feed(document);
@@ -90,10 +94,12 @@ Model random_model(std::mt19937_64& random, int depth, bool is_group) {
   const std::uint64_t least = random() % 4 * 2 / 3;
   const std::uint64_t spread = random() % 4;
   const std::string most = spread == 3 ? "" : std::to_string(std::max<std::uint64_t>(least + spread, 1));
-  const std::string occurs = fmt::format(R"(minOccurs="{}" maxOccurs="{}")", least, most.empty() ? "unbounded" : most);
+  const std::string occurs =
+      fmt::format(R"(minOccurs="{}" maxOccurs="{}")", least, most.empty() ? "unbounded" : most);
   if (!is_group) {
     const char name = "abc"[random() % 3];
-    return {fmt::format(R"(<element name="{}" {}/>)", name, occurs), fmt::format("{}{{{},{}}}", name, least, most)};
+    return {fmt::format(R"(<element name="{}" {}/>)", name, occurs),
+            fmt::format("{}{{{},{}}}", name, least, most)};
   }
   const bool is_choice = random() % 2 == 0;
   Model parts;
@@ -102,7 +108,8 @@ Model random_model(std::mt19937_64& random, int depth, bool is_group) {
     parts.particle += part.particle;
     parts.pattern += part.pattern + (is_choice && left > 1 ? "|" : "");
   }
-  return {fmt::format("<{0} {1}>{2}</{0}>", is_choice ? "choice" : "sequence", occurs, parts.particle), fmt::format("({}){{{},{}}}", parts.pattern, least, most)};
+  return {fmt::format("<{0} {1}>{2}</{0}>", is_choice ? "choice" : "sequence", occurs, parts.particle),
+          fmt::format("({}){{{},{}}}", parts.pattern, least, most)};
 }
 
 TEST(ContentModels, AcceptWhatTheirRegularExpressionsDo) {
@@ -124,13 +131,18 @@ TEST(ContentModels, AcceptWhatTheirRegularExpressionsDo) {
     std::mt19937_64 random(seed);
     const Model model = random_model(random, 2, true);
     const Rules rules = Rules::parse(
-        fmt::format(R"(<schema xmlns="http://www.w3.org/2001/XMLSchema"><element name="t"><complexType><sequence>
-          <element name="w" maxOccurs="1000"><complexType>{}</complexType></element></sequence></complexType></element></schema>)", model.particle), "schema.xsd");
+        fmt::format(
+            R"(<schema xmlns="http://www.w3.org/2001/XMLSchema"><element name="t"><complexType><sequence>
+          <element name="w" maxOccurs="1000"><complexType>{}</complexType></element></sequence></complexType></element></schema>)",
+            model.particle),
+        "schema.xsd");
     std::set<std::size_t> refused;
-    for (const std::string& violation : violations_in(rules, document)) refused.insert(std::stoul(violation.substr(violation.find("w[") + 2)));
+    for (const std::string& violation : violations_in(rules, document))
+      refused.insert(std::stoul(violation.substr(violation.find("w[") + 2)));
     const RE2 pattern(model.pattern);
     for (std::size_t index = 0; index < words.size(); ++index)
-      ASSERT_EQ(!refused.contains(index + 1), RE2::FullMatch(words[index], pattern)) << "seed " << seed << ": " << words[index] << " in " << model.pattern;
+      ASSERT_EQ(!refused.contains(index + 1), RE2::FullMatch(words[index], pattern))
+          << "seed " << seed << ": " << words[index] << " in " << model.pattern;
   }
 }
 

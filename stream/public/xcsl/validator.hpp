@@ -57,8 +57,9 @@ struct Result {
       rules;  // then `illegal-character` if that is reported, and the keys of schemas that documents named
   std::uint64_t bytes = 0;  // before decompression
   std::uint64_t spilled_bytes = 0;
-  std::uint64_t temporary_disk = 0;  // the most that one input used
-  std::set<std::string> dtd_files;   // and schemas, that were read for the inputs
+  std::uint64_t temporary_disk = 0;   // the most that one input used
+  std::set<std::string> dtd_files;    // and schemas, that were read for the inputs
+  std::shared_ptr<const void> owner;  // of the rules of schemas that documents named
 };
 
 /// Each may be empty. They are called one at a time and in the order of the inputs; only when several files
