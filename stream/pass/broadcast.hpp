@@ -37,13 +37,7 @@ class Broadcast final : public DocumentSink {
   }
   void input_paused() override { to_all(&DocumentSink::input_paused); }
 
- private:
-  template <class Event, class... Arguments>
-  void to_all(Event event, const Arguments&... arguments) {
-    for (DocumentSink* const sink : sinks_) (sink->*event)(arguments...);
-    update_wants();
-  }
-
+  /// Also after a sink has been told something directly.
   void update_wants() {
     wants_ = {false, false, false, false, false};
     for (const DocumentSink* const sink : sinks_) {
@@ -51,6 +45,13 @@ class Broadcast final : public DocumentSink {
            {&Wants::text, &Wants::text_start, &Wants::comments, &Wants::instructions, &Wants::namespaces})
         wants_.*want |= sink->wants().*want;
     }
+  }
+
+ private:
+  template <class Event, class... Arguments>
+  void to_all(Event event, const Arguments&... arguments) {
+    for (DocumentSink* const sink : sinks_) (sink->*event)(arguments...);
+    update_wants();
   }
 
   std::vector<DocumentSink*> sinks_;

@@ -221,6 +221,7 @@ class Pass::Parts {
       counter_.start_root(document + 1);
       projector_.begin_root(document + 1);
       if (retainer_) retainer_->begin_document(document);
+      if (broadcast_) broadcast_->update_wants();
       read(plan_.rules.documents[document], false);
       projector_.end_root();
     }
@@ -234,6 +235,7 @@ class Pass::Parts {
     files_.push_back({input::display_name(name), name == "-" ? "" : name, counter_.last_order()});
     projector_.begin_input(inputs_);
     if (retainer_) retainer_->begin_input(inputs_, input::display_name(name));
+    if (broadcast_) broadcast_->update_wants();
     if (grammar_sink_) grammar_sink_->begin_input(inputs_, name);
     ++inputs_;
   }

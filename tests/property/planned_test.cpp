@@ -8,6 +8,7 @@
 
 #include "plan/xpath/inspect.hpp"
 #include "property/trial.hpp"
+#include "stream/schema/grammar_set.hpp"
 #include "support/planned_run.hpp"
 
 namespace xcsl::tests {
@@ -151,6 +152,34 @@ TEST_P(PlannedRun, AgreesWhenForcedOntoTrees) {
     };
     return fault(plan::Strategy::projected_tree, "projected") +
            fault(plan::Strategy::whole_tree, "unprojected");
+  });
+}
+
+/// It adds every kind of hidden node, and a default.
+constexpr std::string_view meddling_schema = R"(<x:schema xmlns:x="http://www.w3.org/2001/XMLSchema">
+  <x:complexType name="t" mixed="true">
+    <x:sequence><x:any processContents="lax" minOccurs="0" maxOccurs="unbounded"/></x:sequence>
+    <x:attribute name="w" default="1"/><x:anyAttribute processContents="lax"/>
+    <x:assert test="@w = c or reverse(*)[1]/@k = @k"/>
+  </x:complexType>
+  <x:attribute name="k"><x:simpleType><x:restriction base="x:string"><x:assertion test="$value"/></x:restriction></x:simpleType></x:attribute>
+  <x:element name="r" type="t"><x:unique name="r"><x:selector xpath=".//*"/><x:field xpath="@k"/></x:unique></x:element>
+  <x:element name="g" type="t"><x:unique name="g"><x:selector xpath="a|b"/><x:field xpath="c"/></x:unique></x:element>
+  <x:element name="a" type="t"/><x:element name="c" type="x:string"/>
+</x:schema>)";
+
+TEST_P(PlannedRun, SeesNothingOfASchemaBesideIt) {
+  check_property(GetParam(), 20, [](const Case& tried) {
+    const std::string path = tried.folder.path() + "/rules.xml";
+    const auto loader = [&](const std::string& wanted) {
+      return wanted == path ? tried.rules_text : std::string(meddling_schema);
+    };
+    const plan::Plan plan = plan::make_plan(plan::load_rules({"schema.xsd", path}, loader, {}));
+    const auto compiled = stream::compile_grammars(plan.rules);
+    stream::GrammarSet grammars(plan.rules, compiled);
+    Outcome outcome = run_pass(plan, {.grammars = &grammars}, fed(tried.inputs));
+    outcome.rules.erase(outcome.rules.begin(), outcome.rules.end() - std::ssize(tried.expected.rules));
+    return difference(tried.expected, outcome, "beside a schema");
   });
 }
 

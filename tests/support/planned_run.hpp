@@ -39,7 +39,8 @@ inline Outcome run_pass(const plan::Plan& plan, stream::PassOptions options, con
     const std::vector<stream::RuleTally> tallies = pass.tallies();
     for (std::size_t rule = 0; rule < outcome.rules.size(); ++rule) {
       outcome.rules[rule].take(tallies[rule]);
-      if (tallies[rule].violations != outcome.rules[rule].violations.size()) {
+      const bool is_written = plan.rules.rules[rule].kind == plan::Rule::Kind::written;
+      if (is_written && tallies[rule].violations != outcome.rules[rule].violations.size()) {
         outcome.error = fmt::format("rule {} counts {} violations", rule + 1, tallies[rule].violations);
       }
     }
