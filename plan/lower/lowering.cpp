@@ -115,7 +115,7 @@ TermRef Lowering::lower_fold(TermRef folded) {
   const bool or_self = step.axis == Axis::ancestor_or_self;
   const Var var = terms_.fresh();
   const TermRef ancestor = terms_.node(var);
-  state_.routes[var] = ancestors_of(state_.routes_of(origin), step.test, or_self);
+  state_.routes[var] = ancestors_of(terms_, state_.routes_of(origin), step);
   return lower_loop(
       terms_.ancestors(origin, or_self),
       terms_.all({terms_.is(ancestor, step.test), terms_.substitute(step.predicate, step.var, ancestor)}),

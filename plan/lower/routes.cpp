@@ -128,10 +128,13 @@ Routes parents_of(const Routes& routes) {
   return parents;
 }
 
-Routes ancestors_of(const Routes& routes, const NodeTest& test, bool or_self) {
+Routes ancestors_of(Terms& terms, const Routes& routes, const Step& step) {
+  const NodeTest& test = step.test;
+  const bool or_self = step.axis == Axis::ancestor_or_self;
   Routes ancestors;
   for (const Route& route : routes) {
-    add_route(ancestors, {route.document, {{Axis::descendant_or_self, test}}});
+    add_route(ancestors,
+              {route.document, {{Axis::descendant_or_self, test, split_guards(terms, step).guards}}});
     if (or_self && !test.kind && may_be_attribute(route)) add_route(ancestors, route);
   }
   return ancestors;

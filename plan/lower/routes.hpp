@@ -21,7 +21,7 @@ void add_route(Routes& routes, Route route);
 Routes continued(Routes routes, std::span<const Hop> hops);
 /// These two may include more nodes than needed.
 Routes parents_of(const Routes& routes);
-Routes ancestors_of(const Routes& routes, const NodeTest& test, bool or_self);
+Routes ancestors_of(Terms& terms, const Routes& routes, const Step& step);
 
 bool may_be_attribute(const Route& route);
 bool may_be_attribute(const Routes& routes);

@@ -53,6 +53,10 @@ std::size_t character_count(std::string_view text) {
 std::size_t name_length(std::string_view text) {
   std::size_t length = 0;
   while (length < text.size()) {
+    if (is_letter(text[length]) || (length > 0 && is_digit(text[length]))) {
+      ++length;
+      continue;
+    }
     const auto [character, size] = decode_utf8(text.substr(length));
     if (!(length == 0 ? is_name_start(character) : is_name_character(character))) break;
     length += size;

@@ -178,6 +178,10 @@ bool is_in_range(std::string_view integer, ItemType type) {
   if (type <= ItemType::integer) return true;
   const auto& [least, most] =
       bounds[static_cast<int>(type) - static_cast<int>(ItemType::non_positive_integer)];
+  // Most numbers have fewer digits than the bound on their side.
+  if (integer[0] >= '1' && integer[0] <= '9' &&
+      (most.empty() || (integer.size() < most.size() && most[0] != '-')))
+    return true;
   return (least.empty() || compare_decimals(plan::Comparison::greater_equal, integer, least)) &&
          (most.empty() || compare_decimals(plan::Comparison::less_equal, integer, most));
 }
