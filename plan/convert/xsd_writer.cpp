@@ -166,6 +166,7 @@ class XsdWriter {
 
   void mixed_type(const XtcTemplate& rule) {
     std::vector<std::pair<std::string, std::uint64_t>> children;
+    children.reserve(rule.sequence.size() + rule.counts.size());
     for (const std::string& name : rule.sequence) children.emplace_back(name, 1);
     for (const auto& [name, count] : rule.counts) {
       const auto rest = count - static_cast<std::uint64_t>(std::ranges::count(rule.sequence, name));

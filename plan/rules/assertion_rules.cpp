@@ -214,6 +214,7 @@ Rule assertion_rule(RuleCompiler& compiler, const Assertion& assertion, const As
   Confinement(node).depth(*rule.test, 0);
 
   std::vector<std::size_t> numbers;
+  numbers.reserve(types.size());
   for (const TypeDefinition* type : types) numbers.push_back(type->number);
   rule.selector = is_facet
                       ? with_type({NodeKind::element, std::string(annotation::facet)}, {assertion.number})

@@ -255,7 +255,7 @@ struct Grammar {
   ElementDeclaration& add_element(ExpandedName name, DeclaredAt at);
   /// Throws RulesError for one that is too large.
   const Particle& add_particle(Particle particle, DeclaredAt at);
-  DeclaredAt locate(const std::string& file, std::uint64_t line, std::uint64_t column);
+  DeclaredAt locate(const std::string& path, std::uint64_t line, std::uint64_t column);
 
   const SimpleType& builtin(std::string_view name) const {
     return *global_types.find(schema_namespace, name)->text;
