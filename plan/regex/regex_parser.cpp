@@ -133,9 +133,9 @@ class RegexParser {
     return repeat;
   }
 
-  /// In JavaScript any other brace is a character.
+  /// In JavaScript and in a facet, any other brace is a character.
   bool opens_quantity() const {
-    return rest_.starts_with('{') && (is_xpath_ || (rest_.size() > 1 && is_digit(rest_[1])));
+    return rest_.starts_with('{') && ((is_xpath_ && !is_facet_) || (rest_.size() > 1 && is_digit(rest_[1])));
   }
 
   // quantity ::= digits (',' digits?)?

@@ -48,7 +48,11 @@ LoadedXsd read_xsd(const std::vector<std::string>& paths, const XsdSources& sour
 void XsdReader::read() {
   for (std::size_t next = 0; next < documents_.definitions().size(); ++next) {
     const XsdDefinition& definition = documents_.definitions()[next];
-    if (!documents_.is_current(definition)) continue;
+    // The schema for schemas defines the built-in types again, but cannot say what they mean.
+    const bool is_built_in = definition.space == SymbolSpace::type &&
+                             definition.name.uri == schema_namespace &&
+                             grammar_.global_types.find(schema_namespace, definition.name.local) != nullptr;
+    if (is_built_in || !documents_.is_current(definition)) continue;
     switch (definition.space) {
       case SymbolSpace::type: grammar_.global_types.add(definition.name, global_type(definition)); break;
       case SymbolSpace::element:

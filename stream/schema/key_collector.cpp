@@ -108,6 +108,11 @@ bool KeyCollector::start(std::span<TypedAttribute> attributes, std::uint64_t vio
     const auto outer =
         std::find_if(std::make_reverse_iterator(next), selected_.rend(),
                      [&](const Selected& each) { return each.candidate->constraint == &constraint; });
+    // Under `.//row`, a key that is repeated in this scope is repeated in the one around it too.
+    const bool is_covered = outer != selected_.rend() && constraint.refer == nullptr &&
+                            !constraint.is_referred_to &&
+                            std::ranges::all_of(constraint.selector.branches, &plan::KeyPath::is_deep);
+    if (is_covered) continue;
     const Selection selection{
         &constraint,        next->scope,    outer != selected_.rend() ? outer->scope + 1 : 0,
         annotator_.depth(), fields_in_use_, violations};
