@@ -63,6 +63,7 @@ function(xcsl_folder name)
 endfunction()
 
 xcsl_folder(buffer)
+target_link_libraries(xcsl_buffer PUBLIC Threads::Threads PkgConfig::XCSL_CODECS)
 
 xcsl_folder(plan)
 target_link_libraries(xcsl_plan PUBLIC EXPAT::EXPAT PkgConfig::XCSL_TEXT)

@@ -61,6 +61,29 @@ class alignas(cache_line) Budget {
   std::atomic<std::size_t> charges_left_{static_cast<std::size_t>(-1)};
 };
 
+/// Charges a budget, while it lives, for what someone else allocates.
+class Charge {
+ public:
+  explicit Charge(Budget& budget) : budget_(budget) {}
+  Charge(const Charge&) = delete;
+  Charge& operator=(const Charge&) = delete;
+  ~Charge() { clear(); }
+
+  void raise_to(std::size_t bytes) {
+    if (bytes <= bytes_) return;
+    budget_.charge(bytes - bytes_);
+    bytes_ = bytes;
+  }
+  void clear() {
+    budget_.release(bytes_);
+    bytes_ = 0;
+  }
+
+ private:
+  Budget& budget_;
+  std::size_t bytes_ = 0;
+};
+
 /// Lets a standard or Boost container live in a budget.
 template <class T>
 class Allocator {

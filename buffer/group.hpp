@@ -67,15 +67,20 @@ struct Aggregate {
     cell.count += later.count;
   }
 
-  void write(Bytes& out, std::string_view key, const Group& group) const {
-    char* at = out.prepare(4 * longest_varint + sizeof group.number + key.size() + group.data.size() +
-                           group.origin.size());
+  static std::size_t room(std::string_view key, const Group& group) {
+    return 4 * longest_varint + sizeof group.number + key.size() + group.data.size() + group.origin.size();
+  }
+  char* write(char* at, std::string_view key, const Group& group) const {
     at = copy_bytes(write_varint(at, key.size()), key);
     at = write_varint(at, group.count);
     if (has_number) at = copy_bytes(at, {reinterpret_cast<const char*>(&group.number), sizeof group.number});
     if (has_data) at = copy_bytes(write_varint(at, group.data.size()), group.data);
-    out.commit(copy_bytes(write_varint(at, group.origin.size()), group.origin));
+    return copy_bytes(write_varint(at, group.origin.size()), group.origin);
   }
+  void write(Bytes& out, std::string_view key, const Group& group) const {
+    out.commit(write(out.prepare(room(key, group)), key, group));
+  }
+
   /// Returns the key.
   std::string_view read(ByteReader& in, Group& group) const {
     const std::string_view key = in.sized();

@@ -3,6 +3,8 @@
 #include <bit>
 #include <cstddef>
 #include <limits>
+#include <array>
+#include <span>
 
 namespace xcsl::buffer {
 namespace {
@@ -29,11 +31,10 @@ inline std::size_t GroupTable::size_of(Entry::Header header) const {
   return (key_offset_ + header.key_size + header.origin_size + header.data_size + 7) & ~std::size_t{7};
 }
 
-void GroupTable::add(std::string_view key, const Group& group) {
+[[gnu::always_inline]] inline void GroupTable::add(std::string_view key, std::uint64_t key_hash, const Group& group) {
   if (size_ == most_keys_) [[unlikely]] {
     resize(std::max(fewest_slots, 2 * slot_count()));
   }
-  const std::uint64_t key_hash = hash(key);
   Slot& slot = probe(key, key_hash);
   if (slot.entry != 0) {
     if (!group.origin.empty()) keep_first_origin({*this, bytes_of(slot)}, group);
@@ -59,6 +60,32 @@ void GroupTable::add(std::string_view key, const Group& group) {
   std::memcpy(bytes, &header, sizeof header);
   std::memcpy(bytes + sizeof header, &count, sizeof count);
   if (!only_counts) merge_into({*this, bytes}, group);
+}
+
+void GroupTable::add(std::string_view key, const Group& group) { add(key, hash(key), group); }
+
+bool GroupTable::add_all(std::string_view items, std::size_t limit) {
+  // The slots of the next few keys are fetched while these are read.
+  struct Item {
+    std::string_view record;
+    std::uint64_t hash;
+  };
+  std::array<Item, 32> batch;  // NOLINT(cppcoreguidelines-pro-type-member-init)
+  for (ByteReader in(items); !in.done();) {
+    std::size_t count = 0;
+    for (; count < batch.size() && !in.done(); ++count) {
+      const std::string_view record = in.sized();
+      batch[count] = {record, hash(ByteReader(record).sized())};
+      prefetch(slots_ + home(batch[count].hash));
+    }
+    for (const Item& item : std::span(batch).first(count)) {
+      ByteReader record(item.record);
+      Group group;
+      const std::string_view key = aggregate_.read(record, group);
+      add(key, item.hash, group);
+    }
+  }
+  return weight() <= limit || (size_ == 1 && !aggregate_.appends);
 }
 
 /// Items that nest, or that had to wait, do not come in their order.

@@ -64,11 +64,17 @@ class GroupTable {
   ~GroupTable() { release(); }
 
   void add(std::string_view key, const Group& group);
-  [[gnu::always_inline]] Entry find(std::string_view key) const {
+  /// Sized records, each as Aggregate::write makes it. Returns false if the weight then exceeds `limit`, unless
+  /// it is that of one group that does not grow.
+  bool add_all(std::string_view items, std::size_t limit);
+
+  [[gnu::always_inline]] Entry find(std::string_view key, std::uint64_t key_hash) const {
     if (size_ == 0) return {*this, nullptr};
-    const Slot& slot = probe(key, hash(key));
+    const Slot& slot = probe(key, key_hash);
     return {*this, slot.entry != 0 ? bytes_of(slot) : nullptr};
   }
+  [[gnu::always_inline]] Entry find(std::string_view key) const { return find(key, hash(key)); }
+
   void for_each(const GroupVisitor& visit) const;
 
   /// Fetch into the cache what a lookup reads first, and what it reads once that has arrived.
@@ -93,7 +99,9 @@ class GroupTable {
   void clear();
   void release();
 
+  const Aggregate& aggregate() const { return aggregate_; }
   std::size_t size() const { return size_; }
+  std::size_t largest_blob() const { return largest_blob_; }
   std::size_t footprint() const {
     return slot_count() * sizeof(Slot) + entries_.capacity() + blobs_.footprint();
   }
@@ -131,6 +139,7 @@ class GroupTable {
     }
   }
   std::size_t size_of(Entry::Header header) const;
+  void add(std::string_view key, std::uint64_t key_hash, const Group& group);
   void keep_first_origin(Entry entry, const Group& group) const;
   void merge_into(Entry entry, const Group& group);
   void resize(std::size_t slots);

@@ -1,10 +1,11 @@
-// Answers questions to a spilled index. A partition that does not fit in memory is split again with another
+// Answers questions to an index that is behind. A partition that does not fit in memory is split again with another
 // hash function. One key whose rows alone do not fit is set apart, and answered with the spool that holds
 // them. All I/O is sequential within blocks, and memory is one table plus a block for each partition.
 
 #include <deque>
 
 #include "buffer/index.hpp"
+#include <array>
 
 namespace xcsl::buffer {
 namespace {
@@ -15,7 +16,7 @@ constexpr std::size_t entry_overhead = 32;
 constexpr std::size_t ticket_window = 2048;
 constexpr std::uint64_t records_per_heartbeat = 1 << 14;
 
-using Mode = Spool::Reader::Mode;
+using Reading = Spool::Reader::Mode;
 
 std::string_view key_of_item(std::string_view record) { return ByteReader(record).sized(); }
 
@@ -33,19 +34,33 @@ class Index::Join {
       : index_(index),
         allowance_(allowance),
         table_limit_(allowance.memory / 4),
-        table_(index.file_.budget(), index.aggregate_),
-        record_(index.file_.budget()) {}
+        table_(index.space_.file.budget(), index.aggregate_),
+        record_(index.space_.file.budget()) {}
 
   Spool run(Spool& questions) {
-    Vector<Spool>& partitions = index_.partitions_;
-    if (partitions.empty()) {
-      const std::size_t wanted = partitions_for(index_.log_);
-      if (wanted == 1) return join(index_.log_, questions, 1);
-      partitions = spools(wanted);
+    Vector<Spool> parts(record_.budget());
+    parts.reserve(partition_count);
+    std::array<std::size_t, partition_count> part_of{};  // from 1; only partitions with questions have one
+    {
+      Spool::Reader reader(questions, Reading::consume);
+      for (std::string_view question; reader.next(question); beat()) {
+        std::size_t& part = part_of[partition_of(table_.hash(key_of_question(question)))];
+        if (part == 0) {
+          parts.push_back(spool());
+          part = parts.size();
+        }
+        parts[part - 1].add(question);
+      }
     }
-    scatter(index_.log_, Mode::consume, partitions, by_hash(key_of_item, 1, partitions.size()));
-    index_.log_.spill();
-    return join_each(partitions, questions, 1);
+    for (Spool& part : parts) part.spill();
+    PartitionedSpool::Reader reader(record_.budget());
+    for (std::size_t partition = 0; partition < partition_count; ++partition) {
+      if (part_of[partition] == 0) continue;
+      Spool& part = parts[part_of[partition] - 1];
+      part = join_partition(reader, partition, part);
+      allowance_.heartbeat();
+    }
+    return merge(parts);
   }
 
  private:
@@ -59,19 +74,19 @@ class Index::Join {
 
   std::size_t partitions_for(const Spool& items) const {
     const std::size_t most =
-        std::clamp<std::size_t>(allowance_.memory / 3 / index_.file_.block_size(), 2, most_partitions);
+        std::clamp<std::size_t>(allowance_.memory / 3 / index_.space_.file.block_size(), 2, most_partitions);
     const std::uint64_t weight = items.size() + items.count() * entry_overhead;
     return std::min<std::uint64_t>(weight / std::min(table_limit_ / 2 + 1, cached_table) + 1, most);
   }
 
   Spool spool() const {
-    Spool on_disk(index_.file_);
+    Spool on_disk(index_.space_.file);
     on_disk.spill();
     return on_disk;
   }
 
   Vector<Spool> spools(std::size_t count) const {
-    Vector<Spool> made(index_.file_.budget());
+    Vector<Spool> made(index_.space_.file.budget());
     made.reserve(count);
     while (made.size() < count) made.push_back(spool());
     return made;
@@ -81,15 +96,28 @@ class Index::Join {
     if (++records_ % records_per_heartbeat == 0) allowance_.heartbeat();
   }
 
-  void scatter(Spool& from, Mode mode, Vector<Spool>& to, const Router& route) {
+  void scatter(Spool& from, Reading mode, Vector<Spool>& to, const Router& route) {
     Spool::Reader reader(from, mode);
     for (std::string_view record; reader.next(record); beat()) to[route(record)].add(record);
     for (Spool& part : to) part.spill();
   }
 
+  Spool join_partition(PartitionedSpool::Reader& reader, std::size_t partition, Spool& questions) {
+    table_.clear();
+    if (build_table(reader, index_.log_, partition, table_, table_limit_)) return look_up(questions);
+    table_.release();
+    Spool items = spool();
+    reader.records(index_.log_, partition, [&](std::uint64_t, std::string_view item) {
+      items.add(item);
+      beat();
+    });
+    items.spill();
+    return join(items, questions, 1);
+  }
+
   Spool join_each(Vector<Spool>& items, Spool& questions, unsigned salt) {
     Vector<Spool> parts = spools(items.size());
-    scatter(questions, Mode::consume, parts, by_hash(key_of_question, salt, parts.size()));
+    scatter(questions, Reading::consume, parts, by_hash(key_of_question, salt, parts.size()));
     for (std::size_t i = 0; i < parts.size(); ++i) parts[i] = join(items[i], parts[i], salt + 1);
     return merge(parts);
   }
@@ -98,7 +126,7 @@ class Index::Join {
     if (questions.empty()) return spool();
     if (build(items)) return look_up(questions);
 
-    Bytes heaviest(index_.file_.budget());
+    Bytes heaviest(index_.space_.file.budget());
     bool is_hot = false;
     table_.for_each([&](std::string_view key, const Group& group) {
       if (index_.aggregate_.appends && (table_.size() == 1 || group.data.size() > table_limit_ / 8)) {
@@ -109,7 +137,7 @@ class Index::Join {
     table_.release();
     if (is_hot) return set_apart(heaviest.view(), items, questions, salt);
     Vector<Spool> parts = spools(std::max<std::size_t>(partitions_for(items), 2));
-    scatter(items, Mode::keep, parts, by_hash(key_of_item, salt, parts.size()));
+    scatter(items, Reading::keep, parts, by_hash(key_of_item, salt, parts.size()));
     return join_each(parts, questions, salt);
   }
 
@@ -131,14 +159,13 @@ class Index::Join {
   void reply(Spool& answers, std::string_view question, const Group& group) {
     const std::string_view key = key_of_question(question);
     record_.assign(question.substr(0, question.size() - key.size()));
-    index_.aggregate_.write(record_, key, group);
-    if (index_.aggregate_.appends) record_.put_varint(reinterpret_cast<std::uintptr_t>(group.overflow));
+    index_.write_answer(record_, key, group);
     answers.add(record_.view());
   }
 
   Spool look_up(Spool& questions) {
     Spool answers = spool();
-    Spool::Reader reader(questions, Mode::consume);
+    Spool::Reader reader(questions, Reading::consume);
     for (std::string_view question; reader.next(question); beat()) {
       const GroupTable::Entry entry = table_.find(key_of_question(question));
       reply(answers, question, entry ? entry.group() : Group{});
@@ -166,7 +193,7 @@ class Index::Join {
     Vector<Spool> answers = spools(2);
     Spool other_questions = spool();
     {
-      Spool::Reader reader(questions, Mode::consume);
+      Spool::Reader reader(questions, Reading::consume);
       for (std::string_view question; reader.next(question); beat()) {
         key_of_question(question) == hot ? reply(answers[0], question, group) : other_questions.add(question);
       }
@@ -181,7 +208,7 @@ class Index::Join {
   Spool merge(Vector<Spool>& parts) {
     table_.release();
     struct Head {
-      explicit Head(Spool& part) : reader(part, Mode::consume) {}
+      explicit Head(Spool& part) : reader(part, Reading::consume) {}
       Spool::Reader reader;
       std::string_view record;
       std::uint64_t ticket = 0;
@@ -231,6 +258,8 @@ class Index::Join {
 };
 
 Spool Index::answer(Spool& questions, const Allowance& allowance) {
+  if (tables_ != nullptr || first_.size() > 0) spill();
+  log_.seal();
   return Join(*this, allowance).run(questions);
 }
 

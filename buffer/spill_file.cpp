@@ -59,13 +59,19 @@ std::string warning_about_temp_folder(const std::string& folder) {
 SpillFile::SpillFile(Budget& budget, std::string folder)
     : budget_(budget),
       folder_(folder.empty() ? default_folder() : std::move(folder)),
-      block_size_(stride_for(budget) - sizeof(Header)) {}
+      block_size_(stride_for(budget) - sizeof(Header)), stage_size_(budget.limit() / 256), slab_size_(budget.limit() / 128) {}
 
 SpillFile::~SpillFile() {
   if (descriptor_ >= 0) close(descriptor_);
 }
 
 void SpillFile::open() {
+  const std::lock_guard lock(mutex_);
+  if (descriptor_ < 0) create();
+}
+
+void SpillFile::create() {
+  if (is_forbidden_) fail("create", ENOMEM);
   if (on_open_) on_open_();
   descriptor_ = TEMP_FAILURE_RETRY(::open(folder_.c_str(), O_TMPFILE | O_RDWR | O_EXCL | O_CLOEXEC, 0600));
   if (descriptor_ >= 0) return;
@@ -83,7 +89,8 @@ void SpillFile::fail(std::string_view action, int error) const {
 }
 
 SpillFile::Block SpillFile::reserve() {
-  if (descriptor_ < 0) open();
+  const std::lock_guard lock(mutex_);
+  if (descriptor_ < 0) create();
   if (first_free_ == no_block) return blocks_++;
   Header header{};
   const ssize_t got = TEMP_FAILURE_RETRY(
@@ -93,8 +100,7 @@ SpillFile::Block SpillFile::reserve() {
 }
 
 void SpillFile::write(Block block, Block next, std::string_view bytes) {
-  if (writes_left_ == 0) fail("write", ENOSPC);
-  --writes_left_;
+  if (writes_++ >= most_writes_) fail("write", ENOSPC);
   Header header{next, bytes.size()};
   const std::array<iovec, 2> parts{
       {{&header, sizeof header}, {const_cast<char*>(bytes.data()), bytes.size()}}};
@@ -117,6 +123,7 @@ SpillFile::Block SpillFile::read(Block block, Bytes& bytes) const {
 }
 
 void SpillFile::free(Block first, Block last) noexcept {
+  const std::lock_guard lock(mutex_);
   Header header{first_free_, 0};
   // If the link cannot be written the chain is merely not used again.
   const std::array<iovec, 2> parts{{{&header, sizeof header}, {nullptr, 0}}};

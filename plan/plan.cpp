@@ -3,6 +3,7 @@
 #include "plan/lower/assemble.hpp"
 #include "plan/lower/describe.hpp"
 #include "plan/lower/rule_jobs.hpp"
+#include "plan/lower/timing.hpp"
 
 namespace xcsl::plan {
 namespace {
@@ -64,6 +65,7 @@ Plan make_plan(RuleSet rules, Strategy strategy) {
   }
   terms->unlimit();
   plan.program = assemble(*terms, state.taps, std::move(jobs));
+  classify_reads(plan.program, plan.rules);
   plan.program.terms = terms;
   return plan;
 }

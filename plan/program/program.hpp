@@ -47,6 +47,8 @@ struct Tap {
   bool at_root = false;
   bool counts_open_items = false;  // items nest and are fed at their ends, so they arrive out of order
   bool remembers_origin = false;   // where each key first occurred
+  bool watched = false;            // some job needs all that it has been fed so far; see Job::watches
+  bool peeked = false;             // a lazy job can spare a context the wait if its key has come
 
   Routes scope;
   /// How far below its scope each item is. If that varies, the feeder runs once for each scope above the
@@ -107,6 +109,16 @@ struct Job {
   std::vector<TermRef> slots;
   JobBody parked;
   std::vector<TapId> held;  // that a parked context may read or feed
+
+  /// A rule that cannot fail on what an index holds before it is final, or need not. It looks there only to drop
+  /// contexts that pass, so its report is the same however far that index has got.
+  bool is_lazy = false;
+  std::vector<TapId> reads;
+  /// Those of them whose state at the moment decides its result, or when that comes.
+  std::vector<TapId> watches;
+  /// The slot of keys by which a rule's parked contexts are partitioned, and the taps that get no other keys.
+  std::optional<std::uint32_t> probe_slot;
+  std::vector<TapId> probed;
 
   std::vector<KeyHint> hints;
   std::vector<KeyHint> parked_hints;

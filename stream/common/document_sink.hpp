@@ -5,6 +5,7 @@
 #include <string_view>
 
 #include "stream/common/run_error.hpp"
+#include "plan/xpath/expr.hpp"
 
 namespace xcsl::stream {
 
@@ -36,6 +37,17 @@ struct NodeStart {
   Position position;
   std::uint64_t order = 0;    // grows in document order; an element's attributes have the orders that follow
   std::uint64_t sibling = 0;  // among the siblings of its name or kind, from 1
+};
+
+/// How many children of one kind, and for elements of one spelling, a node has.
+struct SiblingCount {
+  bool counts(plan::NodeKind of_kind, const Name* of_name) const {
+    return kind == of_kind && (kind != plan::NodeKind::element || name->spelling == of_name->spelling);
+  }
+
+  plan::NodeKind kind;
+  const Name* name;
+  std::uint64_t count;
 };
 
 /// Roots have orders known beforehand, below all others, because a rule in any document may mention any root.

@@ -69,18 +69,25 @@ const Code* ClosureCompiler::once_per_node(TermRef term, const Code* code) {
   return by_type(term->type, [&]<class T>(T) {
     struct Known {
       std::uint64_t order = 0;
+      bool has_peeked = false;
       T value{};
       std::array<char, 40> bytes{};  // a longer text is computed again
     };
     return make([code, known = std::make_shared<Known>()](Evaluation& e) -> T {
-      if (known->order == e.event->order) return known->value;
+      if (known->order == e.event->order && (e.may_peek || !known->has_peeked)) {
+        e.has_peeked |= known->has_peeked;
+        return known->value;
+      }
+      const bool had_peeked = std::exchange(e.has_peeked, false);
       T value = code->template as<T>(e);
+      const bool has_peeked = std::exchange(e.has_peeked, e.has_peeked || had_peeked);
       if (!is_settled(e)) return value;
       if constexpr (std::is_same_v<T, std::string_view>) {
         if (value.size() > known->bytes.size()) return value;
         value = {known->bytes.data(), buffer::copy_bytes(known->bytes.data(), value)};
       }
       known->order = e.event->order;
+      known->has_peeked = has_peeked;
       return known->value = value;
     });
   });

@@ -65,15 +65,23 @@ class ClosureCompiler::TapReader {
     if (store == nullptr) return keys_may_be_none_ && keys_(e).empty() ? of(tap_.empty) : finish(tap_.empty);
     if (keys_.code() == nullptr)
       return store->cell.count > 0 ? finish(store->cell.group()) : finish(tap_.empty);
-    if (keys_may_block_ || e.blocked != no_depth || store->index->spilled()) return of((*this)(e));
+    const bool is_peek = finality != Finality::reached;
+    const buffer::GroupTable* joined = nullptr;
+    if (keys_may_block_ || e.blocked != no_depth ||
+        (is_peek ? !e.may_peek : store->index->is_behind() && (joined = e.joined_table(*store->index)) == nullptr))
+      return of((*this)(e));
 
     const std::string_view keys = keys_(e);
-    if (keys.empty()) return of(tap_.empty);  // no item can ever match
+    if (keys.empty()) {
+      e.has_peeked |= is_peek && !keys_may_be_none_;
+      return of(tap_.empty);  // no item can ever match
+    }
     buffer::ByteReader in(keys);
     const std::string_view key = in.sized();
     if (!in.done()) return of((*this)(e));
-    const buffer::GroupTable::Entry entry = store->index->table().find(key);
+    const buffer::GroupTable::Entry entry = joined != nullptr ? joined->find(key) : store->index->find(key);
     if (!entry) return finish(tap_.empty);
+    e.has_peeked |= is_peek;
     return finish(entry.group());
   }
 
@@ -115,12 +123,21 @@ class ClosureCompiler::TapReader {
     const Store* store = tap_.at(depth);
     const bool ended = has_ended(e, depth);
     const Finality finality = finality_of(store, ended);
+    // A lane may have no store where the pass has one, so only a peek may show whether there is any.
+    const bool is_early = finality != Finality::reached && keys_.code() != nullptr;
+    if (is_early && !(peeks_ && e.may_peek)) store = nullptr;
+    if (is_early && store == nullptr && keys_may_be_none_ && keys_(e).empty()) return tap_.empty;
+    e.has_peeked |= is_early && store != nullptr;
     Group group = tap_.empty;
     if (store != nullptr) e.problem.add(store->problem.bytes());
     if (store != nullptr && keys_.code() == nullptr) {
       if (store->cell.count > 0) group = store->cell.group();
-    } else if (store != nullptr && (finality == Finality::reached || (peeks_ && !store->has_spilled()))) {
+    } else if (store != nullptr && !is_early) {
+      // Whether a context must wait for an index of its own node should not depend on how that was fed.
+      if (e.event != nullptr && depth == e.closing) store->index->catch_up();
       if (!look_up(e, *store, depth, 0, group)) return group;
+    } else if (store != nullptr && (store->problems_by_key == nullptr || !store->problems_by_key->is_behind())) {
+      if (!look_up(e, *store, no_depth, 0, group)) return group;
     }
     if (!is_final(finality, group)) {
       e.block(ended ? e.parking.outermost(tap_.tap.feeder) : depth);
@@ -136,29 +153,28 @@ class ClosureCompiler::TapReader {
       return group;
     }
     look_up(e, *tap_.archive,
-            tap_.archive->has_spilled() && !e.completes_with_scope ? e.taps.archive_home(tap_) : e.resolving,
+            tap_.archive->has_spilled() && !e.completes_with_scope ? e.taps.archive_home(tap_) : e.closing,
             scope, group);
     return group;
   }
 
-  /// Returns false if it is blocked. A spilled index is asked only at the end of `home`, so that it is read
-  /// once for all its readers. `archived` is the scope's order, or 0 for a scope's own index.
+  /// Returns false if it is blocked. An index that is behind is asked only at the end of `home`, so that it is
+  /// read once for all its readers; without a home, its start will do. `archived` is the scope's order, or 0 for a
+  /// scope's own index.
   bool look_up(Evaluation& e, const Store& store, Depth home, std::uint64_t archived, Group& result) const {
-    if (store.has_spilled() && e.resolving != home) {
-      e.block(home);
-      return false;
-    }
     const BlockWatch watch(e);
     constexpr std::string_view one_empty_key("\0", 1);
     const std::string_view keys = keys_.code() != nullptr ? keys_(e) : one_empty_key;
     if (watch.blocked()) return false;
 
     const auto find = [&](buffer::Index& index, std::string_view key) {
+      const bool is_only_key = with_prefix(key.size()) == keys.size();
       if (archived != 0) key = Taps::archived_key(archived, key, e.scratch);
+      const buffer::GroupTable* joined = is_only_key ? e.joined_table(index) : nullptr;
       Group group;
-      if (!index.spilled()) {
-        if (const auto entry = index.table().find(key)) group = entry.group();
-      } else if (!e.deferred_probes.find(index, key, group)) {
+      if (joined != nullptr || !index.is_behind() || home == no_depth) {
+        if (const auto entry = joined != nullptr ? joined->find(key) : index.find(key)) group = entry.group();
+      } else if (e.resolving != home || !e.deferred_probes.find(index, key, group)) {
         e.block(home);
       }
       return group;
@@ -169,7 +185,8 @@ class ClosureCompiler::TapReader {
     std::size_t found = 0;
     for_each_key(keys, e.scratch, [&](std::string_view key) {
       if (problems != nullptr) e.problem.add(find(*problems, key).data);
-      const Group group = find(*store.index, key);
+      Group group = find(*store.index, key);
+      if (group.count == 0 && archived != 0 && archived <= store.imported_until) group = find(*store.imported, key);
       if (group.count == 0) return;
       if (++found == 1) {
         result = group;

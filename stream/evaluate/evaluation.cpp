@@ -1,6 +1,6 @@
 #include "stream/evaluate/evaluation.hpp"
 
-#include "stream/common/finding_codec.hpp"
+#include "stream/store/locator.hpp"
 
 namespace xcsl::stream {
 
@@ -11,9 +11,9 @@ void Evaluation::note_unreadable(plan::Function reader, std::string_view text, c
     met.order = node->order;
     met.position = node->position;
   } else {
-    buffer::ByteReader in(parked_context);
-    met.order = in.packed();
-    met.position = read_place(in).position;
+    const Locator parked = Locator::read(locator);
+    met.order = parked.order;
+    met.position = parked.place.position;
   }
   problem = Problem::unreadable(met, holder != nullptr);
 }

@@ -29,6 +29,13 @@ struct Evaluation {
 
   void block(Depth until) { blocked = std::max(blocked, until); }
 
+  const buffer::GroupTable* joined_table(const buffer::Index& index) const {
+    for (const auto& [each, table] : joined) {
+      if (each == &index) return table;
+    }
+    return nullptr;
+  }
+
   /// The text is `holder`'s, or without one was computed.
   [[gnu::cold]] void note_unreadable(plan::Function reader, std::string_view text, const NodeEvent* holder);
   [[gnu::cold]] void note_error(const RunError& error) { problem.add(Problem::error(error).bytes()); }
@@ -55,6 +62,9 @@ struct Evaluation {
   std::uint32_t document = 0;
   bool ends_input = false;
   bool completes_with_scope = false;  // see plan::Job
+  // For a lazy job; see plan::Job.
+  bool may_peek = true;     // at an index that is not final
+  bool has_peeked = false;  // and has seen something that an empty one would not show
   Problem problem;  // the first that the term has met; it means nothing while the term is blocked
 
   const NodeEvent* event = nullptr;  // of the job's node; null for a parked context
@@ -64,7 +74,9 @@ struct Evaluation {
   // Of a parked context.
   std::vector<Scalar> slots;
   std::string_view slot_problems;   // each a slot's number and the bytes of its Problem
-  std::string_view parked_context;  // begins with its order and place; seldom needed
+  std::string_view locator;
+  /// In a Sieve: indexes that are behind, each with the table of the context's partition.
+  std::vector<std::pair<const buffer::Index*, const buffer::GroupTable*>> joined;
 };
 
 /// Finds out whether a part of a term is blocked, whatever came before it.

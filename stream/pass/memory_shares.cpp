@@ -20,4 +20,9 @@ MemoryShares::MemoryShares(const plan::Plan& plan, std::size_t memory) {
   lendable = spare - lendable_to_schemas;
 }
 
+unsigned MemoryShares::affordable_threads(unsigned wanted) const {
+  constexpr std::size_t per_thread = std::size_t{4} << 20;
+  return static_cast<unsigned>(std::min<std::size_t>(wanted, engine / per_thread + 1));
+}
+
 }  // namespace xcsl::stream

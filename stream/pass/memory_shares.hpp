@@ -9,6 +9,9 @@ namespace xcsl::stream {
 struct MemoryShares {
   MemoryShares(const plan::Plan& plan, std::size_t memory);
 
+  /// How many of so many threads may work on the engine's share.
+  unsigned affordable_threads(unsigned wanted) const;
+
   std::size_t input;     // decompression, the parser, names
   std::size_t events;    // the automaton, batches, open start tags
   std::size_t grammars;  // their automata, and the text that is being checked

@@ -11,6 +11,7 @@
 #include "stream/schema/grammar_sink.hpp"
 #include "stream/schema/key_findings.hpp"
 #include "stream/tree/retainer.hpp"
+#include "stream/chunk/chunk_splitter.hpp"
 
 namespace xcsl::stream {
 namespace {
@@ -35,9 +36,11 @@ class Pass::Parts {
         options_(std::move(options)),
         monitor_(monitor),
         shares_(plan, options_.memory),
+        sizes_(plan, options_, shares_.input, shares_.engine),
+        workers_(sizes_.lanes > 0 ? sizes_.lanes : shares_.affordable_threads(options_.threads)),
         attribute_ids_(plan.program),
         projector_(plan, attribute_ids_, events_budget_),
-        engine_(plan, attribute_ids_, options_, context_, engine_budget_, events_budget_, monitor,
+        engine_(plan, attribute_ids_, options_, context_, engine_budget_, events_budget_, workers_, monitor,
                 explaining_keys(std::move(sink))) {
     projector_.set_outlet(direct_outlet(consume_));
     if (plan.rules.uses_xpath3) context_.set_clock(options_.start);
@@ -83,6 +86,7 @@ class Pass::Parts {
       if (retainer_) retainer_->finish();
       projector_.end_root();
     });
+    monitor_.parallel_nanoseconds += workers_.parallel_time().count();
   }
 
   std::vector<RuleTally> tallies() const {
@@ -200,14 +204,24 @@ class Pass::Parts {
     return options;
   }
 
+  std::unique_ptr<ChunkSplitter> make_splitter(input::DocumentParser& parser) {
+    return std::make_unique<ChunkSplitter>(
+        Stages{plan_, attribute_ids_, options_, sizes_, context_, monitor_, workers_, input_budget_, engine_budget_, names_, counter_,
+               grammar_sink_ ? &*grammar_sink_ : nullptr, projector_, engine_},
+        parser);
+  }
+
+  /// An input that cannot be read in chunks gets a thread for the reader and one for the engine.
   void read(const std::string& path, bool is_input) {
+    const bool splits = is_input && sizes_.lanes > 0;
     const BatchProducer produce = [&](const BatchOutlet& outlet, const std::atomic<bool>& halt) {
       projector_.set_outlet(outlet);
-      const InputOptions options = input_options(is_input, halt);
+      InputOptions options = input_options(is_input, halt);
+      if (splits) options.make_splitter = [this](input::DocumentParser& parser) { return make_splitter(parser); };
       flushing(
           [&] { DocumentReader(path, options, names_, counter_, input_budget_, sink(is_input)).read_all(); });
     };
-    options_.threads > 1 ? run_pipeline(produce, consume_, monitor_.stop, events_budget_)
+    options_.threads > 1 && !splits ? run_pipeline(produce, consume_, monitor_.stop, events_budget_)
                          : produce(direct_outlet(consume_), monitor_.stop);
     projector_.set_outlet(direct_outlet(consume_));
   }
@@ -244,6 +258,8 @@ class Pass::Parts {
   const PassOptions options_;
   PassMonitor& monitor_;
   const MemoryShares shares_;
+  const ChunkSizes sizes_;
+  buffer::Workers workers_;
   RunContext context_;
   buffer::Budget input_budget_{shares_.input};
   buffer::Budget events_budget_{shares_.events};

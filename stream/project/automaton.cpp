@@ -203,6 +203,7 @@ Automaton::State& Automaton::state_of(std::vector<std::uint32_t> places) {
     state.actions.collects_text = state.actions.collects_text || waypoint.actions.collects_text;
   }
   state.actions.any = has_work(state.actions);
+  state.actions.number = static_cast<std::uint32_t>(states_.size());
   sort_unique(state.actions.keys);
   std::size_t numbers = places.capacity() + 2 * state.actions.keys.capacity();
   for (const auto list : action_lists) {

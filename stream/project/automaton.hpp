@@ -33,6 +33,8 @@ class Automaton {
   ~Automaton() { budget_.release(charged_); }
 
   State& root(std::uint32_t document);
+  /// Places mean the same in all automata of one program.
+  State& state_of(std::vector<std::uint32_t> places);
   State& element(State& parent, const NodeEvent& event) {
     return follow(parent, symbols_.of_element(*event.name), event);
   }
@@ -74,7 +76,7 @@ class Automaton {
 
   Actions& actions_at(const plan::Route& route);
   State& learn(State& from, Symbols::Symbol symbol, const NodeEvent& event);
-  State& state_of(std::vector<std::uint32_t> places);
+  
   bool ends_at_leaf(std::uint32_t waypoint, plan::NodeKind kind) const;
   Decision& decision_at(std::vector<Decision*>& decisions, std::size_t index);
   void charge(std::size_t bytes);

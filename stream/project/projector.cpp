@@ -117,6 +117,21 @@ inline void Projector::end_text_node() {
   }
 }
 
+Projector::Seam Projector::reach_seam() {
+  end_text_node();
+  update_wants();
+  flush();
+  return {levels_.back().state->places, skipped_depth_, collecting_ > 0, input_, order_};
+}
+
+void Projector::continue_from(const Seam& seam) {
+  levels_.push_back({&automaton_.state_of(*seam.places), 0, 0});
+  skipped_depth_ = seam.skipped_depth;
+  collecting_ = seam.collects_text ? 1 : 0;
+  input_ = seam.input;
+  update_wants();
+}
+
 void Projector::begin_root(std::uint32_t document) {
   NodeEvent& event =
       draft(EventType::start, NodeKind::root, nullptr, {{1, 1}, root_order(document), document}, 0, 0);

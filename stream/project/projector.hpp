@@ -10,6 +10,15 @@ namespace xcsl::stream {
 /// Runs the automaton over a document, and writes the nodes that jobs need into batches of events.
 class alignas(buffer::cache_line) Projector final : public DocumentSink {
  public:
+  /// How things stand before a start tag, for another projector to go on from.
+  struct Seam {
+    const std::vector<std::uint32_t>* places;
+    std::uint64_t skipped_depth;
+    bool collects_text;
+    std::size_t input;
+    std::uint64_t order;
+  };
+
   Projector(const plan::Plan& plan, const AttributeIds& attribute_ids, buffer::Budget& budget);
 
   void set_outlet(BatchOutlet outlet) { outlet_ = std::move(outlet); }
@@ -21,6 +30,14 @@ class alignas(buffer::cache_line) Projector final : public DocumentSink {
   void warn(std::string_view message) { write_bytes(EventType::warning, message); }
   void take_from_engine(std::size_t bytes);
   void flush();
+
+  /// A start tag comes next. Hands on all before it.
+  Seam reach_seam();
+  void continue_from(const Seam& seam);
+  /// Others have projected the nodes up to that order.
+  void skip_to(std::uint64_t order) { order_ = std::max(order_, order); }
+
+
   bool reads_attribute(const Name& name) override;
   void declare_namespaces(std::span<const NamespaceDeclaration>) override {}
   void start_element(const Name& name, std::span<const Attribute> attributes,

@@ -7,25 +7,26 @@
 namespace xcsl::stream {
 
 Engine::Engine(const plan::Plan& plan, const AttributeIds& attribute_ids, const PassOptions& options,
-               const RunContext& context, buffer::Budget& budget, buffer::Budget& batch_budget,
+               const RunContext& context, buffer::Budget& budget, buffer::Budget& batch_budget, buffer::Workers& workers,
                PassMonitor& monitor, FindingSink sink)
     : rules_(plan.rules),
       options_(options),
       monitor_(monitor),
-      sink_([this, deliver = std::move(sink)](const Finding& finding) {
-        in_sink_ = true;
+      outlet_(std::move(sink)),
+      sink_([this](const Finding& finding) {
+        deliver_replayed(turn());
         deliver(finding);
-        in_sink_ = false;
       }),
       tallies_(rules_.rules.size() + 1),
       file_(budget, options.temp_dir),
+      space_{file_, workers, options.cached_keys},
       nodes_(budget, batch_budget),
       parking_(plan.program.jobs.size(), nodes_, file_),
-      taps_(plan.program, nodes_, parking_, file_),
+      taps_(plan.program, nodes_, parking_, space_),
       deferred_probes_(file_),
-      spill_policy_(budget, taps_, parking_, deferred_probes_, options.spill_always),
+      spill_policy_(space_, taps_, parking_, deferred_probes_, nodes_, options.spill_always),
       evaluation_(nodes_, taps_, parking_, deferred_probes_, budget, context),
-      runner_(plan.program, attribute_ids, evaluation_, spill_policy_, options.threads, file_, monitor,
+      runner_(plan.program, attribute_ids, evaluation_, spill_policy_, space_, monitor,
               tallies_, sink_) {
   file_.fail_after(options.fail_write_after);
   // A folder that was named has had its warning before the run. The default one may never be needed.
@@ -36,10 +37,10 @@ Engine::Engine(const plan::Plan& plan, const AttributeIds& attribute_ids, const 
   });
 }
 
-void Engine::consume(std::string_view batch) {
+template <class Work>
+void Engine::explaining_failure(const Work& work) {
   try {
-    consume_events(batch);
-    nodes_.pin();
+    work();
   } catch (const buffer::OutOfBudget&) {
     if (in_sink_) throw;
     fail("what it needs at once does not fit in memory, and cannot spill to disk. Raise --memory");
@@ -52,7 +53,56 @@ void Engine::consume(std::string_view batch) {
   }
 }
 
-void Engine::fail(std::string_view cause) const {
+void Engine::consume(std::string_view batch) {
+  explaining_failure([&] {
+    consume_events(batch);
+    nodes_.pin();
+    runner_.tend_indexes();
+  });
+}
+
+void Engine::replay(std::string_view batch, std::string_view findings) {
+  replayed_ = buffer::ByteReader(findings);
+  explaining_failure([&] { consume_events(batch); });
+  deliver_replayed(std::nullopt);
+}
+
+void Engine::merge(std::span<StoreDelta> stores, std::span<QueueDelta> queues, const ChunkBase& base, std::uint64_t last_order) {
+  explaining_failure([&] {
+    for (StoreDelta& delta : stores) {
+      taps_.merge(delta, last_order);
+      spill_policy_.check();
+    }
+    for (QueueDelta& delta : queues) {
+      runner_.merge(delta, base);
+      spill_policy_.check();
+    }
+    runner_.tend_indexes();
+  });
+}
+
+Turn Engine::turn() const {
+  const std::uint32_t step = 2 * runner_.current_job() + (evaluation_.resolving != no_depth ? 1 : 0);
+  return {evaluation_.clock, last_ended_ != no_depth ? ~last_ended_ : 0, is_forwarding_ ? ~std::uint32_t{0} : step};
+}
+
+Engine::Tallies Engine::take_tallies() {
+  Tallies taken;
+  for (std::size_t rule = 0; rule < tallies_.size(); ++rule) {
+    if (tallies_[rule].matched > 0 || !tallies_[rule].unreadable.empty()) taken.emplace_back(rule, std::exchange(tallies_[rule], {}));
+  }
+  return taken;
+}
+
+void Engine::add_tallies(const Tallies& tallies) {
+  for (const auto& [rule, tally] : tallies) {
+    tallies_[rule].matched += tally.matched;
+    tallies_[rule].note_unreadable(tally.unreadable);
+  }
+}
+
+void Engine::fail(std::string_view cause) {
+  deliver_replayed(turn());
   const Place place = runner_.current_place();
   const std::size_t rule = runner_.current_rule();
   const std::string& file = evaluation_.document > 0            ? rules_.documents[evaluation_.document - 1]
@@ -66,6 +116,7 @@ void Engine::fail(std::string_view cause) const {
 inline void Engine::start(const NodeEvent& event) {
   nodes_.push(event);
   evaluation_.clock = event.order;
+  last_ended_ = no_depth;
   if (event.kind == plan::NodeKind::root) evaluation_.document = static_cast<std::uint32_t>(event.sibling);
   const Actions& actions = *event.actions;
   if (!actions.any) return;
@@ -79,11 +130,11 @@ inline void Engine::end(std::uint64_t clock) {
   const Depth depth = nodes_.top();
   OpenNodes::Frame& frame = nodes_[depth];
   evaluation_.clock = clock;
-  evaluation_.closing = depth;
+  evaluation_.closing = last_ended_ = depth;
   if (depth == root_depth && evaluation_.document == 0) {
     evaluation_.ends_input = true;
     for (const Queue* queue = frame.queues; queue != nullptr; queue = queue->next)
-      monitor_.to_resolve += queue->contexts.count();
+      monitor_.to_resolve += queue->count();
   }
   Queue** queue = &frame.queues;
   for (const plan::JobId job : frame.event->actions->at_end) {
@@ -108,7 +159,7 @@ void Engine::consume_events(std::string_view batch) {
     const EventWord word = *reinterpret_cast<const EventWord*>(at);
     const auto bytes = [&] { return std::string_view(at + sizeof word, word.size()); };
     if (word.is_node()) {
-      // The batch was written by another core.
+      // The batch may have been written by another core.
       for (std::size_t line = 0; line < 3; ++line) __builtin_prefetch(at + 6144 + 64 * line);
       lookahead_.advance(at);
       const auto& event = *reinterpret_cast<const NodeEvent*>(at);
@@ -124,7 +175,9 @@ void Engine::consume_events(std::string_view batch) {
     } else if (word.type() == EventType::loan) {
       spill_policy_.give_up(word.size());
     } else if (word.type() == EventType::finding) {
+      is_forwarding_ = true;
       deliver(bytes());
+      is_forwarding_ = false;
     } else if (options_.warn) {
       options_.warn(bytes());
     }
@@ -140,11 +193,23 @@ void Engine::resolve_before(plan::JobId job, Queue**& queue) {
   }
 }
 
+void Engine::deliver(const Finding& finding) {
+  if (finding.rule < tallies_.size()) ++tallies_[finding.rule].violations;
+  in_sink_ = true;
+  outlet_(finding);
+  in_sink_ = false;
+}
+
 void Engine::deliver(std::string_view encoded) {
   std::vector<std::string_view> details;
-  const Finding finding = decode_finding(encoded, details);
-  if (finding.rule < tallies_.size()) ++tallies_[finding.rule].violations;
-  sink_(finding);
+  deliver(decode_finding(encoded, details));
+}
+
+void Engine::deliver_replayed(std::optional<Turn> before) {
+  while (!replayed_.done() && (!before || buffer::ByteReader(replayed_).get<Turn>() < *before)) {
+    replayed_.get<Turn>();
+    deliver(replayed_.sized());
+  }
 }
 
 }  // namespace xcsl::stream

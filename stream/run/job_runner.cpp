@@ -1,26 +1,29 @@
 #include "stream/run/job_runner.hpp"
 
 #include <cmath>
+#include "stream/common/finding_codec.hpp"
 
 namespace xcsl::stream {
 
 JobRunner::JobRunner(const plan::Program& program, const AttributeIds& attribute_ids, Evaluation& evaluation,
-                     SpillPolicy& spill_policy, unsigned threads, buffer::SpillFile& file,
+                     SpillPolicy& spill_policy, buffer::IndexSpace& space,
                      PassMonitor& monitor, std::vector<RuleTally>& tallies, const FindingSink& sink)
     : program_(program),
       attribute_ids_(attribute_ids),
       evaluation_(evaluation),
       spill_policy_(spill_policy),
-      threads_(threads),
-      file_(file),
+      space_(space),
       monitor_(monitor),
       tallies_(tallies),
       sink_(sink),
       compiler_(program, attribute_ids, evaluation.taps),
       jobs_(program.jobs.size()),
-      slot_problems_(file.budget()),
-      record_(file.budget()),
-      path_(file.budget()) {}
+      idle_depths_(program.jobs.size(), no_depth),
+      sorter_(space.file, space.file.budget().limit() / 16),
+      slot_problems_(space.file.budget()),
+      record_(space.file.budget()),
+      rewritten_(space.file.budget()),
+      path_(space.file.budget()) {}
 
 /// A job is compiled when it first runs, because most rules of a large set match nothing in a given document.
 [[gnu::noinline]] JobRunner::Compiled& JobRunner::compile(plan::JobId id) {
@@ -52,14 +55,19 @@ template <class Visit>
 void JobRunner::for_each_scope(const Compiled& feeder, const Visit& visit) {
   const plan::Tap& tap = feeder.tap->tap;
   const Depth top = evaluation_.nodes.top();
-  if (tap.at_root || tap.distance) return visit(tap.at_root ? root_depth : top - *tap.distance);
-  for (Depth depth = root_depth; depth <= top; ++depth) {
+  const Depth idle = idle_depths_[feeder.id];
+  if (tap.at_root || tap.distance) {
+    if (const Depth scope = tap.at_root ? root_depth : top - *tap.distance; scope > idle) visit(scope);
+    return;
+  }
+  for (Depth depth = idle + 1; depth <= top; ++depth) {
     const std::vector<plan::TapId>& scoped = evaluation_.nodes.event(depth).actions->scope_of;
     if (std::binary_search(scoped.begin(), scoped.end(), *feeder.job.tap)) visit(depth);
   }
 }
 
 void JobRunner::announce(plan::JobId id) {
+  if (idle_depths_[id] >= evaluation_.nodes.top()) return;
   const Compiled& feeder = compiled(id);
   for_each_scope(feeder, [&](Depth scope) {
     Store& store = evaluation_.taps.store(*feeder.tap, scope);
@@ -69,6 +77,7 @@ void JobRunner::announce(plan::JobId id) {
 }
 
 [[gnu::flatten]] void JobRunner::run(plan::JobId id) {
+  if (idle_depths_[id] >= evaluation_.nodes.top()) return;
   Compiled& job = compiled(id);
   current_ = &job;
   const buffer::Arena::Scope scratch(evaluation_.scratch);
@@ -81,7 +90,7 @@ void JobRunner::announce(plan::JobId id) {
 [[gnu::noinline]] void JobRunner::report_current(const Compiled& rule) {
   OpenNodes& nodes = evaluation_.nodes;
   char* const path = evaluation_.scratch.allocate(nodes.path_room());
-  report(rule, {nodes.event(nodes.top()).order, 0, current_place(), {path, nodes.write_path(path)}});
+  report(rule, {nodes.event(nodes.top()).order, current_place(), {path, nodes.write_path(path)}});
 }
 
 inline void JobRunner::check_current(Compiled& rule) {
@@ -102,6 +111,7 @@ inline void JobRunner::feed_current(Compiled& feeder, Depth scope) {
   Store& store = e.taps.store(*feeder.tap, scope);
   assert(store.open <= store.pending && (!was_announced || store.open > 0));
   store.open -= was_announced ? 1 : 0;
+  store.latest = event.order;
   if (e.blocked != no_depth) {
     store.pending += was_announced ? 0 : 1;
     return park_current(feeder, false, e.nodes.event(scope).order);
@@ -114,6 +124,25 @@ inline void JobRunner::feed_current(Compiled& feeder, Depth scope) {
 }
 
 bool JobRunner::is_violation(Compiled& rule, const Body& body, bool& selected) {
+  Evaluation& e = evaluation_;
+  const bool was_selected = selected;
+  e.has_peeked = false;
+  const bool has_failed = fails(rule, body, selected);
+  if (!e.has_peeked || (!has_failed && e.blocked == no_depth) || !rule.job.is_lazy) [[likely]] {
+    return has_failed;
+  }
+  return fails_without_peeking(rule, body, selected, was_selected);
+}
+
+[[gnu::noinline]] bool JobRunner::fails_without_peeking(Compiled& rule, const Body& body, bool& selected, bool was_selected) {
+  if (std::exchange(selected, was_selected) != was_selected) --tallies_[rule.job.rule].matched;
+  evaluation_.may_peek = false;
+  const bool has_failed = fails(rule, body, selected);
+  evaluation_.may_peek = true;
+  return has_failed;
+}
+
+inline bool JobRunner::fails(Compiled& rule, const Body& body, bool& selected) {
   Evaluation& e = evaluation_;
   bool has_failed = false;
   const auto holds = [&](const Code* condition) {
@@ -149,7 +178,7 @@ bool JobRunner::is_violation(Compiled& rule, const Body& body, bool& selected) {
     return true;
   }
   if (problem.is_error()) {
-    if (evaluation_.event == nullptr) failed_at_ = parked_context().place;
+    if (evaluation_.event == nullptr) failed_at_ = Locator::read(evaluation_.locator).place;
     throw RunError(problem.cause());
   }
   tallies_[rule.job.rule].note_unreadable(problem.bytes());
@@ -195,16 +224,18 @@ inline void JobRunner::make_keys(const Body& body, bool is_selected, TapItem& it
   drop_problems();
 }
 
-void JobRunner::report(const Compiled& rule, const Context& context) {
-  ++tallies_[rule.job.rule].violations;
-  evaluation_.nodes.spell_path(context.path, path_);
-  Finding finding{rule.job.rule, context.order, context.place,
+void JobRunner::report(const Compiled& rule, const Locator& locator) {
+  evaluation_.nodes.spell_path(locator.rest, path_);
+  Finding finding{rule.job.rule, locator.order, locator.place,
                   path_.view(),  texts_[0],     std::span(texts_).subspan(1)};
   if (!first_occurrence_.empty()) {
-    if (const Place first = Origin::decode(first_occurrence_); first.is_before(context.place))
+    if (const Place first = Origin::decode(first_occurrence_); first.is_before(locator.place))
       finding.first_occurrence = first;
   }
-  sink_(finding);
+  if (!holds_findings_) return sink_(finding);
+  record_.clear();
+  encode_finding(record_, finding);
+  sorter_.add({finding.order}, record_.view());
 }
 
 }  // namespace xcsl::stream

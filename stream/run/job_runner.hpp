@@ -6,6 +6,7 @@
 #include "stream/run/slots.hpp"
 #include "stream/store/origin.hpp"
 #include "stream/store/spill_policy.hpp"
+#include "stream/store/locator.hpp"
 
 namespace xcsl::stream {
 
@@ -14,7 +15,7 @@ namespace xcsl::stream {
 class JobRunner {
  public:
   JobRunner(const plan::Program& program, const AttributeIds& attribute_ids, Evaluation& evaluation,
-            SpillPolicy& spill_policy, unsigned threads, buffer::SpillFile& file, PassMonitor& monitor,
+            SpillPolicy& spill_policy, buffer::IndexSpace& space, PassMonitor& monitor,
             std::vector<RuleTally>& tallies, const FindingSink& sink);
 
   /// On the current node.
@@ -24,7 +25,22 @@ class JobRunner {
   /// Runs the contexts in a queue of the node that is ending.
   void resolve(Queue& queue);
 
+  /// Now and then: lets the indexes that are behind catch up, where that pays.
+  void tend_indexes();
+
+  /// From now on each job does nothing for the scopes, or a rule for the nodes, down to the depth given for it.
+  void set_idle_depths(std::vector<Depth> depths) {
+    idle_depths_ = std::move(depths);
+    idle_depths_.resize(jobs_.size(), no_depth);
+  }
+  /// These two are for a lane.
+  void begin_chunk(const ChunkBase& base) { chunk_ = base; }
+  std::vector<QueueDelta> take_deltas();
+  void merge(QueueDelta& delta, const ChunkBase& base);
+
+  std::size_t input() const { return input_; }
   void set_input(std::size_t input) { input_ = input; }
+  plan::JobId current_job() const { return current_ != nullptr ? current_->id : 0; }
   /// The rule on whose behalf work was last done, and where.
   std::size_t current_rule() const { return current_ != nullptr ? current_->job.rule : 0; }
   Place current_place() const {
@@ -52,13 +68,7 @@ class JobRunner {
     SlotReader slot_reader;
     std::vector<std::pair<plan::Type, QuickText>> slots;
   };
-  /// What a context is, apart from its values.
-  struct Context {
-    std::uint64_t order = 0;
-    std::uint64_t scope = 0;  // a feeder's
-    Place place;
-    std::string_view path;  // a rule's, encoded
-  };
+  
 
   Compiled& compiled(plan::JobId job) { return jobs_[job] != nullptr ? *jobs_[job] : compile(job); }
   Compiled& compile(plan::JobId id);
@@ -67,8 +77,10 @@ class JobRunner {
 
   void check_current(Compiled& rule);
   void feed_current(Compiled& feeder, Depth scope);
-  /// These two leave `blocked` set if they cannot tell yet.
+  /// These four leave `blocked` set if they cannot tell yet.
   bool is_violation(Compiled& rule, const Body& body, bool& selected);
+  bool fails(Compiled& rule, const Body& body, bool& selected);
+  bool fails_without_peeking(Compiled& rule, const Body& body, bool& selected, bool was_selected);
   bool make_item(const Compiled& feeder, const Body& body, const Place& place, TapItem& item);
   /// Returns whether it is a dynamic error, which then is the message of a violation.
   bool answer_for_problem(const Compiled& rule);
@@ -78,24 +90,39 @@ class JobRunner {
     key_problem_.clear();
   }
   void store_problems(const Compiled& feeder, Store& store, std::uint64_t scope, const TapItem& item);
-  void report(const Compiled& rule, const Context& context);
+  void report(const Compiled& rule, const Locator& locator);
   void report_current(const Compiled& rule);
 
   // parked_contexts.cpp
+  /// `write_rest` ends the locator, and is told how many bytes of a path to leave out.
+  template <class WriteStart, class WriteRest>
+  void park(const Compiled& job, Depth until, Locator locator, std::size_t room, const WriteStart& write_start, const WriteRest& write_rest);
   void park_current(const Compiled& job, bool selected, std::uint64_t scope);
-  Context parked_context() const;
-  void run_parked(Compiled& job);
+  /// The context must be the one that is loaded.
+  void park_again(const Compiled& job, Depth until, const ParkedContext& context, Locator locator);
+  void run_parked(Compiled& job, bool& selected);
   void resume(Compiled& job, std::string_view record, std::uint64_t ticket, buffer::Spool& asking);
-  bool is_worth_filtering(const Compiled& job, const buffer::Spool& contexts) const;
   void run_round(Compiled& job, buffer::Spool& contexts, buffer::Spool& asking);
+  void release_findings();
   void heartbeat() const;
+
+  // bulk_queues.cpp
+  /// Leaves all that are still to run in `queue.contexts`, and those of a rule in document order.
+  void prepare(Queue& queue);
+  void catch_up_for(const Queue& queue);
+  std::vector<buffer::Index*> indexes_to_join(const Queue& queue);
+  std::vector<Queue*> companions_of(Queue& first);
+  void move_to_bulk(Queue& queue);
+  void sift(Queue& first);
+  void refill(Queue& queue, buffer::Sorter& rest);
+  std::string_view made_absolute(const SlotReader& slots, std::string_view record, const ChunkBase& base);
 
   const plan::Program& program_;
   const AttributeIds& attribute_ids_;
   Evaluation& evaluation_;
   SpillPolicy& spill_policy_;
-  unsigned threads_;
-  buffer::SpillFile& file_;
+  buffer::IndexSpace& space_;
+  
   PassMonitor& monitor_;
   std::vector<RuleTally>& tallies_;
   const FindingSink& sink_;
@@ -105,7 +132,12 @@ class JobRunner {
   const Compiled* current_ = nullptr;
   Prefetcher prefetcher_;
   std::optional<Place> failed_at_;  // of a parked context with an error
-  bool parked_is_selected_ = false;
+  std::vector<Depth> idle_depths_;
+  ChunkBase chunk_;
+  Partitioner partitioner_;
+  /// While some contexts of a queue wait for answers, the findings of the others wait in `sorter_`.
+  bool holds_findings_ = false;
+  buffer::Sorter sorter_;
 
   std::vector<std::string_view> texts_;
   std::string_view first_occurrence_;
@@ -113,6 +145,7 @@ class JobRunner {
   Origin origin_;
   buffer::Bytes slot_problems_;
   buffer::Bytes record_;
+  buffer::Bytes rewritten_;
   buffer::Bytes path_;
 };
 

@@ -1,6 +1,7 @@
 #pragma once
 
-// Reads the start of a parked context, which parked_contexts.cpp describes.
+// A parked context is its flags, its slots, their problems if there are any, any answers that it has had from
+// indexes that are behind, and its Locator.
 
 #include "buffer/spool.hpp"
 #include "stream/evaluate/evaluation.hpp"
@@ -10,7 +11,50 @@
 namespace xcsl::stream {
 
 /// The bits of a context's first byte.
-enum ContextFlag : char { is_known_selected = 1, has_slot_problems = 2 };
+enum ContextFlag : char { is_known_selected = 1, has_slot_problems = 2, has_answers = 4 };
+
+struct ParkedContext {
+  std::size_t room() const { return values.size() + buffer::longest_varint + answers.size(); }
+  /// All but the locator.
+  char* write_start(char* at) const {
+    char* const end = buffer::copy_bytes(at, values);
+    *at = static_cast<char>((*at & has_slot_problems) | (is_selected ? is_known_selected : 0) | (answers.empty() ? 0 : has_answers));
+    return answers.empty() ? end : buffer::copy_bytes(buffer::write_varint(end, answers.size()), answers);
+  }
+  void write(buffer::Bytes& out) const {
+    out.clear();
+    out.commit(buffer::copy_bytes(write_start(out.prepare(room() + locator.size())), locator));
+  }
+
+  bool is_selected;
+  std::string_view values;  // from the flags to the problems
+  std::string_view answers;
+  std::string_view locator;
+};
+
+/// Which partition a context belongs to, by the rows of its probe slot. One that asks for no key, or for
+/// several, may go anywhere.
+class Partitioner {
+ public:
+  static std::optional<std::string_view> only_key(std::string_view rows) {
+    if (rows.empty()) return std::nullopt;
+    buffer::ByteReader in(rows);
+    const std::string_view key = in.sized();
+    return in.done() ? std::optional(key) : std::nullopt;
+  }
+
+  std::size_t operator()(std::string_view rows, Bulk& bulk) const {
+    if (const auto key = only_key(rows)) [[likely]] {
+      return buffer::partition_of(hash_(*key));
+    }
+    bulk.has_many_keys |= !rows.empty();
+    constexpr std::size_t in_a_row = 32;
+    return bulk.contexts.count() / in_a_row % buffer::partition_count;
+  }
+
+ private:
+  buffer::KeyHasher hash_;
+};
 
 class SlotReader {
  public:
@@ -18,17 +62,23 @@ class SlotReader {
     for (const plan::TermRef slot : job.slots) types_.push_back(slot->type);
   }
 
-  static bool is_selected(std::string_view context) { return (context[0] & is_known_selected) != 0; }
-
-  /// Makes the context the one that is evaluated, and returns the bytes after it.
-  std::string_view load(std::string_view context, Evaluation& evaluation) const {
+  /// Makes the context the one that is evaluated.
+  ParkedContext load(std::string_view context, Evaluation& evaluation) const {
     buffer::ByteReader in({context.data() + 1, context.size() - 1});
     Scalar* value = evaluation.slots.data();
     for (const plan::Type type : types_) read_scalar(in, type, *value++);
-    evaluation.slot_problems = (context[0] & has_slot_problems) != 0 ? in.sized() : std::string_view();
-    evaluation.parked_context = in.take(in.get<std::uint32_t>());
+    const char flags = context[0];
+    evaluation.slot_problems = (flags & has_slot_problems) != 0 ? in.sized() : std::string_view();
+    const std::string_view values(context.data(), in.rest().data());
+    const std::string_view answers = (flags & has_answers) != 0 ? in.sized() : std::string_view();
+    evaluation.locator = in.rest();
     evaluation.event = nullptr;
-    return in.rest();
+    return {(flags & is_known_selected) != 0, values, answers, in.rest()};
+  }
+
+  /// The keys in the job's probe slot, if it has one.
+  std::string_view probe_rows(std::string_view context) const {
+    return job_.probe_slot ? text_of(context, *job_.probe_slot) : std::string_view();
   }
 
   /// Before a run of contexts. Returns whether looking ahead is worth it.
@@ -36,21 +86,21 @@ class SlotReader {
     expected_.clear();
     lead_ = 0;
     for (const plan::KeyHint& hint : job_.parked_hints) {
-      if (const auto* table = Lookahead::large_table(taps_[hint.tap]))
-        expected_.push_back({hint.value->slot(), table});
+      if (const buffer::Index* index = Lookahead::large_index(taps_[hint.tap]))
+        expected_.push_back({hint.value->slot(), index});
     }
     return !expected_.empty();
   }
 
-  /// Before each context, with the spool's records that follow it.
+  /// Before each context, with the sized records that follow it.
   void look_ahead(std::string_view following, Prefetcher& prefetcher) {
     if (lead_ == 0) ahead_ = following;
     lead_ -= lead_ > 0 ? 1 : 0;
     for (std::string_view later; lead_ < contexts_ahead && buffer::Spool::Reader::take_whole(ahead_, later);
          ++lead_) {
-      for (const auto& [slot, table] : expected_) {
+      for (const auto& [slot, index] : expected_) {
         for (buffer::ByteReader keys(text_of(later, slot)); !keys.done();)
-          prefetcher.expect(*table, table->hash(keys.sized()));
+          prefetcher.expect(*index, index->hasher()(keys.sized()));
       }
     }
   }
@@ -71,7 +121,7 @@ class SlotReader {
   const plan::Job& job_;
   Taps& taps_;
   std::vector<plan::Type> types_;
-  std::vector<std::pair<std::size_t, const buffer::GroupTable*>> expected_;
+  std::vector<std::pair<std::size_t, const buffer::Index*>> expected_;
   std::string_view ahead_;
   std::size_t lead_ = 0;  // how many contexts lie between the current one and `ahead_`
 };

@@ -68,6 +68,17 @@ class Annotator {
     open_.pop_back();
   }
 
+  const Setting& setting() const { return setting_; }
+  /// Passes on the open elements, and returns them.
+  std::vector<Element> reach_seam() {
+    pass_on({});
+    return {open_.begin(), open_.end()};
+  }
+  void continue_from(std::span<const Element> open) {
+    open_.assign(open.begin(), open.end());
+    passed_ = open_.size();
+  }
+
   /// A number that no node has.
   std::uint64_t fresh_order() const { return setting_.counter.set_aside(1); }
   /// Makes the innermost element a scope of keys, and returns its level.

@@ -36,6 +36,8 @@ class ContentAutomata {
   struct Match {
     const plan::ElementDeclaration* element = nullptr;
     const plan::Wildcard* wildcard = nullptr;
+
+    bool operator==(const Match&) const = default;
   };
 
   /// How far an element has come.
@@ -57,6 +59,17 @@ class ContentAutomata {
     State* const start = starts_[type.number];
     cursor.state = start != nullptr ? start : add_model(type);
     cursor.misplaced = nullptr;
+  }
+
+  /// How far it has come, in a form that all automata of the grammar understand.
+  static std::vector<std::uint64_t> position_of(const Cursor& cursor) {
+    const ContentModel::Set set = set_of(cursor);
+    return {set.begin(), set.end()};
+  }
+  void resume(const plan::TypeDefinition& type, std::span<const std::uint64_t> position, Cursor& cursor) {
+    begin(type, cursor);
+    next_.assign(position.begin(), position.end());
+    move_to_next(cursor);
   }
 
   /// Moves on, or returns null and stays. Throws RunError if the counts are too ambiguous to follow.

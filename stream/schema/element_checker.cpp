@@ -41,6 +41,7 @@ void ElementChecker::start(const Name& name, std::span<const Attribute> attribut
   if (depth_ > 0) [[likely]] {
     Frame& parent = top();
     if (parent.takes_children) match = automata_.step(parent.cursor, name);
+    if (depth_ == 1 && seam_ != nullptr) note_record(name, match);
     if (match != nullptr && match->wildcard == nullptr) [[likely]] {
       return enter(match->element, attributes);
     }

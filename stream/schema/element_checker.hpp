@@ -8,7 +8,33 @@ namespace xcsl::stream {
 /// element. element_checker.cpp has the way of a valid document, and element_faults.cpp what is rare or
 /// wrong.
 class ElementChecker {
+  enum class Text : std::uint8_t { ignored, white_space, refused, kept };
+
  public:
+  /// How things stand between two children, for the checker of a lane to go on from.
+  struct Seam {
+    const CompiledGrammar* grammar;
+    std::size_t skipped_depth;
+    std::size_t asserting;
+    KeyCollector::Seam keys;
+    // Of the innermost element, unless that is skipped.
+    const plan::ElementDeclaration* element = nullptr;
+    const plan::TypeDefinition* type = nullptr;
+    Text text = Text::ignored;
+    std::vector<std::uint64_t> position = {};
+  };
+  /// What a lane has taken the children of that element for. They may mean something else after those of the
+  /// chunks before, or be too many.
+  struct Delta {
+    struct Children {
+      const Name* name;
+      ContentAutomata::Match match;
+      std::uint64_t count;
+    };
+    std::vector<Children> children;
+    std::uint64_t last_line = 0;
+  };
+
   ElementChecker(const CompiledGrammar& grammar, CheckContext& context);
 
   const plan::Grammar& grammar() const { return grammar_.grammar(); }
@@ -32,8 +58,17 @@ class ElementChecker {
   void escape();
   void end();
 
+  // checks_in_chunks.cpp
+  /// None if the children of the innermost element cannot be checked apart.
+  std::optional<Seam> seam();
+  /// These two are for a lane. The seam must last.
+  void continue_from(const Seam& seam);
+  Delta take_delta();
+  /// Where the innermost element is after those children; none if the lane was wrong about them.
+  std::optional<ContentAutomata::Cursor> follow(const Delta& delta);
+  void merge(const Delta& delta, ContentAutomata::Cursor cursor);
+
  private:
-  enum class Text : std::uint8_t { ignored, white_space, refused, kept };
 
   struct Frame {
     explicit Frame(buffer::Budget& budget) : cursor(budget) {}
@@ -57,6 +92,7 @@ class ElementChecker {
 
   Frame& top() { return frames_[depth_ - 1]; }
   void enter(const plan::ElementDeclaration* element, std::span<const Attribute> attributes);
+  void note_record(const Name& name, const ContentAutomata::Match* match);
   void choose_treatment(Frame& frame);
   void end_text(const Frame& frame);
   void hand_on_value(const Frame& frame, KeyCollector::Value::Kind kind);
@@ -94,6 +130,8 @@ class ElementChecker {
 
   buffer::Vector<Frame> frames_;  // never shrinks
   std::size_t depth_ = 0;
+  const Seam* seam_ = nullptr;  // in a lane, where it is the first frame
+  Delta delta_;
   std::size_t skipped_depth_ = 0;
   std::size_t asserting_ = 0;    // open elements with assertions
   std::uint64_t last_line_ = 0;  // of a start tag

@@ -3,28 +3,44 @@
 #include <fmt/format.h>
 
 #include "stream/input/bytes/input_file.hpp"
+#include "stream/common/wrong_guess.hpp"
 
 namespace xcsl::stream {
 
-GrammarSink::GrammarSink(const GrammarSet& grammars, Annotator::Setting next,
-                         std::optional<OwnGrammars::Setting> own, buffer::Budget& budget)
+GrammarSink::GrammarSink(Annotator::Setting next, bool has_dtd, buffer::Budget& budget)
     : annotator_(std::move(next), budget),
       namespaces_(budget),
       declaring_(budget),
       context_{.annotator = annotator_,
                .budget = budget,
                .prefixes = [this](std::string_view prefix) { return namespaces_.find(prefix); },
-               .hand_over = [this] { return hand_over(); }} {
+               .hand_over = [this] { return hand_over(); }},
+      has_dtd_(has_dtd) {
   namespaces_.open();
   context_.matched.resize(annotator_.rule(plan::StructureRule::id) + 1);
-  for (const CompiledGrammar& grammar : grammars.given())
-    has_dtd_ |= given_.emplace_back(grammar, context_).grammar().is_dtd;
-  if (own) own_.emplace(std::move(*own), context_);
   wants_.doctype = true;
-  wants_.declarations = own.has_value();
-  wants_.escapes = has_dtd_ = has_dtd_ || own;
   wants_.text_start = false;
-  wants_.comments = wants_.instructions = has_dtd_;
+  wants_.escapes = wants_.comments = wants_.instructions = has_dtd;
+}
+
+GrammarSink::GrammarSink(const GrammarSet& grammars, Annotator::Setting next,
+                         std::optional<OwnGrammars::Setting> own, buffer::Budget& budget)
+    : GrammarSink(std::move(next), own || std::ranges::any_of(grammars.given(), [](const CompiledGrammar& each) { return each.grammar().is_dtd; }), budget) {
+  for (const CompiledGrammar& grammar : grammars.given()) given_.emplace_back(grammar, context_);
+  wants_.declarations = own.has_value();
+  if (own) own_.emplace(std::move(*own), context_);
+}
+
+GrammarSink::GrammarSink(const Seam& seam, Annotator::Setting next, buffer::Budget& budget)
+    : GrammarSink(std::move(next), seam.has_dtd, budget) {
+  annotator_.continue_from(seam.open);
+  namespaces_.declare(seam.namespaces);
+  namespaces_.open();
+  context_.doctype = seam.doctype;
+  for (const ElementChecker::Seam& checker : seam.checkers)
+    active_.emplace_back(&given_.emplace_back(*checker.grammar, context_))->continue_from(checker);
+  if (seam.given < active_.size()) first_own_ = seam.given;
+  begin_input(seam.input, "");
 }
 
 void GrammarSink::begin_input(std::size_t input, const std::string& path) {
@@ -74,6 +90,7 @@ void GrammarSink::begin_document(std::span<const Attribute> attributes) {
 }
 
 bool GrammarSink::hand_over() {
+  if (first_own_ && at_hand_ >= *first_own_) throw WrongGuess();
   ElementChecker* const other =
       at_hand_ >= given_.size() ? own_->for_namespace(annotator_.innermost().name->uri) : nullptr;
   if (other != nullptr) active_.push_back(other);
@@ -88,6 +105,8 @@ void GrammarSink::start_element(const Name& name, std::span<const Attribute> att
       begin_document(attributes);
     } else if (own_ && !attributes.empty() && !active_.back()->grammar().is_dtd) {
       own_->note_hints(attributes);
+    } else if (first_own_ && std::ranges::any_of(attributes, OwnGrammars::is_hint)) {
+      throw WrongGuess();
     }
     for (at_hand_ = 0; at_hand_ < active_.size(); ++at_hand_) active_[at_hand_]->start(name, attributes);
     context_.declarations = {};

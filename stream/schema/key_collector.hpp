@@ -28,6 +28,16 @@ class KeyCollector {
     std::string_view key = {};
   };
 
+  struct Scope {
+    const plan::ElementDeclaration* element;
+    std::size_t depth;
+    std::uint8_t level;
+  };
+  struct Seam {
+    std::uint64_t id_scope;
+    std::vector<Scope> scopes;
+  };
+
   KeyCollector(const CompiledGrammar& grammar, Annotator& annotator, ValueReader& reader,
                const PrefixLookup& prefixes, std::vector<std::uint64_t>& matched, buffer::Budget& budget);
 
@@ -35,6 +45,15 @@ class KeyCollector {
 
   /// IDs are unique from here on. A DTD and a schema may both check one document, and each has its own.
   void begin_document() { id_scope_ = annotator_.fresh_order(); }
+
+  /// None while the fields of an open element are sought.
+  std::optional<Seam> seam() const {
+    return selections_.empty() ? std::optional(Seam{id_scope_, {scopes_.begin(), scopes_.end()}}) : std::nullopt;
+  }
+  void continue_from(const Seam& seam) {
+    id_scope_ = seam.id_scope;
+    scopes_.assign(seam.scopes.begin(), seam.scopes.end());
+  }
 
   // All of these are about the annotator's innermost element.
   void open_scope(const plan::ElementDeclaration& element);
@@ -51,11 +70,7 @@ class KeyCollector {
  private:
   using Constraint = plan::IdentityConstraint;
 
-  struct Scope {
-    const plan::ElementDeclaration* element;
-    std::size_t depth;
-    std::uint8_t level;
-  };
+  
 
   /// A branch of a selector whose last step takes some name.
   struct Candidate {

@@ -72,10 +72,7 @@ void DeferredProbes::submit_questions(std::uint64_t ticket) {
 }
 
 void DeferredProbes::write_answers(buffer::Bytes& out) const {
-  for (const Answer& answer : answers_) {
-    out.put_varint(reinterpret_cast<std::uintptr_t>(answer.question.index));
-    out.put_sized(answer.encoded);
-  }
+  for (const Answer& answer : answers_) write_answer(out, answer.question.index, answer.encoded);
 }
 
 void DeferredProbes::answer_all(const Index::Allowance& allowance) {

@@ -6,7 +6,7 @@
 
 namespace xcsl::stream {
 
-/// Lets a queue of parked contexts read spilled indexes. In each round the contexts ask their questions; then
+/// Lets a queue of parked contexts read indexes that are behind. In each round the contexts ask their questions; then
 /// each index answers all of them at once, and in the next round each context finds its answers. A lookup of
 /// two hops takes two rounds.
 class DeferredProbes {
@@ -25,6 +25,11 @@ class DeferredProbes {
   /// For a context that goes on to the next round, as number `ticket` of it.
   void submit_questions(std::uint64_t ticket);
   void write_answers(buffer::Bytes& out) const;
+  /// One of those, from what Index::write_answer made.
+  static void write_answer(buffer::Bytes& out, const buffer::Index* index, std::string_view encoded) {
+    out.put_varint(reinterpret_cast<std::uintptr_t>(index));
+    out.put_sized(encoded);
+  }
 
   /// Between rounds.
   void answer_all(const buffer::Index::Allowance& allowance);

@@ -9,7 +9,7 @@ constexpr std::size_t longest_fetched_key = 127;
 
 void Lookahead::begin_batch(std::string_view batch) {
   const auto is_large = [](const Store& store) {
-    return store.index != nullptr && store.index->table().size() > cached_keys;
+    return store.index != nullptr && store.index->is_large();
   };
   end_ = batch.data() + batch.size();
   cursor_ = std::any_of(taps_.stores().begin(), taps_.stores().end(), is_large) ? batch.data() : end_;
@@ -40,15 +40,15 @@ inline void Lookahead::expect_keys(const NodeEvent& event) {
   const KeySource* hashed = nullptr;
   std::uint64_t hash = 0;
   for (const KeySource& source : event.actions->keys) {
-    const buffer::GroupTable* table = large_table(taps_[source.tap]);
-    if (table == nullptr) continue;
+    const buffer::Index* index = large_index(taps_[source.tap]);
+    if (index == nullptr) continue;
     if (hashed == nullptr || hashed->attribute != source.attribute) {
       const std::string_view value = value_of(source.attribute);
       if (value.empty() || value.size() > longest_fetched_key) continue;
-      hash = table->hash.after(value.size(), value);
+      hash = index->hasher().after(value.size(), value);
       hashed = &source;
     }
-    prefetcher_.expect(*table, hash);
+    prefetcher_.expect(*index, hash);
   }
 }
 

@@ -12,18 +12,18 @@ namespace xcsl::stream {
 
 class Prefetcher {
  public:
-  /// Says that a key will soon be looked up in a table.
-  void expect(const buffer::GroupTable& table, std::uint64_t hash) {
-    table.prefetch_slot(hash);
+  /// Says that a key will soon be looked up in an index.
+  void expect(const buffer::Index& index, std::uint64_t hash) {
+    index.table_for(hash).prefetch_slot(hash);
     // By now the slot of an earlier key has arrived, and says where its entry is.
     Expected& earlier = expected_[next_++ % expected_.size()];
-    if (earlier.table != nullptr) earlier.table->prefetch_entry(earlier.hash);
-    earlier = {&table, hash};
+    if (earlier.index != nullptr) earlier.index->table_for(earlier.hash).prefetch_entry(earlier.hash);
+    earlier = {&index, hash};
   }
 
  private:
   struct Expected {
-    const buffer::GroupTable* table = nullptr;  // stores, and so their tables, last as long as the taps
+    const buffer::Index* index = nullptr;  // stores, and so their indexes, last as long as the taps
     std::uint64_t hash = 0;
   };
 
@@ -43,13 +43,13 @@ class Lookahead {
   }
 
   /// Null unless the tap's innermost index is too large for the cache.
-  static const buffer::GroupTable* large_table(const TapState& tap) {
+  static const buffer::Index* large_index(const TapState& tap) {
     const Store* store = tap.open.empty() ? tap.root : tap.open.back();
-    return store != nullptr && store->index->table().size() > cached_keys ? &store->index->table() : nullptr;
+    return store != nullptr && store->index->is_large() ? store->index.get() : nullptr;
   }
 
  private:
-  static constexpr std::size_t cached_keys = 4096;
+  
   static constexpr std::size_t distance = 3072;  // in bytes of events
 
   void scan_to(const char* limit);

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "stream/common/node_path.hpp"
+#include <limits>
 
 namespace xcsl::stream {
 namespace {
@@ -28,6 +29,13 @@ Depth OpenNodes::depth_of(std::uint64_t order) const {
       std::partition_point(frames_.begin(), end, [&](const Frame& f) { return f.event->order < order; });
   return found != end && found->event->order == order ? static_cast<Depth>(found - frames_.begin())
                                                       : no_depth;
+}
+
+void OpenNodes::adopt(std::span<const NodeEvent* const> spine) {
+  for (const NodeEvent* event : spine) frames_.push_back({event});
+  top_ = pinned_ = spine_ = static_cast<Depth>(spine.size());
+  // Whether a text is too long is for the pass's own budget to say.
+  longest_text_ = std::numeric_limits<std::size_t>::max() / 2;
 }
 
 void OpenNodes::pin() {
@@ -67,17 +75,29 @@ void OpenNodes::encode_ancestors() {
   encoded_ = std::max(encoded_, root_depth);
   path_.truncate(frames_[encoded_].path_end);
   for (; encoded_ + 1 < top_; frames_[++encoded_].path_end = path_.size()) {
-    learn_name(event(encoded_ + 1));
+    learn_name(event(encoded_ + 1).name);
     path_.commit(write_step(path_.prepare(2 * buffer::longest_varint), event(encoded_ + 1)));
   }
+}
+
+void OpenNodes::append_shifted(std::string_view steps, std::span<const SiblingCount> before, buffer::Bytes& out) const {
+  buffer::ByteReader in(steps);
+  const std::uint64_t step = in.varint();
+  const std::uint64_t sibling = in.varint();
+  const auto alike = std::ranges::find_if(before, [&](const SiblingCount& each) {
+    return each.counts(kind_of(step), kind_of(step) == NodeKind::element ? names_[step >> kind_bits] : nullptr);
+  });
+  out.put_varint(step);
+  out.put_varint(sibling + (alike != before.end() ? alike->count : 0));
+  out.append(in.rest());
 }
 
 void OpenNodes::spell_path(std::string_view encoded, buffer::Bytes& out) const {
   out.assign(encoded.empty() ? "/" : "");
   for (buffer::ByteReader in(encoded); !in.done();) {
     const std::uint64_t step = in.varint();
-    const std::uint64_t sibling = in.packed();
-    const auto kind = static_cast<NodeKind>(step & ((1U << kind_bits) - 1));
+    const std::uint64_t sibling = in.varint();
+    const NodeKind kind = kind_of(step);
     const bool has_name = kind == NodeKind::element || kind == NodeKind::attribute;
     append_path_step(out, kind, has_name ? names_[step >> kind_bits]->qualified : "", sibling);
   }

@@ -48,6 +48,10 @@ class OpenNodes {
     if (pinned_ == top_) pins_.rewind(frames_[pinned_--].pin_mark);
     encoded_ = std::min(encoded_, --top_);
   }
+  /// In a lane: takes the pass's own open nodes as the first, which never end here.
+  void adopt(std::span<const NodeEvent* const> spine);
+  /// How many those are.
+  Depth spine() const { return spine_; }
   /// Copies the start tags out of their batch, which is about to go.
   void pin();
 
@@ -69,12 +73,21 @@ class OpenNodes {
   /// lives. `path_room` must come first, and says how much room that needs.
   std::size_t path_room() {
     if (encoded_ + 1 < top_) encode_ancestors();
-    learn_name(event(top_));
+    learn_name(event(top_).name);
     return frames_[top_ - 1].path_end + 2 * buffer::longest_varint;
   }
-  char* write_path(char* to) const {
+  char* write_path(char* to, std::size_t skipped = 0) const {
     if (top_ == root_depth) return to;
-    return write_step(buffer::copy_bytes(to, {path_.data(), frames_[top_ - 1].path_end}), event(top_));
+    return write_step(buffer::copy_bytes(to, {path_.data() + skipped, frames_[top_ - 1].path_end - skipped}), event(top_));
+  }
+  /// Appends steps that a lane has written. The first has had those siblings before its chunk.
+  void append_shifted(std::string_view steps, std::span<const SiblingCount> before, buffer::Bytes& out) const;
+  /// The names that its paths use, by id, so that another can read those.
+  std::span<const Name* const> names() const { return names_; }
+  void learn_name(const Name* name) {
+    if (name == nullptr) return;
+    if (name->id >= names_.size()) names_.resize(name->id + 1);
+    names_[name->id] = name;
   }
   void spell_path(std::string_view encoded, buffer::Bytes& out) const;
 
@@ -85,19 +98,16 @@ class OpenNodes {
   void reset_text() { text_.capacity() > largest_kept_text ? text_.release() : text_.clear(); }
   void drop_long_texts();
   void encode_ancestors();
-  void learn_name(const NodeEvent& event) {
-    if (event.name == nullptr) return;
-    if (event.name->id >= names_.size()) names_.resize(event.name->id + 1);
-    names_[event.name->id] = event.name;
-  }
+  static plan::NodeKind kind_of(std::uint64_t step) { return static_cast<plan::NodeKind>(step & ((1U << kind_bits) - 1)); }
   static char* write_step(char* to, const NodeEvent& event) {
     const std::uint64_t name = event.name != nullptr ? event.name->id : 0;
-    return buffer::write_packed(
+    return buffer::write_varint(
         buffer::write_varint(to, name << kind_bits | static_cast<std::uint64_t>(event.kind)), event.sibling);
   }
 
   buffer::Vector<Frame> frames_;
   Depth top_ = no_depth;
+  Depth spine_ = no_depth;
   buffer::Arena pins_;
   Depth pinned_ = no_depth;
 

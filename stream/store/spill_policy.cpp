@@ -21,14 +21,18 @@ std::size_t percent(const buffer::Budget& budget, std::size_t share) { return bu
 
 }  // namespace
 
-SpillPolicy::SpillPolicy(buffer::Budget& budget, Taps& taps, Parking& parking,
-                         DeferredProbes& deferred_probes, bool spill_always)
-    : budget_(budget),
+SpillPolicy::SpillPolicy(buffer::IndexSpace& space, Taps& taps, Parking& parking,
+                         DeferredProbes& deferred_probes, const OpenNodes& nodes, bool spill_always)
+    : budget_(space.file.budget()),
+      workers_(space.workers),
       taps_(taps),
       parking_(parking),
       deferred_probes_(deferred_probes),
+      nodes_(nodes),
       spill_always_(spill_always),
-      threshold_(spill_always ? 0 : percent(budget, high_water)) {}
+      threshold_(spill_always ? 0 : percent(budget_, high_water)) {
+  space.make_room = [this](std::size_t bytes) { spill_down_to(budget_.limit() - std::min(bytes, budget_.limit()), Moment::feeding); };
+}
 
 void SpillPolicy::spill() {
   if (spill_always_) {
@@ -41,9 +45,9 @@ void SpillPolicy::spill() {
                           percent(budget_, highest_water));
 }
 
-std::size_t SpillPolicy::make_room() {
+std::size_t SpillPolicy::make_room(std::size_t wanted) {
   if (spill_always_) return forced_join_memory;
-  spill_down_to(percent(budget_, before_join));
+  spill_down_to(std::max(percent(budget_, before_join), budget_.limit() - std::min(wanted, budget_.limit())));
   return budget_.available();
 }
 
@@ -54,22 +58,30 @@ void SpillPolicy::give_up(std::size_t bytes) {
   threshold_ = std::min(threshold_, high);
 }
 
-void SpillPolicy::spill_down_to(std::size_t target) {
+void SpillPolicy::spill_down_to(std::size_t target, Moment moment) {
+  if (budget_.used() <= target) return;
+  // A spool or a log on disk costs little, and a table there makes all its readers wait.
   std::vector<std::pair<std::size_t, std::function<void()>>> candidates;
-  const auto consider = [&]<class Holder>(Holder& holder) {
-    if (holder.footprint() < (spill_always_ ? 1 : smallest_worth_spilling)) return;
-    // A spool on disk costs next to nothing, and an index there makes all its readers wait.
-    candidates.emplace_back(holder.footprint() * (std::is_same_v<Holder, buffer::Index> ? 1 : spool_weight),
-                            [&holder] { holder.spill(); });
+  const auto is_worth_it = [&](const auto& holder) { return holder.footprint() >= (spill_always_ ? 1 : smallest_worth_spilling); };
+  const auto consider = [&](auto& spool) {
+    if (is_worth_it(spool)) candidates.emplace_back(spool.footprint() * spool_weight, [&spool] { spool.spill(); });
+  };
+  const auto consider_index = [&](buffer::Index* index) {
+    if (index == nullptr || !is_worth_it(*index) || (moment == Moment::feeding && !index->is_behind())) return;
+    candidates.emplace_back(index->table_footprint() + index->log().footprint() * spool_weight, [index] { index->spill(); });
   };
   for (Store& store : taps_.stores()) {
-    const bool in_use = store.depth != no_depth || &store == store.tap.archive;
-    if (store.index != nullptr && in_use) consider(*store.index);
-    if (store.problems_by_key != nullptr && in_use) consider(*store.problems_by_key);
-    if (store.held != nullptr) consider(*store.held);
+    if (moment == Moment::feeding && (store.depth == no_depth || store.depth == nodes_.top())) continue;
+    if (store.held != nullptr && moment != Moment::feeding) consider(*store.held);
+    if (store.depth == no_depth && &store != store.tap.archive) continue;
+    for (const auto* index : {&store.index, &store.imported, &store.problems_by_key}) consider_index(index->get());
   }
   for (Queue& queue : parking_.queues()) {
     if (!queue.contexts.empty()) consider(queue.contexts);
+    if (queue.bulk == nullptr) continue;
+    consider(queue.bulk->bases);
+    if (buffer::PartitionedSpool& contexts = queue.bulk->contexts; is_worth_it(contexts))
+      candidates.emplace_back(contexts.footprint() * spool_weight, [&] { contexts.spill(workers_); });
   }
   deferred_probes_.for_each_spool(consider);
   if (watched_ != nullptr) consider(*watched_);

@@ -8,6 +8,7 @@ namespace {
 
 using buffer::Group;
 using buffer::Sorter;
+using Mode = buffer::Index::Mode;
 
 constexpr std::size_t largest_kept_arena = 4096;
 
@@ -29,12 +30,12 @@ void add(Store& store, std::string_view key, const Group& group) {
 
 }  // namespace
 
-Store::Store(TapState& owner, buffer::SpillFile& file, bool keyed)
+Store::Store(TapState& owner, buffer::IndexSpace& space, std::optional<Mode> mode)
     : tap(owner),
-      index(keyed ? std::make_unique<buffer::Index>(file, owner.aggregate) : nullptr),
-      arena(file.budget()),
-      charged((keyed ? sizeof(buffer::Index) : 0) + (plan::is_ordered(owner.tap.fold) ? sizeof(Sorter) : 0)) {
-  file.budget().charge(charged);
+      index(mode ? std::make_unique<buffer::Index>(space, owner.aggregate, *mode) : nullptr),
+      arena(space.file.budget()),
+      charged((mode ? sizeof(buffer::Index) : 0) + (plan::is_ordered(owner.tap.fold) ? sizeof(Sorter) : 0)) {
+  arena.budget().charge(charged);
 }
 
 TapState::TapState(const plan::Tap& planned, buffer::Budget& budget)
@@ -46,20 +47,22 @@ Store* TapState::outer(Depth depth) const {
   return found->depth == depth ? found : nullptr;
 }
 
-Taps::Taps(const plan::Program& program, OpenNodes& nodes, Parking& parking, buffer::SpillFile& file)
+Taps::Taps(const plan::Program& program, OpenNodes& nodes, Parking& parking, buffer::IndexSpace& space)
     : nodes_(nodes),
       parking_(parking),
-      file_(file),
-      stores_(file.budget()),
-      keys_(file.budget()),
-      record_(file.budget()) {
+      space_(space),
+      stores_(space.file.budget()),
+      keys_(space.file.budget()),
+      record_(space.file.budget()) {
   taps_.reserve(program.taps.size());
-  for (const plan::Tap& tap : program.taps) taps_.emplace_back(tap, file.budget());
+  for (const plan::Tap& tap : program.taps) taps_.emplace_back(tap, space.file.budget());
 }
 
 Store& Taps::open(TapState& tap, Depth depth) {
-  Store& store = tap.free != nullptr ? *std::exchange(tap.free, tap.free->next)
-                                     : stores_.emplace_back(tap, file_, tap.tap.keyed);
+  const auto mode = tap.tap.keyed ? std::optional(tap.tap.watched ? Mode::prompt : Mode::deferred) : std::nullopt;
+  Store& store = depth <= spine_       ? make_stand_in(tap)
+                 : tap.free != nullptr ? *std::exchange(tap.free, tap.free->next)
+                                       : stores_.emplace_back(tap, space_, mode);
   store.depth = depth;
   if (tap.tap.at_root) return *(tap.root = &store);
   if (tap.open.empty() || tap.open.back()->depth < depth) {
@@ -74,7 +77,7 @@ Store& Taps::open(TapState& tap, Depth depth) {
 }
 
 Store& Taps::archive(TapState& tap) {
-  if (tap.archive == nullptr) tap.archive = &stores_.emplace_back(tap, file_, true);
+  if (tap.archive == nullptr) tap.archive = &stores_.emplace_back(tap, space_, Mode::prompt);
   return *tap.archive;
 }
 
@@ -93,7 +96,7 @@ void Taps::feed_each_key(Store& store, std::uint64_t scope, const TapItem& item,
 }
 
 void Taps::hold(Store& store, std::uint64_t order, std::string_view key, const Group& group) {
-  if (store.held == nullptr) store.held = std::make_unique<Sorter>(file_, file_.budget().limit() / 16);
+  if (store.held == nullptr) store.held = std::make_unique<Sorter>(space_.file, space_.file.budget().limit() / 16);
   record_.clear();
   store.tap.aggregate.write(record_, key, group);
   store.held->add({order}, record_.view());
@@ -113,7 +116,7 @@ void Taps::add_problem(Store& store, std::uint64_t scope, std::optional<std::str
 
 void Taps::add_problem_under(Store& store, std::string_view key, std::string_view problem) {
   if (store.problems_by_key == nullptr)
-    store.problems_by_key = std::make_unique<buffer::Index>(file_, aggregate_of(plan::Fold::least_text));
+    store.problems_by_key = std::make_unique<buffer::Index>(space_, aggregate_of(plan::Fold::least_text), Mode::prompt);
   store.has_problems = true;
   store.problems_by_key->add(key, {.count = 1, .data = problem});
 }
@@ -208,6 +211,8 @@ Depth Taps::archive_home(const TapState& tap) const {
 void Taps::tidy_archive(TapState& tap) {
   if (tap.archive == nullptr || archive_home(tap) != no_depth) return;
   tap.archive->index->clear();
+  tap.archive->imported = nullptr;
+  tap.archive->imported_until = 0;
   clear_problems(*tap.archive);
 }
 

@@ -11,13 +11,15 @@
 #include "buffer/sorter.hpp"
 #include "stream/store/parking.hpp"
 #include "stream/value/problem.hpp"
+#include "stream/common/wrong_guess.hpp"
 
 namespace xcsl::stream {
 
 struct TapState;
 
 struct Store {
-  Store(TapState& owner, buffer::SpillFile& file, bool keyed);
+  /// Without a mode it has no index.
+  Store(TapState& owner, buffer::IndexSpace& space, std::optional<buffer::Index::Mode> mode);
   Store(const Store&) = delete;
   Store& operator=(const Store&) = delete;
   ~Store() { arena.budget().release(charged); }
@@ -27,8 +29,8 @@ struct Store {
   bool has_all_ended() const { return pending == open && !holds_items(); }
 
   bool has_spilled() const {
-    return (index != nullptr && index->spilled()) ||
-           (problems_by_key != nullptr && problems_by_key->spilled());
+    return (index != nullptr && index->is_behind()) || (problems_by_key != nullptr && problems_by_key->is_behind()) ||
+           (imported != nullptr && imported->log().has_spilled());
   }
 
   buffer::Cell cell;  // if the tap has no keys
@@ -36,9 +38,13 @@ struct Store {
   bool has_problems = false;
   std::uint64_t pending = 0;  // items that are parked or still open, and may yet feed it
   std::uint64_t open = 0;     // the latter
+  std::uint64_t latest = 0;   // the order of the last item
   Store* next = nullptr;      // of the same node, or free
   TapState& tap;
   std::unique_ptr<buffer::Index> index;
+  /// Of an archive: the scopes that chunks have archived, none of which is beyond `imported_until`.
+  std::unique_ptr<buffer::Index> imported;
+  std::uint64_t imported_until = 0;
   /// Items of an ordered fold that came while an earlier one was pending.
   std::unique_ptr<buffer::Sorter> held;
   /// The first problem that the feeder met. With keys, as in `sum(//a[@k = $k]/@n)`, an `n` that is no number
@@ -76,15 +82,38 @@ struct TapItem {
   buffer::Group group{.count = 1};
 };
 
+/// What lanes may see of a store of the spine.
+struct SharedStore {
+  plan::TapId tap;
+  Depth depth;
+  buffer::Index* index;
+  buffer::Cell cell = {};
+  std::uint64_t open = 0;
+  Problem problem = {};
+};
+
+/// What a chunk adds to such a store, or with `no_depth` to an archive.
+struct StoreDelta {
+  plan::TapId tap;
+  Depth depth;
+  std::uint64_t count;
+  double number;
+  std::string data;
+  buffer::PartitionedSpool::Parcel items = {};
+  Problem problem = {};
+  buffer::PartitionedSpool::Parcel problems_by_key = {};
+};
+
 class Taps {
  public:
-  Taps(const plan::Program& program, OpenNodes& nodes, Parking& parking, buffer::SpillFile& file);
+  Taps(const plan::Program& program, OpenNodes& nodes, Parking& parking, buffer::IndexSpace& space);
 
   TapState& operator[](plan::TapId tap) { return taps_[tap]; }
   auto& stores() { return stores_; }
 
   /// These two make the store if there is none.
   Store& store(TapState& tap, Depth depth) {
+    if (depth <= spine_ && tap.tap.watched) throw WrongGuess(tap.tap.feeder);
     Store* store = tap.at(depth);
     return store != nullptr ? *store : open(tap, depth);
   }
@@ -120,6 +149,16 @@ class Taps {
   /// The outermost node whose end a context that may need the archive waits for.
   Depth archive_home(const TapState& tap) const;
 
+  // taps_in_chunks.cpp
+  /// The open stores that lanes can use, while `is_fed_here` says which taps this thread goes on feeding.
+  std::vector<SharedStore> share(const std::function<bool(plan::TapId)>& is_fed_here);
+  static void stop_sharing(std::span<const SharedStore> shared);
+  /// These two are for a lane.
+  void stand_in_for(std::span<const SharedStore> shared, Depth spine);
+  std::vector<StoreDelta> take_deltas();
+  void merge(StoreDelta& delta, std::uint64_t last_order);
+
+  plan::TapId id_of(const TapState& tap) const { return static_cast<plan::TapId>(&tap - taps_.data()); }
   /// The key of a group in an archive.
   static std::string_view archived_key(std::uint64_t scope, std::string_view key, buffer::Arena& arena);
 
@@ -130,6 +169,7 @@ class Taps {
   static void release_held(Store& store);
 
   Store& open(TapState& tap, Depth depth);
+  Store& make_stand_in(TapState& tap);
   void feed_each_key(Store& store, std::uint64_t scope, const TapItem& item, buffer::Arena& scratch);
   void hold(Store& store, std::uint64_t order, std::string_view key, const buffer::Group& group);
   void add_problem_under(Store& store, std::string_view key, std::string_view problem);
@@ -138,7 +178,9 @@ class Taps {
 
   OpenNodes& nodes_;
   Parking& parking_;
-  buffer::SpillFile& file_;
+  buffer::IndexSpace& space_;
+  Depth spine_ = no_depth;                  // in a lane
+  std::unique_ptr<buffer::Index> no_items_;  // what a stand-in finds if nothing is shared
   std::vector<TapState> taps_;
   std::deque<Store, buffer::Allocator<Store>> stores_;
   buffer::Arena keys_;

@@ -10,9 +10,7 @@ namespace xcsl::stream {
 
 /// The size of that many bytes with their length before them.
 constexpr std::size_t with_prefix(std::size_t size) {
-  std::size_t prefix = 1;
-  for (std::size_t rest = size >> 7; rest > 0; rest >>= 7) ++prefix;
-  return prefix + size;
+  return buffer::varint_size(size) + size;
 }
 
 /// A row of one column.

@@ -101,15 +101,18 @@ TEST_F(Buffers, ASpilledIndexAnswersInOrderEvenForAKeyLargerThanMemory) {
       .has_data = true, .appends = true, .merge = [](Cell& cell, const Group& later, Arena& arena) {
         cell.data.append(later.data, arena);
       }};
-  Index index(file, rows);
+  Workers workers(2);
+  IndexSpace space{file, workers};
+  Index index(space, rows, Index::Mode::prompt);
   std::map<std::string, std::string> expected;
   for (int i = 0; i < 60'000; ++i) {
     const std::string key = i % 2 == 0 ? "hot" : std::to_string(random() % 9000);
     const std::string row = '\x40' + std::string(64, static_cast<char>(i));
     index.add(key, {.count = 1, .data = row});
     expected[key] += row;
+    if (budget.available() < budget.limit() / 4) index.spill();
   }
-  ASSERT_TRUE(index.spilled());
+  ASSERT_TRUE(index.is_behind());
   ASSERT_GT(expected["hot"].size(), budget.limit());
 
   std::vector<std::string> keys{"hot", "absent"};

@@ -11,6 +11,8 @@
 #include "stream/api/compiled_rules.hpp"
 #include "stream/pass/pass.hpp"
 #include "support/setting.hpp"
+#include "support/chunked_run.hpp"
+#include "support/scratch_folder.hpp"
 
 namespace xcsl::tests {
 namespace {
@@ -82,6 +84,33 @@ TEST(Schemas, GiveTheVerdictsOfLibxml2) {
   }
   EXPECT_GT(verdicts[0], verdicts[1] / 4);
   EXPECT_GT(verdicts[1], verdicts[0] / 4);
+}
+
+TEST(Schemas, SayTheSameInChunks) {
+  const Grammar grammar(XCSL_SOURCE_DIR "/tests/property/schemas.grammar");
+  const ScratchFolder folder;
+  std::uint64_t in_chunks = 0;
+  std::uint64_t in_all = 0;
+  const std::uint64_t first = setting("XCSL_SEED", 1);
+  for (std::uint64_t seed = first; seed < first + setting("XCSL_CASES", 40); ++seed) {
+    std::mt19937_64 random(seed);
+    const std::string schema = grammar.generate("Schema", {}, 9, random).text();
+    const Rules rules = Rules::parse(schema, "schema.xsd");
+    std::string document = grammar.generate("Instance", {}, 9, random).text();
+    for (int round = 0; round < 12; ++round) {
+      const std::string other = grammar.generate("Instance", {}, 9, random).text();
+      const std::size_t begin = other.find('>') + 1;
+      document.insert(document.rfind("</"), other, begin, other.rfind("</") - begin);
+    }
+    SCOPED_TRACE(fmt::format("XCSL_SEED={} XCSL_CASES=1\n{}\n{}", seed, schema, document));
+    const std::vector paths{folder.write("input.xml", document)};
+    const plan::Plan& plan = CompiledRules::of(rules).plan;
+    const Said said = run_on_files(plan, {.threads = 2, .cached_keys = seed % 2 * 60 + 2, .chunk_size = 1 + random() % 200}, paths);
+    ASSERT_EQ(said.difference_from(run_on_files(plan, {.chunk_size = 0}, paths)), "");
+    in_chunks += said.bytes_in_chunks;
+    in_all += document.size();
+  }
+  EXPECT_GT(in_chunks, in_all / 8);
 }
 
 /// One content model over <a>, <b> and <c>, in both notations.

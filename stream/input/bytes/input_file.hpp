@@ -6,6 +6,8 @@
 #include <string_view>
 
 #include "buffer/bytes.hpp"
+#include <optional>
+#include <span>
 
 namespace xcsl::stream::input {
 
@@ -27,6 +29,12 @@ class InputFile {
   bool ready(std::chrono::milliseconds patience) const;
   /// The next block, valid until the next call; empty at the end.
   std::string_view read();
+
+ /// The bytes of a regular file that `read` has not yet given: from where to where they are. It then goes on
+  /// after them.
+  std::optional<std::pair<std::uint64_t, std::uint64_t>> take_rest();
+  /// Fills `space` from such bytes. Any thread may call it.
+  void read_at(std::uint64_t offset, std::span<char> space) const;
 
  private:
   [[noreturn]] void fail(std::string_view action, int error) const;

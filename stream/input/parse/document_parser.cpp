@@ -32,6 +32,7 @@ DocumentParser::DocumentParser(Source& source, const Encoding& encoding, NameTab
       window_(budget),
       builder_(names, counter, budget, sink),
       scanner_(window_, builder_, budget) {
+  counter.start_input();
   if (!source.options.report_illegal_characters) return;
   finder_.emplace(IllegalCharacterFinder::Output{
       [this](std::string_view text) { append(text); },
@@ -81,6 +82,15 @@ void DocumentParser::finish() {
                    fmt::format("the input is empty{}; check the command or the export that wrote it",
                                window_.end() > 0 ? " but for white space" : ""));
   });
+}
+
+void DocumentParser::skip_to(Offset offset, Position position, std::string_view history, Offset first_non_ascii) {
+  while (!history.empty() && (byte_at(history.data()) & 0xC0) == 0x80) history.remove_prefix(1);
+  window_.note_non_ascii(first_non_ascii);
+  window_.restart(offset - history.size());
+  window_.append(history);
+  window_.place(offset, position);
+  offset_ = tried_ = offset;
 }
 
 void DocumentParser::append(std::string_view text) {

@@ -36,9 +36,13 @@ class DocumentReader::Stages {
 
   void read_all() {
     explaining_failure([&] {
-      input::InputFile file(source_.path, budget_);
+      input::InputFile& file = file_.emplace(source_.path, budget_);
+      if (source_.options.make_splitter) splitter_ = source_.options.make_splitter(parser_);
       bool more = true;
-      while (more && !deserves_thread()) more = read_block(file);
+      while (more && !deserves_thread()) {
+        if (splitter_ != nullptr && decompressor_.format().empty() && transcoder_.only_passes_on()) split_in_place(file);
+        more = read_block(file);
+      }
       if (more) read_rest_on_thread(file);
       finish_parsing();
     });
@@ -71,6 +75,11 @@ class DocumentReader::Stages {
   void check_stop() const {
     if (source_.options.stop != nullptr && source_.options.stop->load(std::memory_order_relaxed))
       throw Stopped();
+  }
+
+  /// Spares this thread the copying, as each chunk is read by the thread that parses it.
+  void split_in_place(input::InputFile& file) {
+    if (const auto rest = file.take_rest()) splitter_->feed(file, rest->first, rest->second);
   }
 
   // Reading and decoding, which may run on a thread of their own.
@@ -108,7 +117,7 @@ class DocumentReader::Stages {
     for (unsigned ticks = 1; !file.ready(tick); ++ticks) {
       check_stop();
       if (halt_ != nullptr && *halt_) throw Stopped();
-      if (ticks % ticks_a_second == 0) hand_over({Piece::Kind::silence});
+      hand_over({ticks % ticks_a_second == 0 ? Piece::Kind::silence : Piece::Kind::pause});
     }
   }
 
@@ -135,17 +144,20 @@ class DocumentReader::Stages {
 
   void take(Piece piece) {
     check_stop();
-    if (piece.kind == Piece::Kind::pause) return sink_.input_paused();
+    
     if (piece.kind == Piece::Kind::loan)
       return source_.options.borrow(load<std::size_t>(piece.content.data()));
     if (held_error_) return search_for_damage(piece);
     try {
-      if (piece.kind == Piece::Kind::text) parser_.feed(piece.content);
+      if (piece.kind == Piece::Kind::text) return splitter_ != nullptr ? splitter_->feed(piece.content) : parser_.feed(piece.content);
+      if (splitter_ != nullptr) piece.kind == Piece::Kind::pause ? splitter_->pause() : splitter_->settle();
+      if (piece.kind == Piece::Kind::pause || piece.kind == Piece::Kind::silence) sink_.input_paused();
       if (piece.kind == Piece::Kind::warning) source_.warn(piece.content);
       if (piece.kind == Piece::Kind::fault) parser_.fail_at_end(piece.content);
     } catch (const input::Malformed& error) {
       if (decompressor_.format().empty()) throw;
       held_error_ = error;
+      sink_.input_paused();
     }
   }
 
@@ -159,6 +171,7 @@ class DocumentReader::Stages {
 
   void finish_parsing() {
     if (held_error_) throw RunError(*held_error_);
+    if (splitter_ != nullptr) splitter_->settle();
     parser_.finish();
   }
 
@@ -168,6 +181,7 @@ class DocumentReader::Stages {
       work();
     } catch (const input::Fault& damage) {
       try {
+        if (!held_error_ && splitter_ != nullptr) splitter_->settle();
         if (!held_error_) parser_.flush();
       } catch (const input::Malformed&) {
         // The damage is the cause.
@@ -191,7 +205,9 @@ class DocumentReader::Stages {
   const std::atomic<bool>* halt_ = nullptr;
   buffer::Bytes batch_{budget_};
 
+  std::optional<input::InputFile> file_;
   input::DocumentParser parser_;
+  std::unique_ptr<input::TextSplitter> splitter_;
   std::optional<RunError> held_error_;
   std::size_t searched_ = 0;
 };

@@ -13,8 +13,13 @@
 #include "stream/common/document_sink.hpp"
 #include "stream/input/scan/name_table.hpp"
 #include "stream/input/scan/node_counter.hpp"
+#include "stream/input/parse/text_splitter.hpp"
 
 namespace xcsl::stream {
+
+namespace input {
+class DocumentParser;
+}
 
 struct InputOptions {
   /// With more than one, `read_all` decompresses and transcodes on a thread of its own.
@@ -44,6 +49,8 @@ struct InputOptions {
   std::set<std::string>* dtd_files = nullptr;
   /// The number of raw bytes read is added to it.
   std::atomic<std::uint64_t>* bytes_read = nullptr;
+  /// If it is set, `read_all` gives the text to what it makes, and not straight to the parser.
+  std::function<std::unique_ptr<input::TextSplitter>(input::DocumentParser&)> make_splitter;
   /// Once it is set, the reader soon throws Stopped, also while it waits on a silent pipe.
   const std::atomic<bool>* stop = nullptr;
 };

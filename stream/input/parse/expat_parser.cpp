@@ -422,7 +422,7 @@ void ExpatParser::on_start(const char* name, const char** attributes) {
           !is_as_written(current_markup(), static_cast<std::size_t>(pair - attributes) / 2, pair[1]);
   }
   open_.push_back(&element);
-  builder_.open(element, event_position());
+  builder_.open(element, event_position(), event_offset());
   builder_.innermost().known_to_expat = true;
   if (std::exchange(traits_.has_root, true)) return;
   traits_.is_html = is_html(name);

@@ -56,13 +56,45 @@ EventBuilder::EventBuilder(NameTable& names, NodeCounter& counter, buffer::Budge
       declarations_(budget),
       prefixed_(budget) {}
 
-Spelling* EventBuilder::find(std::string_view text) const {
-  const auto found = spellings_.find(text);
-  return found == spellings_.end() ? nullptr : found->second;
+EventBuilder::EventBuilder(const EventBuilder& original, NameTable& names, NodeCounter& counter, buffer::Budget& budget, DocumentSink& sink)
+    : EventBuilder(names, counter, budget, sink) {
+  original_ = &original;
+  limit_ = original.limit_ - (original.depth_ - 1);
+  deepen();
+  stack_[depth_++].spelling = find(original.stack_[original.depth_ - 1].spelling->text);
+}
+
+std::size_t EventBuilder::depth_at(std::uint64_t order) const {
+  std::size_t depth = depth_;
+  for (std::uint64_t own = counter_.parent_order(); depth > 0 && own > order;) own = stack_[--depth].outer.order;
+  return depth;
+}
+
+Spelling* EventBuilder::find(std::string_view text) {
+  if (const auto found = spellings_.find(text); found != spellings_.end()) return found->second;
+  if (original_ == nullptr) return nullptr;
+  const auto found = original_->spellings_.find(text);
+  return found != original_->spellings_.end() ? &copy_of(*found->second) : nullptr;
+}
+
+Spelling& EventBuilder::copy_of(const Spelling& original) {
+  Spelling& copy = add_spelling(original.text);
+  if (original.role != Spelling::Role::unmet) meet_attribute(copy);
+  DeclaredAttribute** link = &copy.declared;
+  for (const DeclaredAttribute* declared = original.declared; declared != nullptr; declared = declared->next) {
+    *link = &store(arena_, *declared);
+    (*link)->attribute = find(declared->attribute->text);
+    link = &(*link)->next;
+  }
+  return copy;
 }
 
 Spelling& EventBuilder::spelling(std::string_view text) {
-  if (Spelling* known = find(text)) return *known;
+  Spelling* const known = find(text);
+  return known != nullptr ? *known : add_spelling(text);
+}
+
+Spelling& EventBuilder::add_spelling(std::string_view text) {
   check_name_count(spellings_.size());
   Spelling& made = store(arena_, Spelling{.text = arena_.copy(text)});
   made.pattern.learn(text);
@@ -75,6 +107,7 @@ Spelling& EventBuilder::spelling(std::string_view text) {
 PrefixBinding& EventBuilder::binding_of(std::string_view prefix) {
   if (const auto found = bindings_.find(prefix); found != bindings_.end()) return *found->second;
   PrefixBinding& made = store(arena_, PrefixBinding{prefix == "xml" ? xml_namespace : ""});
+  if (original_ != nullptr && original_->bindings_.contains(prefix)) made.uri = original_->bindings_.at(prefix)->uri;
   bindings_.emplace(prefix, &made);
   return made;
 }

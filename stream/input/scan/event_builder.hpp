@@ -31,12 +31,22 @@ class EventBuilder {
  public:
   EventBuilder(NameTable& names, NodeCounter& counter, buffer::Budget& budget, DocumentSink& sink);
 
+  /// Goes on inside the innermost element of another, which must rest meanwhile, with the names that it knows.
+  EventBuilder(const EventBuilder& original, NameTable& names, NodeCounter& counter, buffer::Budget& budget, DocumentSink& sink);
+
   DocumentSink& sink() const { return sink_; }
   std::span<OpenElement> open_elements() { return {stack_.data(), depth_}; }
   std::size_t depth() const { return depth_; }
   OpenElement& innermost() { return stack_[depth_ - 1]; }
 
-  Spelling* find(std::string_view text) const;
+  /// How many of the open elements had started at that order.
+  std::size_t depth_at(std::uint64_t order) const;
+  /// A guess at the name of the children of the element at that depth; empty if there is none.
+  std::string_view latest_child(std::size_t depth) const {
+    return depth > 0 && depth < room_ && stack_[depth].spelling != nullptr ? stack_[depth].spelling->text : "";
+  }
+
+  Spelling* find(std::string_view text);
   /// For a name that Expat has accepted.
   Spelling& spelling(std::string_view text);
 
@@ -62,7 +72,7 @@ class EventBuilder {
                                                                           : nullptr;
   }
 
-  [[gnu::always_inline]] void open(Spelling& element, Position position) {
+  [[gnu::always_inline]] void open(Spelling& element, Position position, std::uint64_t offset) {
     if (depth_ == room_) [[unlikely]] {
       deepen();
     }
@@ -77,7 +87,7 @@ class EventBuilder {
     if (element.element.serial != element.binding->serial) [[unlikely]] {
       resolve_element(element);
     }
-    const NodeStart start = counter_.start_element(*element.element.name, kept_, position, opened.outer);
+    const NodeStart start = counter_.start_element(*element.element.name, kept_, position, offset, opened.outer);
     opened.sibling = start.sibling;
     sink_.start_element(*element.element.name, {attributes_.data(), kept_}, start);
   }
@@ -110,6 +120,8 @@ class EventBuilder {
   };
 
   const NodeStart& text_start(Position position);
+  Spelling& add_spelling(std::string_view text);
+  Spelling& copy_of(const Spelling& original);
   PrefixBinding& binding_of(std::string_view prefix);
   const Name& intern(std::string_view qualified, std::string_view uri);
   void check_name_count(std::size_t count) const;
@@ -123,6 +135,7 @@ class EventBuilder {
   void resolve_attributes();
   void check_distinct();
 
+  const EventBuilder* original_ = nullptr;
   NameTable& names_;
   NodeCounter& counter_;
   DocumentSink& sink_;

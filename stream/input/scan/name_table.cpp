@@ -1,6 +1,7 @@
 #include "stream/input/scan/name_table.hpp"
 
 #include "stream/input/scan/string_map.hpp"
+#include "stream/common/wrong_guess.hpp"
 
 namespace xcsl::stream {
 
@@ -15,15 +16,23 @@ struct NameTable::Index {
 NameTable::NameTable(buffer::Budget& budget)
     : arena_(budget), entries_(budget), index_(std::make_unique<Index>(budget)) {}
 
+NameTable::NameTable(buffer::Budget& budget, const NameTable& original) : NameTable(budget) { original_ = &original; }
+
 NameTable::~NameTable() = default;
+
+void NameTable::note(const Name& name, bool Entry::*role) {
+  if (original_->entries_[name.id].*role) return;
+  if (original_ != this) throw WrongGuess();
+  entries_[name.id].*role = true;
+}
 
 const Name& NameTable::intern(std::string_view qualified, std::string_view uri) {
   index_->key.assign(qualified);
   index_->key.put(' ');
   index_->key.append(uri);
-  if (const auto found = index_->names.find(index_->key.view()); found != index_->names.end()) {
-    return *found->second;
-  }
+  const auto& names = original_->index_->names;
+  if (const auto found = names.find(index_->key.view()); found != names.end()) return *found->second;
+  if (original_ != this) throw WrongGuess();
   const std::string_view key = arena_.copy(index_->key.view());
   qualified = key.substr(0, qualified.size());
   const auto id = static_cast<std::uint32_t>(entries_.size());

@@ -15,6 +15,8 @@ namespace xcsl::stream {
 class NameTable {
  public:
   explicit NameTable(buffer::Budget& budget);
+  /// Has the names of another, which must not change meanwhile. Anything new is a WrongGuess.
+  NameTable(buffer::Budget& budget, const NameTable& original);
   ~NameTable();
 
   /// The name written as `qualified` in the namespace `uri`.
@@ -24,13 +26,13 @@ class NameTable {
   std::optional<std::uint32_t> find_spelling(std::string_view qualified) const;
 
   std::size_t size() const { return entries_.size(); }
-  const Name& at(std::size_t id) const { return *entries_[id].name; }
+  const Name& at(std::size_t id) const { return *original_->entries_[id].name; }
 
   /// Whether the name has occurred in that role, also as an attribute that no rule reads.
   bool seen_as_element(const Name& name) const { return entries_[name.id].element; }
   bool seen_as_attribute(const Name& name) const { return entries_[name.id].attribute; }
-  void note_element(const Name& name) { entries_[name.id].element = true; }
-  void note_attribute(const Name& name) { entries_[name.id].attribute = true; }
+  void note_element(const Name& name) { note(name, &Entry::element); }
+  void note_attribute(const Name& name) { note(name, &Entry::attribute); }
 
  private:
   struct Entry {
@@ -40,6 +42,10 @@ class NameTable {
   };
 
   struct Index;
+
+  void note(const Name& name, bool Entry::*role);
+
+  const NameTable* original_ = this;
 
   buffer::Arena arena_;
   buffer::Vector<Entry> entries_;

@@ -3,6 +3,7 @@
 #include "buffer/budget.hpp"
 #include "plan/xpath/expr.hpp"
 #include "stream/common/document_sink.hpp"
+#include "stream/input/scan/name_table.hpp"
 
 namespace xcsl::stream {
 
@@ -16,6 +17,12 @@ class NodeCounter {
     std::size_t shadowed = 0;  // how many outer counts were put aside before its first child
   };
 
+  /// How things stand, for another counter to go on from.
+  struct Seam {
+    std::uint64_t input_order;
+    std::uint64_t parent;
+  };
+
   /// The roots of the input and of `documents` other files take the first orders; see `root_order`.
   explicit NodeCounter(buffer::Budget& budget, std::size_t documents = 0)
       : counts_(budget), shadowed_(budget), last_order_(root_order(documents)), parent_{root_order(0)} {
@@ -27,9 +34,11 @@ class NodeCounter {
 
   void start_root(std::size_t document) { parent_ = {root_order(document), shadowed_.size()}; }
 
+  void start_input() { input_order_ = last_order_; }
+
   /// `outer` is to be given back at the element's end.
-  [[gnu::always_inline]] NodeStart start_element(const Name& name, std::size_t attributes, Position position,
-                                                 Parent& outer) {
+  [[gnu::always_inline]] NodeStart start_element(const Name& name, std::size_t attributes, Position position, std::uint64_t offset, Parent& outer) {
+    last_order_ = std::max(last_order_, order_at(offset));
     const NodeStart start = next(kind_counters + name.spelling, position);
     last_order_ += attributes;
     outer = parent_;
@@ -59,6 +68,32 @@ class NodeCounter {
   std::uint64_t set_aside(std::size_t orders) { return std::exchange(last_order_, last_order_ + orders) + 1; }
 
   std::uint64_t last_order() const { return last_order_; }
+  std::uint64_t parent_order() const { return parent_.order; }
+
+  Seam seam() const { return {input_order_, parent_.order}; }
+  /// At a start tag with that offset. Its siblings are counted from there.
+  void continue_from(const Seam& seam, std::uint64_t offset) {
+    input_order_ = seam.input_order;
+    last_order_ = order_at(offset);
+    parent_ = {seam.parent, 0};
+  }
+  /// Those since then.
+  std::vector<SiblingCount> take_children(const NameTable& names) {
+    std::vector<SiblingCount> children;
+    for (const auto& [counter, outer] : shadowed_) {
+      const bool is_element = counter >= kind_counters;
+      children.push_back({is_element ? plan::NodeKind::element : static_cast<plan::NodeKind>(counter),
+                          is_element ? &names.at(counter - kind_counters) : nullptr, counts_[counter].children});
+    }
+    end_element(parent_);
+    return children;
+  }
+  /// Those that another counter has taken. Returns how many like them there were before.
+  std::uint64_t add_children(const SiblingCount& children) {
+    Count& count = count_of(children.name != nullptr ? kind_counters + children.name->spelling : static_cast<std::size_t>(children.kind));
+    return std::exchange(count.children, count.children + children.count);
+  }
+  void skip_to(std::uint64_t order) { last_order_ = order; }
 
   /// How many children with that Name::spelling the innermost open node has had.
   std::uint64_t children_spelt(std::uint32_t spelling) const {
@@ -70,12 +105,18 @@ class NodeCounter {
  private:
   static constexpr std::size_t kind_counters = static_cast<std::size_t>(plan::NodeKind::namespace_) + 1;
 
+  static constexpr std::uint64_t orders_per_byte = 2;
+
   struct Count {
     std::uint64_t parent = 0;
     std::uint64_t children = 0;
   };
 
-  [[gnu::always_inline]] NodeStart next(std::size_t counter, Position position) {
+  /// An element's order follows from its offset, unless entities have made many nodes of few bytes. So it is
+  /// known without reading what comes before.
+  std::uint64_t order_at(std::uint64_t offset) const { return input_order_ + orders_per_byte * offset; }
+
+  [[gnu::always_inline]] Count& count_of(std::size_t counter) {
     if (counter >= counts_.size() || shadowed_.size() == shadowed_.capacity()) [[unlikely]] {
       make_room(counter);
     }
@@ -84,8 +125,12 @@ class NodeCounter {
       shadowed_.emplace_back(counter, count);
       count = {parent_.order, 0};
     }
+    return count;
+  }
+
+  [[gnu::always_inline]] NodeStart next(std::size_t counter, Position position) {
     text_.order = 0;
-    return {position, ++last_order_, ++count.children};
+    return {position, ++last_order_, ++count_of(counter).children};
   }
 
   [[gnu::noinline]] void make_room(std::size_t counter) {
@@ -96,6 +141,7 @@ class NodeCounter {
   buffer::Vector<Count> counts_;                            // by kind, and then by spelling
   buffer::Vector<std::pair<std::size_t, Count>> shadowed_;  // of outer parents, to put back
   std::uint64_t last_order_;
+  std::uint64_t input_order_ = 0;
   Parent parent_;
   NodeStart text_;  // of order 0 unless a text node is open
 };

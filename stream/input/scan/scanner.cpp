@@ -156,7 +156,7 @@ class Scanner::Run {
     if (element->declared != nullptr) [[unlikely]] {
       apply_declarations(*element);
     }
-    builder_.open(*element, index_.position(open));
+    builder_.open(*element, index_.position(open), start_ + open);
     if (holds_values_) [[unlikely]] {
       release_values();
     }

@@ -21,6 +21,7 @@ class Scanner {
   /// Reads from `offset` and moves it to the first byte that is not read; after an exception, to the start of
   /// the token.
   Stop scan(Offset& offset, const Dtd& dtd);
+  bool in_cdata() const { return in_cdata_; }
   /// Whether it stopped in a CDATA section, which is then Expat's to finish.
   bool leave_cdata() { return std::exchange(in_cdata_, false); }
 

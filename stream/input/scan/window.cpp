@@ -1,11 +1,12 @@
 #include "stream/input/scan/window.hpp"
 
 #include <cstring>
+#include <span>
 
 namespace xcsl::stream::input {
 namespace {
 
-constexpr std::size_t history = 192;
+
 
 void resize(buffer::Bytes& bytes, std::size_t size) {
   if (size > bytes.size()) bytes.prepare(size - bytes.size());
@@ -24,7 +25,12 @@ Window::Window(buffer::Budget& budget)
 
 void Window::append(std::string_view text) {
   if (text.empty()) return;
-  const std::size_t size = size_ + text.size();
+  buffer::copy_bytes(prepare(text.size()), text);
+  commit(text.size());
+}
+
+char* Window::prepare(std::size_t more) {
+  const std::size_t size = size_ + more;
   // One block holds the end, and a search for stops may load a word beyond it.
   const std::size_t blocks = size / index_block_size + 2;
   resize(text_stops_, blocks * sizeof(std::uint64_t));
@@ -35,11 +41,17 @@ void Window::append(std::string_view text) {
     std::memset(text_.data(), 0, lead_in);
     index().lines[0] = {.line = 1};
   }
-  std::memset(buffer::copy_bytes(text_.data() + lead_in + size_, text), 0, padding);
+  return text_.data() + lead_in + size_;
+}
+
+void Window::commit(std::size_t more) {
+  const std::size_t size = size_ + more;
+  const std::string_view text(text_.data() + lead_in + size_, more);
+  std::memset(text_.data() + lead_in + size, 0, padding);
   extend_index(index(), size_, size, uncounted_, traits_);
   if (traits_.has_non_ascii && first_non_ascii_ > end()) {
     const auto found = std::ranges::find_if(text, [](const char& byte) { return byte_at(&byte) >= 0x80; });
-    first_non_ascii_ = end() + static_cast<Offset>(found - text.begin());
+    if (found != text.end()) first_non_ascii_ = end() + static_cast<Offset>(found - text.begin());
   }
   if (size / index_block_size != size_ / index_block_size) uncounted_ = 0;
   size_ = size;
@@ -48,6 +60,20 @@ void Window::append(std::string_view text) {
 void Window::append_uncounted(char byte) {
   uncounted_ |= std::uint64_t{1} << size_ % index_block_size;
   append({&byte, 1});
+}
+
+void Window::restart(Offset offset) {
+  start_ = offset;
+  size_ = uncounted_ = 0;
+  traits_ = {};
+}
+
+void Window::place(Offset offset, Position position) {
+  const Position found = this->position(offset);
+  for (LineBlock& block : std::span(index().lines, size_ / index_block_size + 1)) {
+    block.column += block.line == found.line ? position.column - found.column : 0;
+    block.line += position.line - found.line;
+  }
 }
 
 void Window::release_before(Offset offset) {

@@ -19,13 +19,25 @@ class Window {
  public:
   static constexpr std::size_t padding = 2 * index_block_size;
 
+  /// How much is kept before the text that is being read, to show an excerpt.
+  static constexpr std::size_t history = 192;
+
   explicit Window(buffer::Budget& budget);
 
   void append(std::string_view text);
+  /// The same in two steps: where to put that many bytes, and that they are there.
+  char* prepare(std::size_t more);
+  void commit(std::size_t more);
   /// Appends a byte that takes up no column.
   void append_uncounted(char byte);
   /// Lets go of the text before `offset`, but for enough to show an excerpt.
   void release_before(Offset offset);
+
+  /// Empties it, to go on at another offset. `place` then says where that or a later one is.
+  void restart(Offset offset);
+  void place(Offset offset, Position position);
+  /// Of text that was passed over.
+  void note_non_ascii(Offset offset) { first_non_ascii_ = std::min(first_non_ascii_, offset); }
 
   Offset start() const { return start_; }
   Offset end() const { return start_ + size_; }

@@ -1,0 +1,91 @@
+#include "buffer/partition_join.hpp"
+
+namespace xcsl::buffer {
+namespace {
+
+constexpr std::size_t parts_per_split = 16;
+constexpr unsigned deepest_split = 8;
+
+}  // namespace
+
+PartitionJoin::PartitionJoin(SpillFile& file, std::span<Index* const> indexes, std::span<const PartitionedSpool* const> probes, KeyOf key_of, std::size_t memory)
+    : file_(file),
+      indexes_(indexes),
+      probes_(probes),
+      key_of_(std::move(key_of)),
+      table_limit_(memory / 2 / std::max<std::size_t>(indexes.size(), 1)),
+      reader_(file.budget()) {
+  for (const Index* index : indexes) tables_.emplace_back(file.budget(), index->aggregate());
+}
+
+void PartitionJoin::run(std::size_t partition, const Visitor& visit) {
+  const Source source = [&](std::size_t number, const auto& visit_slice) {
+    return reader_.slices(number < indexes_.size() ? indexes_[number]->log() : *probes_[number - indexes_.size()], partition, visit_slice);
+  };
+  const auto is_empty = [&](const PartitionedSpool* probes) { return !probes->has_any(partition); };
+  if (!std::ranges::all_of(probes_, is_empty)) join(source, 1, visit);
+}
+
+bool PartitionJoin::build(const Source& source) {
+  for (std::size_t number = 0; number < tables_.size(); ++number) {
+    GroupTable& table = tables_[number];
+    table.clear();
+    if (source(number, [&](std::uint64_t, std::string_view items) { return table.add_all(items, table_limit_); })) continue;
+    has_hot_key_ = table.size() == 1 || table.largest_blob() > table_limit_ / 2;
+    for (GroupTable& each : tables_) each.release();
+    return false;
+  }
+  return true;
+}
+
+void PartitionJoin::join(const Source& source, unsigned level, const Visitor& visit) {
+  has_tables_ = build(source);
+  if (!has_tables_ && !has_hot_key_ && level < deepest_split) return split(source, level, visit);
+  for (std::size_t spool = 0; spool < probes_.size(); ++spool) {
+    source(indexes_.size() + spool, [&](std::uint64_t base, std::string_view records) {
+      visit(spool, base, records);
+      return true;
+    });
+  }
+}
+
+/// A part has a spool for each source, in which each record is a slice of its own.
+void PartitionJoin::split(const Source& source, unsigned level, const Visitor& visit) {
+  const std::size_t sources = indexes_.size() + probes_.size();
+  const KeyHasher hash(level);
+  Vector<Spool> parts(file_.budget());
+  parts.reserve(sources * parts_per_split);
+  Bytes slice(file_.budget());
+  for (std::size_t number = 0; number < sources; ++number) {
+    for (std::size_t part = 0; part < parts_per_split; ++part) parts.emplace_back(file_).spill();
+    const std::span<Spool> own = std::span(parts).last(parts_per_split);
+    source(number, [&](std::uint64_t base, std::string_view records) {
+      for (ByteReader in(records); !in.done();) {
+        const std::string_view record = in.sized();
+        const std::string_view key = number < indexes_.size() ? ByteReader(record).sized() : key_of_(number - indexes_.size(), record);
+        slice.clear();
+        slice.put_varint(base);
+        slice.put_sized(record);
+        own[hash(key) % parts_per_split].add(slice.view());
+      }
+      return true;
+    });
+    for (Spool& part : own) part.spill();
+  }
+  for (std::size_t part = 0; part < parts_per_split; ++part) {
+    const Source of_part = [&](std::size_t number, const auto& visit_slice) {
+      Spool::Reader reader(parts[number * parts_per_split + part]);
+      for (std::string_view record; reader.next(record);) {
+        ByteReader in(record);
+        const std::uint64_t base = in.varint();
+        if (!visit_slice(base, in.rest())) return false;
+      }
+      return true;
+    };
+    bool is_probed = false;
+    for (std::size_t number = indexes_.size(); number < sources; ++number) is_probed |= !parts[number * parts_per_split + part].empty();
+    if (is_probed) join(of_part, level + 1, visit);
+  }
+}
+
+}  // namespace xcsl::buffer

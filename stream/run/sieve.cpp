@@ -1,0 +1,150 @@
+#include "stream/run/sieve.hpp"
+
+#include "buffer/partition_join.hpp"
+#include "stream/store/locator.hpp"
+
+namespace xcsl::stream {
+namespace {
+
+/// Fewer are not worth waking another thread.
+constexpr std::uint64_t contexts_per_worker = 2048;
+
+}  // namespace
+
+class Sieve::Worker {
+ public:
+  Worker(Sieve& sieve, std::size_t memory)
+      : sieve_(sieve),
+        evaluation_(sieve.shared_.nodes, sieve.shared_.taps, sieve.shared_.parking, sieve.shared_.deferred_probes,
+                    sieve.space_.file.budget(), sieve.shared_.functions.context()),
+        compiler_(sieve.program_, sieve.attribute_ids_, evaluation_.taps),
+        join_(sieve.space_.file, sieve.indexes_, sieve.probes_,
+              [this](std::size_t load, std::string_view context) { return key_of(load, context).value_or(context); }, memory),
+        answers_(sieve.space_.file.budget()),
+        record_(sieve.space_.file.budget()) {
+    evaluation_.closing = sieve.shared_.closing;
+    evaluation_.document = sieve.shared_.document;
+    for (const Load& load : sieve.loads_) {
+      const plan::JobBody& body = load.job.parked;
+      rules_.push_back({compiler_.compile(body.select), compiler_.compile(body.test), {load.job, evaluation_.taps}});
+      evaluation_.slots.resize(std::max(evaluation_.slots.size(), load.job.slots.size()));
+    }
+  }
+
+  void sift(std::size_t partition) {
+    join_.run(partition, [this](std::size_t load, std::uint64_t base, std::string_view contexts) { sift(load, base, contexts); });
+    const std::lock_guard lock(sieve_.mutex_);
+    for (std::size_t load = 0; load < rules_.size(); ++load) sieve_.loads_[load].matched += std::exchange(rules_[load].matched, 0);
+    if (sieve_.shared_.ends_input) sieve_.monitor_.resolved += std::exchange(dropped_, 0);
+  }
+
+ private:
+  struct Rule {
+    const Code* select;
+    const Code* test;
+    SlotReader slots;
+    std::uint64_t matched = 0;
+  };
+
+  std::optional<std::string_view> key_of(std::size_t load, std::string_view context) const {
+    return Partitioner::only_key(rules_[load].slots.probe_rows(context));
+  }
+
+  [[gnu::flatten]] void sift(std::size_t load, std::uint64_t base, std::string_view contexts) {
+    if (sieve_.monitor_.stop) throw Stopped();
+    Rule& rule = rules_[load];
+    evaluation_.joined.clear();
+    for (const buffer::Index* index : sieve_.loads_[load].joined) {
+      const auto number = std::ranges::find(sieve_.indexes_, index) - sieve_.indexes_.begin();
+      if (const buffer::GroupTable* table = join_.table(number)) evaluation_.joined.emplace_back(index, table);
+    }
+    const bool looks_ahead = sieve_.indexes_.empty() && rule.slots.begin();
+    for (buffer::ByteReader in(contexts); !in.done();) {
+      const std::string_view record = in.sized();
+      if (looks_ahead) rule.slots.look_ahead(in.rest(), prefetcher_);
+      const ParkedContext context = rule.slots.load(record, evaluation_);
+      passes(rule, context.is_selected) ? void(++dropped_) : keep(load, base, context, key_of(load, record));
+    }
+  }
+
+  bool passes(Rule& rule, bool is_selected) {
+    Evaluation& e = evaluation_;
+    const buffer::Arena::Scope scratch(e.scratch);
+    const auto is_settled = [&] { return e.blocked == no_depth && !e.problem; };
+    e.problem.clear();
+    e.blocked = no_depth;
+    try {
+      if (!is_selected && rule.select != nullptr && (!rule.select->test(e) || !is_settled())) return is_settled();
+      if (!rule.test->test(e) || !is_settled()) return false;
+    } catch (const std::exception&) {
+      return false;  // It fails again when it runs by itself, and is explained then.
+    }
+    rule.matched += is_selected ? 0 : 1;
+    return true;
+  }
+
+  [[gnu::noinline]] void keep(std::size_t load, std::uint64_t base, ParkedContext context, std::optional<std::string_view> key) {
+    answers_.clear();
+    for (const auto& [index, table] : evaluation_.joined) {
+      if (!key) break;
+      const buffer::GroupTable::Entry entry = table->find(*key);
+      record_.clear();
+      index->write_answer(record_, *key, entry ? entry.group() : buffer::Group{});
+      // A key's many rows are better fetched again than copied into each of its contexts.
+      constexpr std::size_t longest_answer = 4096;
+      if (record_.size() <= longest_answer) DeferredProbes::write_answer(answers_, index, record_.view());
+    }
+    context.answers = answers_.view();
+    context.write(record_);
+    const std::lock_guard lock(sieve_.mutex_);
+    sieve_.loads_[load].rest.add({base + Locator::read(context.locator).order, base}, record_.view());
+  }
+
+  Sieve& sieve_;
+  Evaluation evaluation_;
+  ClosureCompiler compiler_;
+  std::vector<Rule> rules_;
+  buffer::PartitionJoin join_;
+  Prefetcher prefetcher_;
+  buffer::Bytes answers_;
+  buffer::Bytes record_;
+  std::uint64_t dropped_ = 0;
+};
+
+Sieve::Sieve(const plan::Program& program, const AttributeIds& attribute_ids, const Evaluation& shared,
+             buffer::IndexSpace& space, PassMonitor& monitor, std::deque<Load>& loads)
+    : program_(program), attribute_ids_(attribute_ids), shared_(shared), space_(space), monitor_(monitor), loads_(loads) {
+  for (const Load& load : loads) {
+    probes_.push_back(&load.contexts);
+    for (buffer::Index* index : load.joined) {
+      if (std::ranges::count(indexes_, index) == 0) indexes_.push_back(index);
+    }
+  }
+}
+
+
+/// Its tables, which grow by doubling, and its reader.
+std::size_t Sieve::memory_per_worker() const {
+  std::uint64_t largest = 0;
+  for (const buffer::Index* index : indexes_) largest = std::max(largest, index->weight_of_log() / buffer::partition_count);
+  return 3 * largest * indexes_.size() + 32 * space_.file.block_size() + (std::size_t{256} << 10);
+}
+
+std::size_t Sieve::wanted_memory() const { return memory_per_worker() * space_.workers.count(); }
+
+void Sieve::run(std::size_t memory) {
+  std::uint64_t count = 0;
+  for (const Load& load : loads_) count += load.contexts.count();
+  for (const buffer::Index* index : indexes_) count += index->log().count();
+  // To split partitions costs less than to leave the second core idle, but more than to leave the tenth.
+  const std::size_t least = 32 * space_.file.block_size() + (std::size_t{256} << 10);
+  const std::size_t affordable = std::max(memory / memory_per_worker(), memory / (4 * least));
+  const std::size_t slots = std::clamp<std::size_t>(std::min<std::uint64_t>(affordable, count / contexts_per_worker), 1, space_.workers.count());
+  std::vector<std::unique_ptr<Worker>> workers(slots);
+  space_.workers.for_each(buffer::partition_count, slots, [&](std::size_t partition, unsigned slot) {
+    if (workers[slot] == nullptr) workers[slot] = std::make_unique<Worker>(*this, memory / slots - std::min(least, memory / slots / 2));
+    workers[slot]->sift(partition);
+  });
+}
+
+}  // namespace xcsl::stream

@@ -1,0 +1,103 @@
+// However the input is cut into chunks, and however often a guess is wrong, a pass says the same in the same order.
+
+#include <gtest/gtest.h>
+
+#include <random>
+
+#include "property/trial.hpp"
+#include "support/chunked_run.hpp"
+
+namespace xcsl::tests {
+namespace {
+
+/// What looks like the start of a record and is none, or changes what the records after it mean.
+constexpr std::array<std::string_view, 8> decoys{
+    "<!-- >\n<a k='1'/>\n<b/> -->", "<![CDATA[>\n<a k='1'/>\n<b/>]]>", "<?t >\n<a/>\n<b/>?>", "\n<a k='2'>\n<a k='3'/>\n<b/></a>",
+    "\n<fresh k='1'/>", "\r\n<a k='1' v='1'/><!--é-->\r", "\n<g xmlns='urn:p'>\n<a k='1'/>\n<a k='2'/>\n<b/>\n<b/></g>", "\n<a xmlns:p='urn:q'><p:a/></a>"};
+
+/// A chunk takes only names that have occurred before, so the root's content comes several times, with other keys.
+std::string lengthened(const std::string& document, std::mt19937_64& random) {
+  const std::size_t begin = document.find('>', document.find("<r ")) + 1;
+  const std::size_t end = document.rfind("</r>");
+  std::string longer = document.substr(0, end);
+  for (int round = 0; round < 8; ++round) {
+    if (random() % 4 == 0) longer += decoys.at(random() % decoys.size());
+    std::string content = document.substr(begin, end - begin);
+    for (char& byte : content) byte = byte >= '1' && byte <= '3' && random() % 3 == 0 ? static_cast<char>('1' + random() % 8) : byte;
+    longer += content;
+  }
+  return longer + document.substr(end);
+}
+
+class ChunkedRun : public testing::TestWithParam<Language> {
+ protected:
+  void TearDown() override { EXPECT_GT(in_chunks_, in_all_ / 8) << "too little was read in chunks"; }
+
+  /// Without the rules that need a tree, as those keep a pass from being split.
+  static plan::Plan streamed_part(const Case& tried) {
+    plan::Plan plan = plan::make_plan(tried.rules);
+    plan.retentions.clear();
+    return plan;
+  }
+
+  Said run_in_chunks(const plan::Plan& plan, const std::vector<std::string>& paths, std::mt19937_64& random, bool spill_always = false) {
+    const std::array<std::size_t, 3> cached_keys{2, 8, 8192};
+    Said said = run_on_files(plan,
+                             {.threads = 1 + static_cast<unsigned>(random() % 3),
+                              .spill_always = spill_always,
+                              .cached_keys = cached_keys.at(random() % cached_keys.size()),
+                              .chunk_size = 1 + random() % (random() % 2 == 0 ? 16 : 120)},
+                             paths);
+    in_chunks_ += said.bytes_in_chunks;
+    for (const std::string& path : paths) in_all_ += std::filesystem::file_size(path);
+    return said;
+  }
+
+ private:
+  std::uint64_t in_chunks_ = 0;
+  std::uint64_t in_all_ = 0;
+};
+
+TEST_P(ChunkedRun, SaysWhatARunInOrderSays) {
+  check_property(GetParam(), 30, [&](const Case& tried) {
+    std::mt19937_64 random(tried.seed);
+    std::vector<std::string> inputs;
+    std::vector<std::string> paths;
+    for (const std::string& input : tried.inputs)
+      paths.push_back(tried.folder.write(fmt::format("input{}.xml", paths.size()), inputs.emplace_back(lengthened(input, random))));
+    const plan::Plan plan = streamed_part(tried);
+    const Said expected = run_on_files(plan, {.chunk_size = 0}, paths);
+    std::string fault;
+    for (int round = 0; round < 3 && fault.empty(); ++round) fault = run_in_chunks(plan, paths, random).difference_from(expected);
+    // When a context is decided may change which of its errors it meets.
+    if (fault.empty() && GetParam() != Language::faulty)
+      fault = run_in_chunks(plan, paths, random, true).sorted().difference_from(Said(expected).sorted());
+    return fault.empty() ? fault : fmt::format("lengthened: {}\n{}", fmt::join(inputs, "\n"), fault);
+  });
+}
+
+TEST_P(ChunkedRun, ReportsTheFirstErrorAndAllBeforeIt) {
+  check_property(GetParam(), 10, [&](const Case& tried) {
+    constexpr std::array<std::string_view, 6> flaws{"&", "<", "</z>", "\xFF", "]]>", "<u:a/>"};
+    std::mt19937_64 random(tried.seed);
+    std::string input = lengthened(tried.inputs[0], random);
+    for (int count = 0; count < 2; ++count)
+      input.insert(input.size() - 1 - random() % (input.size() / 2), flaws.at(random() % flaws.size()));
+    const std::vector paths{tried.folder.write("input.xml", input)};
+    const plan::Plan plan = streamed_part(tried);
+    // The excerpt under an error ends where the reading had got to.
+    const auto without_excerpt = [](Said said) {
+      said.lines.back().resize(std::min(said.lines.back().find('\n'), said.lines.back().size()));
+      return said;
+    };
+    const std::string fault = without_excerpt(run_in_chunks(plan, paths, random)).difference_from(without_excerpt(run_on_files(plan, {.chunk_size = 0}, paths)));
+    return fault.empty() ? fault : fmt::format("flawed: {}\n{}", input, fault);
+  });
+}
+
+INSTANTIATE_TEST_SUITE_P(, ChunkedRun,
+                         testing::Values(Language::core, Language::additions, Language::schematron, Language::typed, Language::faulty),
+                         testing::PrintToStringParamName());
+
+}  // namespace
+}  // namespace xcsl::tests
