@@ -1,9 +1,9 @@
 #include "buffer/group_table.hpp"
 
+#include <array>
 #include <bit>
 #include <cstddef>
 #include <limits>
-#include <array>
 #include <span>
 
 namespace xcsl::buffer {
@@ -31,7 +31,8 @@ inline std::size_t GroupTable::size_of(Entry::Header header) const {
   return (key_offset_ + header.key_size + header.origin_size + header.data_size + 7) & ~std::size_t{7};
 }
 
-[[gnu::always_inline]] inline void GroupTable::add(std::string_view key, std::uint64_t key_hash, const Group& group) {
+[[gnu::always_inline]] inline void GroupTable::add(std::string_view key, std::uint64_t key_hash,
+                                                   const Group& group) {
   if (size_ == most_keys_) [[unlikely]] {
     resize(std::max(fewest_slots, 2 * slot_count()));
   }

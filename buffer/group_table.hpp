@@ -64,8 +64,8 @@ class GroupTable {
   ~GroupTable() { release(); }
 
   void add(std::string_view key, const Group& group);
-  /// Sized records, each as Aggregate::write makes it. Returns false if the weight then exceeds `limit`, unless
-  /// it is that of one group that does not grow.
+  /// Sized records, each as Aggregate::write makes it. Returns false if the weight then exceeds `limit`,
+  /// unless it is that of one group that does not grow.
   bool add_all(std::string_view items, std::size_t limit);
 
   [[gnu::always_inline]] Entry find(std::string_view key, std::uint64_t key_hash) const {

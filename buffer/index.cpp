@@ -1,7 +1,7 @@
 #include "buffer/index.hpp"
 
-#include <limits>
 #include <cassert>
+#include <limits>
 
 namespace xcsl::buffer {
 namespace {
@@ -22,7 +22,8 @@ constexpr std::size_t table_bytes_per_key = 64;
 
 bool build_table(PartitionedSpool::Reader& reader, const PartitionedSpool& log, std::size_t partition,
                  GroupTable& table, std::size_t limit) {
-  return reader.slices(log, partition, [&](std::uint64_t, std::string_view items) { return table.add_all(items, limit); });
+  return reader.slices(log, partition,
+                       [&](std::uint64_t, std::string_view items) { return table.add_all(items, limit); });
 }
 
 Index::Index(IndexSpace& space, const Aggregate& aggregate, Mode mode)
@@ -36,12 +37,14 @@ Index::Index(IndexSpace& space, const Aggregate& aggregate, Mode mode)
       overflows_(space.file.budget()) {}
 
 std::size_t Index::most_keys_at_first() const {
-  return mode_ == Mode::prompt ? no_limit : mode_ == Mode::delta ? space_.cached_keys / 32 : space_.cached_keys;
+  return mode_ == Mode::prompt  ? no_limit
+         : mode_ == Mode::delta ? space_.cached_keys / 32
+                                : space_.cached_keys;
 }
 
-std::uint64_t Index::weight_of_log() const { return (aggregate_.appends ? 2 : 1) * log_.size() + log_.count() * table_bytes_per_key / 2; }
-
-bool Index::has_rested() { return std::exchange(last_count_, log_.count()) == log_.count(); }
+std::uint64_t Index::weight_of_log() const {
+  return (aggregate_.appends ? 2 : 1) * log_.size() + log_.count() * table_bytes_per_key / 2;
+}
 
 void Index::start_logging() {
   logs_ = true;
@@ -58,7 +61,8 @@ void Index::decide_to_log() {
   }
   if (const std::size_t size = first_.footprint(); size >= smallest_counted_table)
     space_.prompt_bytes += size - std::exchange(prompt_bytes_, size);
-  const bool may_grow = prompt_bytes_ == 0 || space_.prompt_bytes + growth <= budget.limit() / 100 * for_prompt_tables;
+  const bool may_grow =
+      prompt_bytes_ == 0 || space_.prompt_bytes + growth <= budget.limit() / 100 * for_prompt_tables;
   if (may_grow && needed > budget.available() && space_.make_room) space_.make_room(needed);
   if (!may_grow || needed > budget.available() || first_.is_full()) spill();
 }
@@ -99,7 +103,8 @@ std::size_t Index::estimate_growth() {
   constexpr std::size_t longest_sampled = 256;
   log_.seal();
   const std::size_t most = 2 * weight_of_log();
-  if (aggregate_.appends || log_.count() < fewest_sampled || log_.size() / log_.count() > longest_sampled) return most;
+  if (aggregate_.appends || log_.count() < fewest_sampled || log_.size() / log_.count() > longest_sampled)
+    return most;
   Budget& budget = space_.file.budget();
   GroupTable sample(budget, aggregate_);
   PartitionedSpool::Reader reader(budget);
@@ -125,11 +130,14 @@ void Index::move_log_to_tables() {
     first_.release();
     tables_ = std::move(tables);
   }
-  const std::size_t affordable = budget.available() / (16 * space_.file.block_size() + (std::size_t{256} << 10));
-  space_.workers.for_each(partition_count, stays_small ? 1 : std::max<std::size_t>(affordable, 1), [&](std::size_t partition, unsigned) {
-    PartitionedSpool::Reader reader(budget);
-    build_table(reader, log_, partition, stays_small ? first_ : *tables_->of[partition], no_limit);
-  });
+  const std::size_t affordable =
+      budget.available() / (16 * space_.file.block_size() + (std::size_t{256} << 10));
+  space_.workers.for_each(partition_count, stays_small ? 1 : std::max<std::size_t>(affordable, 1),
+                          [&](std::size_t partition, unsigned) {
+                            PartitionedSpool::Reader reader(budget);
+                            build_table(reader, log_, partition,
+                                        stays_small ? first_ : *tables_->of[partition], no_limit);
+                          });
   log_.clear();
   next_compaction_ = refused_count_ = 0;
 }
@@ -153,8 +161,10 @@ bool Index::catch_up() {
 }
 
 void Index::compact() {
+  last_count_ = log_.count();
   const std::size_t least = std::min(space_.file.budget().limit() / 16, std::size_t{16} << 20);
-  if (mode_ == Mode::prompt || log_.has_spilled() || log_.size() < std::max<std::uint64_t>(next_compaction_, least))
+  if (mode_ == Mode::prompt || log_.has_spilled() ||
+      log_.size() < std::max<std::uint64_t>(next_compaction_, least))
     return;
   next_compaction_ = 2 * log_.size();
   const std::size_t growth = estimate_growth();
@@ -173,7 +183,8 @@ void Index::move_tables_to_log(bool to_disk) {
     // A long run of rows goes in pieces, so that it need not be copied whole. Each row is length-prefixed.
     for (std::string_view rest = group.data;; group = {.count = 0}) {
       ByteReader rows(rest);
-      while (aggregate_.appends && !rows.done() && rest.size() - rows.rest().size() < block_size) rows.sized();
+      while (aggregate_.appends && !rows.done() && rest.size() - rows.rest().size() < block_size)
+        rows.sized();
       group.data = aggregate_.appends ? rest.substr(0, rest.size() - rows.rest().size()) : rest;
       rest.remove_prefix(group.data.size());
       log(key, group);

@@ -21,8 +21,8 @@ struct IndexSpace {
   std::size_t prompt_bytes = 0;
 };
 
-/// Groups by key, of any total size. The earlier items are in hash tables, and the later ones in a log that is
-/// partitioned by hash. While the log has any, the index is *behind*: what it finds is only the start of a
+/// Groups by key, of any total size. The earlier items are in hash tables, and the later ones in a log that
+/// is partitioned by hash. While the log has any, the index is *behind*: what it finds is only the start of a
 /// group, and whole answers come from `catch_up`, from a join of each partition, or from `answer`.
 class Index {
  public:
@@ -69,10 +69,11 @@ class Index {
   const PartitionedSpool& log() const { return log_; }
   /// About what the log would take in tables, if no key were repeated.
   std::uint64_t weight_of_log() const;
-  /// Whether the log has not grown since the last call.
-  bool has_rested();
+  /// Whether the log has not grown since the last `compact`.
+  bool has_rested() const { return last_count_ == log_.count(); }
 
-  /// Moves the log into the tables, on all workers, if they would fit. Returns whether the index is up to date.
+  /// Moves the log into the tables, on all workers, if they would fit. Returns whether the index is up to
+  /// date.
   bool catch_up();
   /// The same, if that would free much of the memory that the log takes, as when few keys repeat.
   void compact();

@@ -1,11 +1,11 @@
-// Answers questions to an index that is behind. A partition that does not fit in memory is split again with another
-// hash function. One key whose rows alone do not fit is set apart, and answered with the spool that holds
-// them. All I/O is sequential within blocks, and memory is one table plus a block for each partition.
+// Answers questions to an index that is behind. A partition that does not fit in memory is split again with
+// another hash function. One key whose rows alone do not fit is set apart, and answered with the spool that
+// holds them. All I/O is sequential within blocks, and memory is one table plus a block for each partition.
 
 #include <deque>
 
-#include "buffer/index.hpp"
 #include <array>
+#include "buffer/index.hpp"
 
 namespace xcsl::buffer {
 namespace {

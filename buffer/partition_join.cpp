@@ -8,7 +8,9 @@ constexpr unsigned deepest_split = 8;
 
 }  // namespace
 
-PartitionJoin::PartitionJoin(SpillFile& file, std::span<Index* const> indexes, std::span<const PartitionedSpool* const> probes, KeyOf key_of, std::size_t memory)
+PartitionJoin::PartitionJoin(SpillFile& file, std::span<Index* const> indexes,
+                             std::span<const PartitionedSpool* const> probes, KeyOf key_of,
+                             std::size_t memory)
     : file_(file),
       indexes_(indexes),
       probes_(probes),
@@ -20,7 +22,9 @@ PartitionJoin::PartitionJoin(SpillFile& file, std::span<Index* const> indexes, s
 
 void PartitionJoin::run(std::size_t partition, const Visitor& visit) {
   const Source source = [&](std::size_t number, const auto& visit_slice) {
-    return reader_.slices(number < indexes_.size() ? indexes_[number]->log() : *probes_[number - indexes_.size()], partition, visit_slice);
+    return reader_.slices(
+        number < indexes_.size() ? indexes_[number]->log() : *probes_[number - indexes_.size()], partition,
+        visit_slice);
   };
   const auto is_empty = [&](const PartitionedSpool* probes) { return !probes->has_any(partition); };
   if (!std::ranges::all_of(probes_, is_empty)) join(source, 1, visit);
@@ -30,7 +34,9 @@ bool PartitionJoin::build(const Source& source) {
   for (std::size_t number = 0; number < tables_.size(); ++number) {
     GroupTable& table = tables_[number];
     table.clear();
-    if (source(number, [&](std::uint64_t, std::string_view items) { return table.add_all(items, table_limit_); })) continue;
+    if (source(number,
+               [&](std::uint64_t, std::string_view items) { return table.add_all(items, table_limit_); }))
+      continue;
     has_hot_key_ = table.size() == 1 || table.largest_blob() > table_limit_ / 2;
     for (GroupTable& each : tables_) each.release();
     return false;
@@ -62,7 +68,8 @@ void PartitionJoin::split(const Source& source, unsigned level, const Visitor& v
     source(number, [&](std::uint64_t base, std::string_view records) {
       for (ByteReader in(records); !in.done();) {
         const std::string_view record = in.sized();
-        const std::string_view key = number < indexes_.size() ? ByteReader(record).sized() : key_of_(number - indexes_.size(), record);
+        const std::string_view key =
+            number < indexes_.size() ? ByteReader(record).sized() : key_of_(number - indexes_.size(), record);
         slice.clear();
         slice.put_varint(base);
         slice.put_sized(record);
@@ -83,7 +90,8 @@ void PartitionJoin::split(const Source& source, unsigned level, const Visitor& v
       return true;
     };
     bool is_probed = false;
-    for (std::size_t number = indexes_.size(); number < sources; ++number) is_probed |= !parts[number * parts_per_split + part].empty();
+    for (std::size_t number = indexes_.size(); number < sources; ++number)
+      is_probed |= !parts[number * parts_per_split + part].empty();
     if (is_probed) join(of_part, level + 1, visit);
   }
 }

@@ -17,7 +17,8 @@ class PartitionJoin {
   using Visitor = std::function<void(std::size_t spool, std::uint64_t base, std::string_view records)>;
 
   /// The indexes have had `prepare_join`, and the probes are sealed. The tables take about `memory` bytes.
-  PartitionJoin(SpillFile& file, std::span<Index* const> indexes, std::span<const PartitionedSpool* const> probes, KeyOf key_of, std::size_t memory);
+  PartitionJoin(SpillFile& file, std::span<Index* const> indexes,
+                std::span<const PartitionedSpool* const> probes, KeyOf key_of, std::size_t memory);
 
   void run(std::size_t partition, const Visitor& visit);
 

@@ -4,9 +4,9 @@
 
 #include <algorithm>
 #include <array>
+#include <cassert>
 #include <limits>
 #include <numeric>
-#include <cassert>
 
 namespace xcsl::buffer {
 namespace {
@@ -50,7 +50,10 @@ struct PartitionedSpool::Slab {
 class PartitionedSpool::Packer {
  public:
   explicit Packer(SpillFile& file)
-      : batch_size_(file.block_size() * 2), batch_(file.budget()), packed_(file.budget()), charge_(file.budget()) {}
+      : batch_size_(file.block_size() * 2),
+        batch_(file.budget()),
+        packed_(file.budget()),
+        charge_(file.budget()) {}
 
   void add(std::uint64_t base, std::string_view slice, Spool& to) {
     batch_.put_varint(base - std::exchange(last_base_, base));
@@ -61,7 +64,10 @@ class PartitionedSpool::Packer {
   void flush(Spool& to) {
     if (batch_.empty()) return;
     const std::size_t room = ZSTD_compressBound(batch_.size());
-    const std::size_t size = context_ == nullptr ? 0 : ZSTD_compressCCtx(context_.get(), packed_.prepare(room), room, batch_.data(), batch_.size(), packing_level);
+    const std::size_t size = context_ == nullptr
+                                 ? 0
+                                 : ZSTD_compressCCtx(context_.get(), packed_.prepare(room), room,
+                                                     batch_.data(), batch_.size(), packing_level);
     if (size == 0 || ZSTD_isError(size) != 0) throw OutOfBudget(batch_.budget());
     charge_.raise_to(ZSTD_sizeof_CCtx(context_.get()));
     if (to.empty()) to.spill();
@@ -90,7 +96,8 @@ struct PartitionedSpool::Reader::Unpacker {
     out.clear();
     if (size >= ZSTD_CONTENTSIZE_ERROR ||
         ZSTD_decompressDCtx(context.get(), out.prepare(size), size, packed.data(), packed.size()) != size)
-      throw SpillError("a temporary file does not hold what was written to it. Choose another folder with --temp-dir");
+      throw SpillError(
+          "a temporary file does not hold what was written to it. Choose another folder with --temp-dir");
     return {out.data(), size};
   }
 
@@ -148,10 +155,12 @@ void PartitionedSpool::drop_runs() {
 }
 
 std::size_t PartitionedSpool::Parcel::footprint() const {
-  return std::accumulate(runs.begin(), runs.end(), staged.size(), [](std::size_t sum, const Run& run) { return sum + run.size; });
+  return std::accumulate(runs.begin(), runs.end(), staged.size(),
+                         [](std::size_t sum, const Run& run) { return sum + run.size; });
 }
 
-void PartitionedSpool::for_each_record(const Parcel& parcel, const std::function<void(std::string_view)>& visit) {
+void PartitionedSpool::for_each_record(const Parcel& parcel,
+                                       const std::function<void(std::string_view)>& visit) {
   for (const Run& run : parcel.runs) {
     for (ByteReader in({run.bytes + sizeof(Starts), run.bytes + run.size}); !in.done();) visit(in.sized());
   }
@@ -178,7 +187,8 @@ void PartitionedSpool::append(Parcel&& parcel) {
     staged_from_ = count_ += run.count;
     add_run(std::move(run));
   }
-  for_each_staged(parcel.staged, [this](std::size_t partition, std::string_view record) { add(partition, record); });
+  for_each_staged(parcel.staged,
+                  [this](std::size_t partition, std::string_view record) { add(partition, record); });
 }
 
 template <class Visit>
@@ -191,7 +201,8 @@ bool PartitionedSpool::for_each_slice(std::size_t partition, const Visit& visit)
       __builtin_prefetch(runs_[i + 2 * lead].bytes + partition * sizeof(Starts::value_type));
     if (i + lead < runs_.size()) {
       const std::string_view coming = slice_of(runs_[i + lead], partition).substr(0, most_fetched);
-      for (std::size_t at = 0; at < coming.size() + cache_line; at += cache_line) __builtin_prefetch(coming.data() + at);
+      for (std::size_t at = 0; at < coming.size() + cache_line; at += cache_line)
+        __builtin_prefetch(coming.data() + at);
     }
     const std::string_view slice = slice_of(runs_[i], partition);
     if (!slice.empty() && !visit(runs_[i].base, slice)) return false;
@@ -208,18 +219,20 @@ void PartitionedSpool::spill(Workers& workers) {
   file_->open();
   std::vector<std::unique_ptr<Packer>> packers(workers.count());
   // A packer has two batches, and zstd's tables for one.
-  const std::size_t affordable = file_->budget().available() / (32 * file_->block_size() + (std::size_t{64} << 10));
-  workers.for_each(partition_count, std::max<std::size_t>(affordable, 1), [&](std::size_t partition, unsigned slot) {
-    std::unique_ptr<Packer>& packer = packers[slot];
-    if (packer == nullptr) packer = std::make_unique<Packer>(*file_);
-    Spool& chain = disk_[partition];
-    for_each_slice(partition, [&](std::uint64_t base, std::string_view slice) {
-      packer->add(base, slice, chain);
-      return true;
-    });
-    packer->flush(chain);
-    if (!chain.empty()) chain.spill();
-  });
+  const std::size_t affordable =
+      file_->budget().available() / (32 * file_->block_size() + (std::size_t{64} << 10));
+  workers.for_each(partition_count, std::max<std::size_t>(affordable, 1),
+                   [&](std::size_t partition, unsigned slot) {
+                     std::unique_ptr<Packer>& packer = packers[slot];
+                     if (packer == nullptr) packer = std::make_unique<Packer>(*file_);
+                     Spool& chain = disk_[partition];
+                     for_each_slice(partition, [&](std::uint64_t base, std::string_view slice) {
+                       packer->add(base, slice, chain);
+                       return true;
+                     });
+                     packer->flush(chain);
+                     if (!chain.empty()) chain.spill();
+                   });
   spilled_size_ += footprint_;
   drop_runs();
   slab_ = nullptr;
@@ -236,8 +249,8 @@ void PartitionedSpool::clear() {
 
 void PartitionedSpool::swap(PartitionedSpool& other) noexcept {
   const auto parts = [](PartitionedSpool& s) {
-    return std::tie(s.file_, s.staged_, s.longest_stage_, s.base_, s.count_, s.staged_from_, s.slab_, s.sealed_size_,
-                    s.runs_, s.footprint_, s.disk_, s.spilled_size_);
+    return std::tie(s.file_, s.staged_, s.longest_stage_, s.base_, s.count_, s.staged_from_, s.slab_,
+                    s.sealed_size_, s.runs_, s.footprint_, s.disk_, s.spilled_size_);
   };
   auto others = parts(other);
   parts(*this).swap(others);

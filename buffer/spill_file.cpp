@@ -59,7 +59,9 @@ std::string warning_about_temp_folder(const std::string& folder) {
 SpillFile::SpillFile(Budget& budget, std::string folder)
     : budget_(budget),
       folder_(folder.empty() ? default_folder() : std::move(folder)),
-      block_size_(stride_for(budget) - sizeof(Header)), stage_size_(budget.limit() / 256), slab_size_(budget.limit() / 128) {}
+      block_size_(stride_for(budget) - sizeof(Header)),
+      stage_size_(budget.limit() / 256),
+      slab_size_(budget.limit() / 128) {}
 
 SpillFile::~SpillFile() {
   if (descriptor_ >= 0) close(descriptor_);

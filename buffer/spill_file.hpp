@@ -6,8 +6,8 @@
 #include <string>
 #include <string_view>
 
-#include "buffer/bytes.hpp"
 #include <mutex>
+#include "buffer/bytes.hpp"
 
 namespace xcsl::buffer {
 

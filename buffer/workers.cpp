@@ -114,7 +114,8 @@ void Workers::for_each(std::size_t count, std::size_t slots, const Step& step) {
   if (used > 1) {
     start_threads();
     const std::lock_guard lock(mutex_);
-    for (unsigned slot = 1; slot < used; ++slot) tasks_.emplace_front([loop, slot](unsigned) { loop->run(slot); });
+    for (unsigned slot = 1; slot < used; ++slot)
+      tasks_.emplace_front([loop, slot](unsigned) { loop->run(slot); });
     has_task_.notify_all();
   }
   run_timed([&](unsigned) { loop->run(0); }, 0);

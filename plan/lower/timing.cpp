@@ -20,7 +20,8 @@ FailsIf opposite(FailsIf fails) {
 /// The read whose count, minimum or maximum is on that side of an inequality, or null.
 TermRef bounded_read(TermRef term, std::size_t side) {
   if (term->op != Op::compare || !is_ordering(term->as<Comparison>())) return nullptr;
-  const TermRef operand = term->args[side]->is_builtin("bound") ? term->args[side]->args[0] : term->args[side];
+  const TermRef operand =
+      term->args[side]->is_builtin("bound") ? term->args[side]->args[0] : term->args[side];
   return operand->op == Op::read ? operand : nullptr;
 }
 
@@ -38,12 +39,14 @@ class EarlyFailure {
  public:
   bool is_in(TermRef term, FailsIf fails) {
     if (term == nullptr || !seen_.emplace(term, fails).second) return false;
-    if (term->op == Op::read && term->timing == Timing::early && is_keyed(term) && !is_of_own_node(term)) return true;
+    if (term->op == Op::read && term->timing == Timing::early && is_keyed(term) && !is_of_own_node(term))
+      return true;
     for (std::size_t side = 0; side < 2; ++side) {
       const TermRef read = bounded_read(term, side);
       if (read == nullptr || !is_keyed(read) || is_of_own_node(read)) continue;
       // A count may pass any bound. An extreme decides only in favour of the comparison.
-      const bool decides_false = read->as<Field>() == Field::count && is_upper_bound(term->as<Comparison>()) == (side == 0);
+      const bool decides_false =
+          read->as<Field>() == Field::count && is_upper_bound(term->as<Comparison>()) == (side == 0);
       if (fails != (decides_false ? FailsIf::is_true : FailsIf::is_false)) return true;
     }
     for (std::size_t index = 0; index < term->args.size(); ++index) {

@@ -110,8 +110,8 @@ struct Job {
   JobBody parked;
   std::vector<TapId> held;  // that a parked context may read or feed
 
-  /// A rule that cannot fail on what an index holds before it is final, or need not. It looks there only to drop
-  /// contexts that pass, so its report is the same however far that index has got.
+  /// A rule that cannot fail on what an index holds before it is final, or need not. It looks there only to
+  /// drop contexts that pass, so its report is the same however far that index has got.
   bool is_lazy = false;
   std::vector<TapId> reads;
   /// Those of them whose state at the moment decides its result, or when that comes.

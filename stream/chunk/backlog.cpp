@@ -47,7 +47,8 @@ Backlog::Stretch Backlog::stretch(Offset from, Offset to) const {
   if (file_ != nullptr) return {to - from, {}, file_, from + file_lead_};
   assert(start_ <= from && to <= end_);
   for (; from < to; from += stretch.pieces.back().size())
-    stretch.pieces.push_back(blocks_[(from - start_) / block_size].view((from - start_) % block_size).substr(0, to - from));
+    stretch.pieces.push_back(
+        blocks_[(from - start_) / block_size].view((from - start_) % block_size).substr(0, to - from));
   return stretch;
 }
 

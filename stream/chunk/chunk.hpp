@@ -4,8 +4,8 @@
 
 #include "stream/chunk/backlog.hpp"
 #include "stream/chunk/event_filter.hpp"
-#include "stream/schema/grammar_sink.hpp"
 #include "stream/common/pass_options.hpp"
+#include "stream/schema/grammar_sink.hpp"
 #include "stream/store/locator.hpp"
 
 namespace xcsl::stream {

@@ -5,11 +5,13 @@
 
 namespace xcsl::stream {
 
-/// How the memory for chunks is divided. It is borrowed from the input's share, as the parser rests meanwhile.
+/// How the memory for chunks is divided. It is borrowed from the input's share, as the parser rests
+/// meanwhile.
 struct ChunkSizes {
-  ChunkSizes(const plan::Plan& plan, const PassOptions& options, std::size_t input_share, std::size_t engine_share);
+  ChunkSizes(const plan::Plan& plan, const PassOptions& options, std::size_t input_share,
+             std::size_t engine_share);
 
-  unsigned lanes = 0;  // none if the pass cannot be split, or too little memory would be left for each
+  unsigned lanes = 0;        // none if the pass cannot be split, or too little memory would be left for each
   std::size_t lane = 0;      // the budget of each
   std::size_t outcomes = 0;  // for what the chunks leave until they are committed
   std::size_t borrowed = 0;  // those, and what a lane takes without charge
@@ -17,7 +19,7 @@ struct ChunkSizes {
 
   std::size_t chunk = 0;
   std::size_t largest_chunk = 0;
-  std::size_t window = 0;  // of chunks that are not yet committed
+  std::size_t window = 0;      // of chunks that are not yet committed
   unsigned most_setbacks = 0;  // each of which doubles the stretch that is then read in order
 
   std::size_t slab = 0;   // see buffer::SpillFile

@@ -42,7 +42,8 @@ void ChunkSplitter::feed(const input::InputFile& file, std::uint64_t from, std::
 
 void ChunkSplitter::pause() {
   if (epoch_ != nullptr && Clock::now() - last_deal_ > patience) return settle();
-  while (epoch_ != nullptr && epoch_->size() > 0 && epoch_->oldest().fate != Chunk::Fate::waiting) commit_chunk();
+  while (epoch_ != nullptr && epoch_->size() > 0 && epoch_->oldest().fate != Chunk::Fate::waiting)
+    commit_chunk();
   advance(false);
 }
 
@@ -87,11 +88,13 @@ bool ChunkSplitter::probe(bool is_all) {
     return true;
   }
   const std::string_view name = builder.latest_child(spine);
-  if (name.empty() || (is_all && backlog_.end() - done_ < 2 * chunk_size_)) return read_in_order(done_ + chunk_size_);
+  if (name.empty() || (is_all && backlog_.end() - done_ < 2 * chunk_size_))
+    return read_in_order(done_ + chunk_size_);
 
   const std::string record = std::string("<").append(name);
   const Offset end = done_ + std::min(chunk_size_, input::block_size);
-  const std::optional<Offset> start = find_record("", record, std::max(done_, tried_ + 1), std::min(backlog_.end(), end + record.size()));
+  const std::optional<Offset> start =
+      find_record("", record, std::max(done_, tried_ + 1), std::min(backlog_.end(), end + record.size()));
   if (start != done_) return read_in_order(start.value_or(end));
   tried_ = done_;
   if (builder.depth() == spine && parser_.is_between_nodes()) begin_epoch(record);
@@ -122,7 +125,8 @@ void ChunkSplitter::end_epoch(Offset redone, bool is_setback) {
   const Offset first_non_ascii = epoch_->first_non_ascii();
   epoch_ = nullptr;
   if (done_ > epoch_start_)
-    parser_.skip_to(done_, position, backlog_.view(before(done_, input::Window::history), done_), first_non_ascii);
+    parser_.skip_to(done_, position, backlog_.view(before(done_, input::Window::history), done_),
+                    first_non_ascii);
   if (done_ - epoch_start_ >= chunks_of_good_epoch * chunk_size_) {
     setbacks_ -= setbacks_ > 0 ? 1 : 0;
   } else if (is_setback) {
@@ -133,10 +137,12 @@ void ChunkSplitter::end_epoch(Offset redone, bool is_setback) {
 
 bool ChunkSplitter::deal_chunks(bool is_all) {
   const ChunkSizes& sizes = stages_.sizes;
-  if (epoch_->size() == sizes.window || dealt_ - done_ > sizes.text - sizes.largest_chunk) return commit_chunk();
+  if (epoch_->size() == sizes.window || dealt_ - done_ > sizes.text - sizes.largest_chunk)
+    return commit_chunk();
   const bool is_due = epoch_->has_ordered_jobs() && dealt_ >= next_review_;
   const Offset end = std::min(backlog_.end(), dealt_ + sizes.largest_chunk);
-  if (const auto cut = is_due ? std::nullopt : find_record(lead_, record_, std::max(searched_, dealt_ + chunk_size_), end)) {
+  if (const auto cut = is_due ? std::nullopt
+                              : find_record(lead_, record_, std::max(searched_, dealt_ + chunk_size_), end)) {
     epoch_->add(dealt_, backlog_.stretch(dealt_, *cut));
     dealt_ = *cut;
     if (!is_in_file_) last_deal_ = Clock::now();
@@ -163,14 +169,17 @@ bool ChunkSplitter::commit_chunk() {
   return true;
 }
 
-std::optional<Offset> ChunkSplitter::find_record(std::string_view lead, std::string_view record, Offset from, Offset to) {
+std::optional<Offset> ChunkSplitter::find_record(std::string_view lead, std::string_view record, Offset from,
+                                                 Offset to) {
   const std::string pattern = std::string(lead).append(record);
   for (Offset at = before(from, lead.size()); at + pattern.size() < to; at += searched_at_once) {
     const std::string_view text = backlog_.view(at, std::min(to, at + searched_at_once + pattern.size()));
     for (std::string_view rest = text; rest.size() > pattern.size();) {
-      const auto* found = static_cast<const char*>(memmem(rest.data(), rest.size() - 1, pattern.data(), pattern.size()));
+      const auto* found =
+          static_cast<const char*>(memmem(rest.data(), rest.size() - 1, pattern.data(), pattern.size()));
       if (found == nullptr) break;
-      if (!is_name_byte(found[pattern.size()])) return at + static_cast<Offset>(found - text.data()) + lead.size();
+      if (!is_name_byte(found[pattern.size()]))
+        return at + static_cast<Offset>(found - text.data()) + lead.size();
       rest = {found + 1, rest.end()};
     }
   }

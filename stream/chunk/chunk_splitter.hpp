@@ -7,8 +7,8 @@
 
 namespace xcsl::stream {
 
-/// Has the input read in turns: a *probe* in order, which shows the spine and how a record starts, and then an
-/// Epoch of chunks that are cut where the text looks like that, until a guess is wrong.
+/// Has the input read in turns: a *probe* in order, which shows the spine and how a record starts, and then
+/// an Epoch of chunks that are cut where the text looks like that, until a guess is wrong.
 class ChunkSplitter final : public input::TextSplitter {
  public:
   ChunkSplitter(const Stages& stages, input::DocumentParser& parser);

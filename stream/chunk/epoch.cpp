@@ -10,11 +10,13 @@ namespace {
 
 using Fate = Chunk::Fate;
 
-/// Makes `/shop[1]/order[7]/@id` into `/shop[1]/order[5007]/@id`, if the spine is one element deep and has had 5000
-/// orders before.
-void shift_path(std::string_view path, std::size_t spine, std::span<const SiblingCount> before, buffer::Bytes& out) {
+/// Makes `/shop[1]/order[7]/@id` into `/shop[1]/order[5007]/@id`, if the spine is one element deep and has
+/// had 5000 orders before.
+void shift_path(std::string_view path, std::size_t spine, std::span<const SiblingCount> before,
+                buffer::Bytes& out) {
   std::size_t begin = 0;
-  for (std::size_t step = 0; step < spine && begin != std::string_view::npos; ++step) begin = path.find('/', begin + 1);
+  for (std::size_t step = 0; step < spine && begin != std::string_view::npos; ++step)
+    begin = path.find('/', begin + 1);
   const std::size_t bracket = path.find('[', begin);
   if (bracket == std::string_view::npos) return out.assign(path);
   std::uint64_t sibling = 0;
@@ -30,13 +32,15 @@ void shift_path(std::string_view path, std::size_t spine, std::span<const Siblin
 void shift_records(KeptEvents& events, std::span<const SiblingCount> before) {
   for (const std::size_t offset : events.records) {
     NodeEvent& event = *reinterpret_cast<NodeEvent*>(events.batch.data() + offset);
-    for (const SiblingCount& each : before) event.sibling += each.counts(event.kind, event.name) ? each.count : 0;
+    for (const SiblingCount& each : before)
+      event.sibling += each.counts(event.kind, event.name) ? each.count : 0;
   }
 }
 
 }  // namespace
 
-std::unique_ptr<Epoch> Epoch::begin(const Stages& stages, input::DocumentParser& parser, std::uint64_t sample, const std::set<plan::JobId>& ordered) {
+std::unique_ptr<Epoch> Epoch::begin(const Stages& stages, input::DocumentParser& parser, std::uint64_t sample,
+                                    const std::set<plan::JobId>& ordered) {
   const ChunkSizes& sizes = stages.sizes;
   if (stages.input_budget.available() < sizes.borrowed + 2 * sizes.text) return nullptr;
   std::optional<GrammarSink::Seam> grammars;
@@ -46,13 +50,15 @@ std::unique_ptr<Epoch> Epoch::begin(const Stages& stages, input::DocumentParser&
 
   Evaluation& state = stages.engine.state();
   std::vector<const NodeEvent*> nodes;
-  for (Depth depth = root_depth; depth <= state.nodes.top(); ++depth) nodes.push_back(&state.nodes.event(depth));
+  for (Depth depth = root_depth; depth <= state.nodes.top(); ++depth)
+    nodes.push_back(&state.nodes.event(depth));
   std::string path(state.nodes.path_room(), '\0');
   path.resize(static_cast<std::size_t>(state.nodes.write_path(path.data()) - path.data()));
   return std::make_unique<Epoch>(
       stages,
-      Spine{parser.builder(), parser.dtd(), stages.counter.seam(), std::move(grammars), projector, stages.engine.runner().input(),
-            std::move(nodes), std::move(path), JobSplit(stages.plan.program, state, sample, ordered)},
+      Spine{parser.builder(), parser.dtd(), stages.counter.seam(), std::move(grammars), projector,
+            stages.engine.runner().input(), std::move(nodes), std::move(path),
+            JobSplit(stages.plan.program, state, sample, ordered)},
       parser.position_of_end());
 }
 
@@ -69,7 +75,8 @@ Epoch::Epoch(const Stages& stages, Spine spine, Position start)
   borrowed_.raise_to(stages.sizes.borrowed);
   slabs_.raise_to(stages.sizes.slabs);
   last_end_->publish(start);
-  spine_.stores = stages.engine.state().taps.share([&](plan::TapId tap) { return spine_.split.is_ordered(tap); });
+  spine_.stores =
+      stages.engine.state().taps.share([&](plan::TapId tap) { return spine_.split.is_ordered(tap); });
   stages.engine.runner().set_idle_depths(spine_.split.idle_in_order());
 }
 
@@ -107,7 +114,9 @@ void Epoch::read(Chunk& chunk, unsigned worker) noexcept {
     fate = Fate::too_large;  // or else the error will come again when it is read in order
   }
   if (fate != Fate::read) {
-    for (input::Offset first = first_failure_; chunk.offset < first && !first_failure_.compare_exchange_weak(first, chunk.offset);) continue;
+    for (input::Offset first = first_failure_;
+         chunk.offset < first && !first_failure_.compare_exchange_weak(first, chunk.offset);)
+      continue;
     if (!chunk.end->is_known) chunk.end->publish({});
   }
   chunk.fate = fate;

@@ -10,7 +10,8 @@ class Epoch {
  public:
   /// At a start tag where the parser is. Null if some stage cannot be split here, or memory is short. For
   /// `sample` and `ordered`, see JobSplit.
-  static std::unique_ptr<Epoch> begin(const Stages& stages, input::DocumentParser& parser, std::uint64_t sample, const std::set<plan::JobId>& ordered);
+  static std::unique_ptr<Epoch> begin(const Stages& stages, input::DocumentParser& parser,
+                                      std::uint64_t sample, const std::set<plan::JobId>& ordered);
 
   Epoch(const Stages& stages, Spine spine, Position start);
   Epoch(const Epoch&) = delete;

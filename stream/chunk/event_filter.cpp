@@ -7,7 +7,8 @@ inline bool EventFilter::is_needed(const Actions& actions) {
   std::optional<bool>& known = is_needed_[actions.number];
   if (known) return *known;
   const auto runs = [&](plan::JobId job) { return split_.idle_in_order()[job] != JobSplit::always_idle; };
-  return known.emplace(std::ranges::any_of(actions.at_start, runs) || std::ranges::any_of(actions.at_end, runs));
+  return known.emplace(std::ranges::any_of(actions.at_start, runs) ||
+                       std::ranges::any_of(actions.at_end, runs));
 }
 
 void EventFilter::pass(std::string_view batch, KeptEvents& kept) {

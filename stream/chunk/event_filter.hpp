@@ -17,7 +17,10 @@ class EventFilter {
  public:
   /// With `keeps_text`, the spine collects all text.
   EventFilter(const JobSplit& split, bool keeps_text, buffer::Budget& budget)
-      : split_(split), is_idle_(!keeps_text && !split.has_ordered_jobs()), collecting_(keeps_text ? 1 : 0), open_(budget) {}
+      : split_(split),
+        is_idle_(!keeps_text && !split.has_ordered_jobs()),
+        collecting_(keeps_text ? 1 : 0),
+        open_(budget) {}
 
   void pass(std::string_view batch, KeptEvents& kept);
 

@@ -2,20 +2,23 @@
 
 namespace xcsl::stream {
 
-JobSplit::JobSplit(const plan::Program& program, const Evaluation& state, std::uint64_t sample, const std::set<plan::JobId>& ordered)
+JobSplit::JobSplit(const plan::Program& program, const Evaluation& state, std::uint64_t sample,
+                   const std::set<plan::JobId>& ordered)
     : program_(program),
       spine_(state.nodes.top()),
       is_ordered_(program.jobs.size()),
       idle_in_lanes_(program.jobs.size(), no_depth),
       idle_in_order_(program.jobs.size(), always_idle) {
   for (plan::JobId job = 0; job < program.jobs.size(); ++job)
-    is_ordered_[job] = ordered.contains(job) || (program.jobs[job].tap && state.parking.outermost(job) != no_depth);
+    is_ordered_[job] =
+        ordered.contains(job) || (program.jobs[job].tap && state.parking.outermost(job) != no_depth);
   for (const Store& store : state.taps.stores()) {
     if (store.depth == no_depth) continue;
     const plan::Tap& tap = store.tap.tap;
     const bool cannot_be_shared = store.latest > sample || (store.has_problems && tap.keyed);
     const bool holds_back = plan::is_ordered(tap.fold) && (store.pending > 0 || store.holds_items());
-    if ((tap.watched && cannot_be_shared) || holds_back) is_ordered_[feeder_of(state.taps.id_of(store.tap))] = true;
+    if ((tap.watched && cannot_be_shared) || holds_back)
+      is_ordered_[feeder_of(state.taps.id_of(store.tap))] = true;
   }
   order_readers();
   for (plan::JobId job = 0; job < program.jobs.size(); ++job) {
@@ -29,7 +32,8 @@ JobSplit::JobSplit(const plan::Program& program, const Evaluation& state, std::u
 bool JobSplit::may_be_local(plan::TapId tap) const {
   const auto may_go_below = [&](const plan::Route& route) {
     return root_depth + route.hops.size() > spine_ ||
-           std::ranges::any_of(route.hops, [](const plan::Hop& hop) { return hop.axis != plan::Axis::child; });
+           std::ranges::any_of(route.hops,
+                               [](const plan::Hop& hop) { return hop.axis != plan::Axis::child; });
   };
   return !program_.taps[tap].at_root && std::ranges::any_of(program_.taps[tap].scope, may_go_below);
 }
@@ -40,7 +44,8 @@ void JobSplit::order_readers() {
   for (bool has_changed = true; std::exchange(has_changed, false);) {
     for (plan::JobId id = 0; id < program_.jobs.size(); ++id) {
       const plan::Job& job = program_.jobs[id];
-      if (!is_ordered_[id] && (std::ranges::any_of(job.watches, is_ordered_tap) || std::ranges::any_of(job.reads, is_missing_in_lanes)))
+      if (!is_ordered_[id] && (std::ranges::any_of(job.watches, is_ordered_tap) ||
+                               std::ranges::any_of(job.reads, is_missing_in_lanes)))
         is_ordered_[id] = has_changed = true;
     }
   }

@@ -14,7 +14,8 @@ class JobSplit {
  public:
   /// For the open nodes of `state`, which are the spine. The nodes after the order `sample` show what the
   /// chunks will be like. The feeders in `ordered` have turned out not to fit them.
-  JobSplit(const plan::Program& program, const Evaluation& state, std::uint64_t sample, const std::set<plan::JobId>& ordered);
+  JobSplit(const plan::Program& program, const Evaluation& state, std::uint64_t sample,
+           const std::set<plan::JobId>& ordered);
 
   /// Whether the tap is fed in order.
   bool is_ordered(plan::TapId tap) const { return is_ordered_[feeder_of(tap)]; }
@@ -26,7 +27,9 @@ class JobSplit {
   static constexpr Depth always_idle = ~Depth{0};
 
  private:
-  plan::JobId feeder_of(plan::TapId tap) const { return program_.taps[program_.taps[tap].snapshot_of.value_or(tap)].feeder; }
+  plan::JobId feeder_of(plan::TapId tap) const {
+    return program_.taps[program_.taps[tap].snapshot_of.value_or(tap)].feeder;
+  }
   /// Whether a scope of it may lie inside a chunk.
   bool may_be_local(plan::TapId tap) const;
   void order_readers();

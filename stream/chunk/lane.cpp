@@ -15,7 +15,8 @@ Lane::Lane(const Stages& stages, const Spine& spine)
       names_(budget_, stages.names),
       counter_(budget_),
       projector_(stages.plan, stages.attribute_ids, budget_),
-      engine_(stages.plan, stages.attribute_ids, options_, stages.context, budget_, budget_, workers_, stages.monitor,
+      engine_(stages.plan, stages.attribute_ids, options_, stages.context, budget_, budget_, workers_,
+              stages.monitor,
               [this](const Finding& finding) {
                 record_.clear();
                 encode_finding(record_, finding);
@@ -40,8 +41,13 @@ Lane::Lane(const Stages& stages, const Spine& spine)
 DocumentSink& Lane::first_sink(const Stages& stages) {
   projector_.continue_from(spine_.projector);
   if (!spine_.grammars) return projector_;
-  Annotator::Setting next{projector_, names_, counter_, [this](const Finding& found) { projector_.forward(found); },
-                          *stages.plan.rules.first_structure_rule, spine_.grammars->passes_all, spine_.grammars->has_one_grammar};
+  Annotator::Setting next{projector_,
+                          names_,
+                          counter_,
+                          [this](const Finding& found) { projector_.forward(found); },
+                          *stages.plan.rules.first_structure_rule,
+                          spine_.grammars->passes_all,
+                          spine_.grammars->has_one_grammar};
   return grammars_.emplace(*spine_.grammars, std::move(next), budget_);
 }
 
@@ -78,7 +84,9 @@ void Lane::collect(Chunk& chunk) {
   if (!chunk.queues.empty()) std::ranges::remove_copy(names, std::back_inserter(chunk.names), nullptr);
 
   std::size_t footprint = 0;
-  for (const StoreDelta& store : chunk.stores) footprint += sizeof store + store.data.size() + store.items.footprint() + store.problems_by_key.footprint();
+  for (const StoreDelta& store : chunk.stores)
+    footprint +=
+        sizeof store + store.data.size() + store.items.footprint() + store.problems_by_key.footprint();
   for (const QueueDelta& queue : chunk.queues) footprint += sizeof queue + queue.contexts.footprint();
   chunk.charge.raise_to(footprint);
 }

@@ -6,8 +6,8 @@
 
 namespace xcsl::stream {
 
-/// All stages of a pass once more, for one thread, which takes chunks through them as if each came right after
-/// the spine. It changes nothing of the pass itself.
+/// All stages of a pass once more, for one thread, which takes chunks through them as if each came right
+/// after the spine. It changes nothing of the pass itself.
 class Lane {
  public:
   Lane(const Stages& stages, const Spine& spine);

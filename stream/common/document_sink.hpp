@@ -4,8 +4,8 @@
 #include <span>
 #include <string_view>
 
-#include "stream/common/run_error.hpp"
 #include "plan/xpath/expr.hpp"
+#include "stream/common/run_error.hpp"
 
 namespace xcsl::stream {
 

@@ -6,9 +6,9 @@
 #include <chrono>
 #include <cstdint>
 #include <functional>
+#include <optional>
 #include <string>
 #include <string_view>
-#include <optional>
 
 namespace xcsl::stream {
 
@@ -19,9 +19,9 @@ struct PassMonitor {
   std::atomic<std::uint64_t> bytes_read{0};  // before decompression
   std::atomic<std::uint64_t> to_resolve{0};  // contexts that wait at the end of the input, or of a tree
   std::atomic<std::uint64_t> resolved{0};
-  std::atomic<std::uint64_t> bytes_in_chunks{0};  // that were not read in order
+  std::atomic<std::uint64_t> bytes_in_chunks{0};      // that were not read in order
   std::atomic<std::int64_t> parallel_nanoseconds{0};  // of processor time that more threads could share
-  std::atomic<bool> stop{false};  // makes the pass throw Stopped soon
+  std::atomic<bool> stop{false};                      // makes the pass throw Stopped soon
 };
 
 struct PassOptions {
@@ -39,7 +39,7 @@ struct PassOptions {
 
   // For tests.
   bool spill_always = false;
-  std::size_t cached_keys = 8192;  // see buffer::IndexSpace
+  std::size_t cached_keys = 8192;         // see buffer::IndexSpace
   std::optional<std::size_t> chunk_size;  // 0 is no chunks
   std::size_t fail_allocation_after = ~std::size_t{0};
   std::uint64_t fail_write_after = ~std::uint64_t{0};

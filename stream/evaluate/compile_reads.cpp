@@ -68,7 +68,8 @@ class ClosureCompiler::TapReader {
     const bool is_peek = finality != Finality::reached;
     const buffer::GroupTable* joined = nullptr;
     if (keys_may_block_ || e.blocked != no_depth ||
-        (is_peek ? !e.may_peek : store->index->is_behind() && (joined = e.joined_table(*store->index)) == nullptr))
+        (is_peek ? !e.may_peek
+                 : store->index->is_behind() && (joined = e.joined_table(*store->index)) == nullptr))
       return of((*this)(e));
 
     const std::string_view keys = keys_(e);
@@ -136,7 +137,8 @@ class ClosureCompiler::TapReader {
       // Whether a context must wait for an index of its own node should not depend on how that was fed.
       if (e.event != nullptr && depth == e.closing) store->index->catch_up();
       if (!look_up(e, *store, depth, 0, group)) return group;
-    } else if (store != nullptr && (store->problems_by_key == nullptr || !store->problems_by_key->is_behind())) {
+    } else if (store != nullptr &&
+               (store->problems_by_key == nullptr || !store->problems_by_key->is_behind())) {
       if (!look_up(e, *store, no_depth, 0, group)) return group;
     }
     if (!is_final(finality, group)) {
@@ -147,7 +149,11 @@ class ClosureCompiler::TapReader {
 
   Group from_archive(Evaluation& e, std::uint64_t scope) const {
     Group group = tap_.empty;
-    if (tap_.archive == nullptr) return group;
+    if (tap_.archive == nullptr) {
+      // What the keys wait for, or fail on, must not depend on whether some other scope has had items.
+      if (keys_.code() != nullptr) keys_(e);
+      return group;
+    }
     if (tap_.archive->pending > 0) {
       e.block(e.parking.outermost(tap_.tap.feeder));
       return group;
@@ -158,9 +164,9 @@ class ClosureCompiler::TapReader {
     return group;
   }
 
-  /// Returns false if it is blocked. An index that is behind is asked only at the end of `home`, so that it is
-  /// read once for all its readers; without a home, its start will do. `archived` is the scope's order, or 0 for a
-  /// scope's own index.
+  /// Returns false if it is blocked. An index that is behind is asked only at the end of `home`, so that it
+  /// is read once for all its readers; without a home, its start will do. `archived` is the scope's order, or
+  /// 0 for a scope's own index.
   bool look_up(Evaluation& e, const Store& store, Depth home, std::uint64_t archived, Group& result) const {
     const BlockWatch watch(e);
     constexpr std::string_view one_empty_key("\0", 1);
@@ -186,7 +192,8 @@ class ClosureCompiler::TapReader {
     for_each_key(keys, e.scratch, [&](std::string_view key) {
       if (problems != nullptr) e.problem.add(find(*problems, key).data);
       Group group = find(*store.index, key);
-      if (group.count == 0 && archived != 0 && archived <= store.imported_until) group = find(*store.imported, key);
+      if (group.count == 0 && archived != 0 && archived <= store.imported_until)
+        group = find(*store.imported, key);
       if (group.count == 0) return;
       if (++found == 1) {
         result = group;

@@ -65,7 +65,7 @@ struct Evaluation {
   // For a lazy job; see plan::Job.
   bool may_peek = true;     // at an index that is not final
   bool has_peeked = false;  // and has seen something that an empty one would not show
-  Problem problem;  // the first that the term has met; it means nothing while the term is blocked
+  Problem problem;          // the first that the term has met; it means nothing while the term is blocked
 
   const NodeEvent* event = nullptr;  // of the job's node; null for a parked context
   std::array<Depth, plan::job_var_count> variables{};
@@ -73,7 +73,7 @@ struct Evaluation {
 
   // Of a parked context.
   std::vector<Scalar> slots;
-  std::string_view slot_problems;   // each a slot's number and the bytes of its Problem
+  std::string_view slot_problems;  // each a slot's number and the bytes of its Problem
   std::string_view locator;
   /// In a Sieve: indexes that are behind, each with the table of the context's partition.
   std::vector<std::pair<const buffer::Index*, const buffer::GroupTable*>> joined;

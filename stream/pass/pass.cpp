@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "stream/chunk/chunk_splitter.hpp"
 #include "stream/input/bytes/input_file.hpp"
 #include "stream/input/parse/document_reader.hpp"
 #include "stream/pass/broadcast.hpp"
@@ -11,7 +12,6 @@
 #include "stream/schema/grammar_sink.hpp"
 #include "stream/schema/key_findings.hpp"
 #include "stream/tree/retainer.hpp"
-#include "stream/chunk/chunk_splitter.hpp"
 
 namespace xcsl::stream {
 namespace {
@@ -206,8 +206,9 @@ class Pass::Parts {
 
   std::unique_ptr<ChunkSplitter> make_splitter(input::DocumentParser& parser) {
     return std::make_unique<ChunkSplitter>(
-        Stages{plan_, attribute_ids_, options_, sizes_, context_, monitor_, workers_, input_budget_, engine_budget_, names_, counter_,
-               grammar_sink_ ? &*grammar_sink_ : nullptr, projector_, engine_},
+        Stages{plan_, attribute_ids_, options_, sizes_, context_, monitor_, workers_, input_budget_,
+               engine_budget_, names_, counter_, grammar_sink_ ? &*grammar_sink_ : nullptr, projector_,
+               engine_},
         parser);
   }
 
@@ -217,12 +218,13 @@ class Pass::Parts {
     const BatchProducer produce = [&](const BatchOutlet& outlet, const std::atomic<bool>& halt) {
       projector_.set_outlet(outlet);
       InputOptions options = input_options(is_input, halt);
-      if (splits) options.make_splitter = [this](input::DocumentParser& parser) { return make_splitter(parser); };
+      if (splits)
+        options.make_splitter = [this](input::DocumentParser& parser) { return make_splitter(parser); };
       flushing(
           [&] { DocumentReader(path, options, names_, counter_, input_budget_, sink(is_input)).read_all(); });
     };
     options_.threads > 1 && !splits ? run_pipeline(produce, consume_, monitor_.stop, events_budget_)
-                         : produce(direct_outlet(consume_), monitor_.stop);
+                                    : produce(direct_outlet(consume_), monitor_.stop);
     projector_.set_outlet(direct_outlet(consume_));
   }
 

@@ -76,7 +76,7 @@ class Automaton {
 
   Actions& actions_at(const plan::Route& route);
   State& learn(State& from, Symbols::Symbol symbol, const NodeEvent& event);
-  
+
   bool ends_at_leaf(std::uint32_t waypoint, plan::NodeKind kind) const;
   Decision& decision_at(std::vector<Decision*>& decisions, std::size_t index);
   void charge(std::size_t bytes);

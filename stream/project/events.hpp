@@ -64,7 +64,7 @@ struct KeySource {
 /// What the engine does at a node. All lists are ascending.
 struct Actions {
   std::uint32_t number = 0;  // dense, among those of one automaton
-  bool any = false;  // apart from being a scope
+  bool any = false;          // apart from being a scope
   bool collects_text = false;
   std::vector<KeySource> keys;
   std::vector<plan::TapId> snapshots;

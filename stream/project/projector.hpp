@@ -37,7 +37,6 @@ class alignas(buffer::cache_line) Projector final : public DocumentSink {
   /// Others have projected the nodes up to that order.
   void skip_to(std::uint64_t order) { order_ = std::max(order_, order); }
 
-
   bool reads_attribute(const Name& name) override;
   void declare_namespaces(std::span<const NamespaceDeclaration>) override {}
   void start_element(const Name& name, std::span<const Attribute> attributes,

@@ -1,5 +1,5 @@
-// Long queues. Before one is resolved, the indexes that it reads catch up or are joined with it, a Sieve drops
-// the contexts that pass, and the rest are put into document order.
+// Long queues. Before one is resolved, the indexes that it reads catch up or are joined with it, a Sieve
+// drops the contexts that pass, and the rest are put into document order.
 
 #include "buffer/record.hpp"
 #include "stream/run/job_runner.hpp"
@@ -20,7 +20,8 @@ void list_fields(auto& codec, auto& base, std::vector<SiblingCount>* siblings) {
 /// Null unless the tap has an index for that scope, which is behind.
 Index* index_behind(const TapState& tap, Depth depth) {
   const Store* store = tap.tap.at_root && depth != root_depth ? nullptr : tap.at(depth);
-  return store != nullptr && store->index != nullptr && store->index->is_behind() ? store->index.get() : nullptr;
+  return store != nullptr && store->index != nullptr && store->index->is_behind() ? store->index.get()
+                                                                                  : nullptr;
 }
 
 }  // namespace
@@ -39,7 +40,8 @@ void JobRunner::catch_up_for(const Queue& queue) {
   for (const plan::TapId id : job.held) {
     const TapState& tap = evaluation_.taps[id];
     Index* const index = index_behind(tap, queue.depth);
-    if (index != nullptr && job.tap != id && (has_many_keys || std::ranges::count(job.probed, id) == 0)) index->catch_up();
+    if (index != nullptr && job.tap != id && (has_many_keys || std::ranges::count(job.probed, id) == 0))
+      index->catch_up();
     // What is imported lies in scopes that have ended, so no context inside a later one asks for it.
     if (tap.archive != nullptr && tap.archive->imported != nullptr &&
         evaluation_.nodes.event(queue.depth).order < tap.archive->imported_until)
@@ -83,7 +85,8 @@ std::vector<Queue*> JobRunner::companions_of(Queue& first) {
       return feeder > first.job && feeder < later->job;
     };
     const std::vector<Index*> others = indexes_to_join(*later);
-    if (std::ranges::find_first_of(joined, others) != joined.end() && std::ranges::none_of(program_.jobs[later->job].held, is_still_fed))
+    if (std::ranges::find_first_of(joined, others) != joined.end() &&
+        std::ranges::none_of(program_.jobs[later->job].held, is_still_fed))
       queues.push_back(later);
   }
   return queues;
@@ -103,7 +106,8 @@ void JobRunner::sift(Queue& first) {
   const std::size_t for_sorters = space_.file.budget().limit() / 16;
   std::deque<Sieve::Load> loads;
   for (Queue* queue : queues)
-    loads.emplace_back(program_.jobs[queue->job], *queue->bulk, indexes_to_join(*queue), space_.file, for_sorters / queues.size());
+    loads.emplace_back(program_.jobs[queue->job], *queue->bulk, indexes_to_join(*queue), space_.file,
+                       for_sorters / queues.size());
   Sieve sieve(program_, attribute_ids_, evaluation_, space_, monitor_, loads);
   const std::size_t room = spill_policy_.make_room(sieve.wanted_memory() + for_sorters);
   sieve.run(room - std::min(for_sorters, room / 2));
@@ -136,7 +140,8 @@ void JobRunner::refill(Queue& queue, Sorter& rest) {
   queue.is_sorted = queue.is_sifted = true;
 }
 
-std::string_view JobRunner::made_absolute(const SlotReader& slots, std::string_view record, const ChunkBase& base) {
+std::string_view JobRunner::made_absolute(const SlotReader& slots, std::string_view record,
+                                          const ChunkBase& base) {
   const std::string_view relative = slots.load(record, evaluation_).locator;
   Locator locator = Locator::read(relative);
   locator.order += base.order;
@@ -153,7 +158,8 @@ std::vector<QueueDelta> JobRunner::take_deltas() {
   for (Depth depth = evaluation_.nodes.spine(); depth != no_depth; --depth) {
     for (Queue* queue = evaluation_.nodes[depth].queues; queue != nullptr; queue = queue->next) {
       Bulk& bulk = *queue->bulk;
-      if (!bulk.contexts.empty()) deltas.push_back({queue->job, depth, queue->latest, bulk.has_many_keys, bulk.contexts.take()});
+      if (!bulk.contexts.empty())
+        deltas.push_back({queue->job, depth, queue->latest, bulk.has_many_keys, bulk.contexts.take()});
     }
   }
   return deltas;
@@ -164,11 +170,13 @@ void JobRunner::merge(QueueDelta& delta, const ChunkBase& base) {
   current_ = &job;
   if (delta.contexts.runs.empty()) {
     return buffer::PartitionedSpool::for_each_record(delta.contexts, [&](std::string_view record) {
-      const ParkedContext context = job.slot_reader.load(made_absolute(job.slot_reader, record, base), evaluation_);
+      const ParkedContext context =
+          job.slot_reader.load(made_absolute(job.slot_reader, record, base), evaluation_);
       park_again(job, delta.depth, context, Locator::read(context.locator));
     });
   }
-  Bulk& bulk = evaluation_.parking.bulk_of(evaluation_.parking.queue_for(delta.job, delta.depth, delta.latest));
+  Bulk& bulk =
+      evaluation_.parking.bulk_of(evaluation_.parking.queue_for(delta.job, delta.depth, delta.latest));
   bulk.has_many_keys |= delta.has_many_keys;
   bulk.contexts.append(std::move(delta.contexts));
   record_.clear();
@@ -181,7 +189,8 @@ void JobRunner::tend_indexes() {
   for (Queue& queue : evaluation_.parking.queues()) {
     if (queue.bulk == nullptr) continue;
     for (const plan::TapId tap : program_.jobs[queue.job].held) {
-      Index* const index = program_.taps[tap].peeked ? index_behind(evaluation_.taps[tap], queue.depth) : nullptr;
+      Index* const index =
+          program_.taps[tap].peeked ? index_behind(evaluation_.taps[tap], queue.depth) : nullptr;
       // When the orders follow the customers, it is cheaper to let them peek than to park them all.
       const std::uint64_t parked = queue.count() - queue.bulk->reviewed;
       if (index == nullptr || index->log().empty() || parked < space_.cached_keys) continue;

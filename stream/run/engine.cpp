@@ -7,8 +7,8 @@
 namespace xcsl::stream {
 
 Engine::Engine(const plan::Plan& plan, const AttributeIds& attribute_ids, const PassOptions& options,
-               const RunContext& context, buffer::Budget& budget, buffer::Budget& batch_budget, buffer::Workers& workers,
-               PassMonitor& monitor, FindingSink sink)
+               const RunContext& context, buffer::Budget& budget, buffer::Budget& batch_budget,
+               buffer::Workers& workers, PassMonitor& monitor, FindingSink sink)
     : rules_(plan.rules),
       options_(options),
       monitor_(monitor),
@@ -26,8 +26,7 @@ Engine::Engine(const plan::Plan& plan, const AttributeIds& attribute_ids, const 
       deferred_probes_(file_),
       spill_policy_(space_, taps_, parking_, deferred_probes_, nodes_, options.spill_always),
       evaluation_(nodes_, taps_, parking_, deferred_probes_, budget, context),
-      runner_(plan.program, attribute_ids, evaluation_, spill_policy_, space_, monitor,
-              tallies_, sink_) {
+      runner_(plan.program, attribute_ids, evaluation_, spill_policy_, space_, monitor, tallies_, sink_) {
   file_.fail_after(options.fail_write_after);
   // A folder that was named has had its warning before the run. The default one may never be needed.
   if (!options.temp_dir.empty() || !options.warn) return;
@@ -67,7 +66,8 @@ void Engine::replay(std::string_view batch, std::string_view findings) {
   deliver_replayed(std::nullopt);
 }
 
-void Engine::merge(std::span<StoreDelta> stores, std::span<QueueDelta> queues, const ChunkBase& base, std::uint64_t last_order) {
+void Engine::merge(std::span<StoreDelta> stores, std::span<QueueDelta> queues, const ChunkBase& base,
+                   std::uint64_t last_order) {
   explaining_failure([&] {
     for (StoreDelta& delta : stores) {
       taps_.merge(delta, last_order);
@@ -83,13 +83,15 @@ void Engine::merge(std::span<StoreDelta> stores, std::span<QueueDelta> queues, c
 
 Turn Engine::turn() const {
   const std::uint32_t step = 2 * runner_.current_job() + (evaluation_.resolving != no_depth ? 1 : 0);
-  return {evaluation_.clock, last_ended_ != no_depth ? ~last_ended_ : 0, is_forwarding_ ? ~std::uint32_t{0} : step};
+  return {evaluation_.clock, last_ended_ != no_depth ? ~last_ended_ : 0,
+          is_forwarding_ ? ~std::uint32_t{0} : step};
 }
 
 Engine::Tallies Engine::take_tallies() {
   Tallies taken;
   for (std::size_t rule = 0; rule < tallies_.size(); ++rule) {
-    if (tallies_[rule].matched > 0 || !tallies_[rule].unreadable.empty()) taken.emplace_back(rule, std::exchange(tallies_[rule], {}));
+    if (tallies_[rule].matched > 0 || !tallies_[rule].unreadable.empty())
+      taken.emplace_back(rule, std::exchange(tallies_[rule], {}));
   }
   return taken;
 }

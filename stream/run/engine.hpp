@@ -6,7 +6,8 @@
 
 namespace xcsl::stream {
 
-/// When a finding is made. Those of several engines, in this order, are in the order of one that runs all jobs.
+/// When a finding is made. Those of several engines, in this order, are in the order of one that runs all
+/// jobs.
 struct Turn {
   std::uint64_t clock;
   std::uint32_t phase;  // 0 at a start, and then greater at each end
@@ -21,14 +22,15 @@ class alignas(buffer::cache_line) Engine {
   using Tallies = std::vector<std::pair<std::size_t, RuleTally>>;
 
   Engine(const plan::Plan& plan, const AttributeIds& attribute_ids, const PassOptions& options,
-         const RunContext& context, buffer::Budget& budget, buffer::Budget& batch_budget, buffer::Workers& workers,
-         PassMonitor& monitor, FindingSink sink);
+         const RunContext& context, buffer::Budget& budget, buffer::Budget& batch_budget,
+         buffer::Workers& workers, PassMonitor& monitor, FindingSink sink);
 
   /// These three throw RunError, Stopped or what the sink throws.
   void consume(std::string_view batch);
   /// The same, and delivers in their turns the findings that a lane has made: each a Turn, and then sized.
   void replay(std::string_view batch, std::string_view findings);
-  void merge(std::span<StoreDelta> stores, std::span<QueueDelta> queues, const ChunkBase& base, std::uint64_t last_order);
+  void merge(std::span<StoreDelta> stores, std::span<QueueDelta> queues, const ChunkBase& base,
+             std::uint64_t last_order);
 
   /// For messages.
   void name_input(std::string name) { input_names_.push_back(std::move(name)); }

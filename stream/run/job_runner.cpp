@@ -6,8 +6,8 @@
 namespace xcsl::stream {
 
 JobRunner::JobRunner(const plan::Program& program, const AttributeIds& attribute_ids, Evaluation& evaluation,
-                     SpillPolicy& spill_policy, buffer::IndexSpace& space,
-                     PassMonitor& monitor, std::vector<RuleTally>& tallies, const FindingSink& sink)
+                     SpillPolicy& spill_policy, buffer::IndexSpace& space, PassMonitor& monitor,
+                     std::vector<RuleTally>& tallies, const FindingSink& sink)
     : program_(program),
       attribute_ids_(attribute_ids),
       evaluation_(evaluation),
@@ -134,7 +134,8 @@ bool JobRunner::is_violation(Compiled& rule, const Body& body, bool& selected) {
   return fails_without_peeking(rule, body, selected, was_selected);
 }
 
-[[gnu::noinline]] bool JobRunner::fails_without_peeking(Compiled& rule, const Body& body, bool& selected, bool was_selected) {
+[[gnu::noinline]] bool JobRunner::fails_without_peeking(Compiled& rule, const Body& body, bool& selected,
+                                                        bool was_selected) {
   if (std::exchange(selected, was_selected) != was_selected) --tallies_[rule.job.rule].matched;
   evaluation_.may_peek = false;
   const bool has_failed = fails(rule, body, selected);

@@ -4,9 +4,9 @@
 #include "stream/common/pass_options.hpp"
 #include "stream/evaluate/closure_compiler.hpp"
 #include "stream/run/slots.hpp"
+#include "stream/store/locator.hpp"
 #include "stream/store/origin.hpp"
 #include "stream/store/spill_policy.hpp"
-#include "stream/store/locator.hpp"
 
 namespace xcsl::stream {
 
@@ -28,7 +28,8 @@ class JobRunner {
   /// Now and then: lets the indexes that are behind catch up, where that pays.
   void tend_indexes();
 
-  /// From now on each job does nothing for the scopes, or a rule for the nodes, down to the depth given for it.
+  /// From now on each job does nothing for the scopes, or a rule for the nodes, down to the depth given for
+  /// it.
   void set_idle_depths(std::vector<Depth> depths) {
     idle_depths_ = std::move(depths);
     idle_depths_.resize(jobs_.size(), no_depth);
@@ -68,7 +69,6 @@ class JobRunner {
     SlotReader slot_reader;
     std::vector<std::pair<plan::Type, QuickText>> slots;
   };
-  
 
   Compiled& compiled(plan::JobId job) { return jobs_[job] != nullptr ? *jobs_[job] : compile(job); }
   Compiled& compile(plan::JobId id);
@@ -96,7 +96,8 @@ class JobRunner {
   // parked_contexts.cpp
   /// `write_rest` ends the locator, and is told how many bytes of a path to leave out.
   template <class WriteStart, class WriteRest>
-  void park(const Compiled& job, Depth until, Locator locator, std::size_t room, const WriteStart& write_start, const WriteRest& write_rest);
+  void park(const Compiled& job, Depth until, Locator locator, std::size_t room,
+            const WriteStart& write_start, const WriteRest& write_rest);
   void park_current(const Compiled& job, bool selected, std::uint64_t scope);
   /// The context must be the one that is loaded.
   void park_again(const Compiled& job, Depth until, const ParkedContext& context, Locator locator);
@@ -122,7 +123,7 @@ class JobRunner {
   Evaluation& evaluation_;
   SpillPolicy& spill_policy_;
   buffer::IndexSpace& space_;
-  
+
   PassMonitor& monitor_;
   std::vector<RuleTally>& tallies_;
   const FindingSink& sink_;

@@ -14,8 +14,9 @@ constexpr std::uint64_t contexts_per_update = 64;
 }  // namespace
 
 template <class WriteStart, class WriteRest>
-[[gnu::always_inline]] inline void JobRunner::park(const Compiled& job, Depth until, Locator locator, std::size_t room,
-                            const WriteStart& write_start, const WriteRest& write_rest) {
+[[gnu::always_inline]] inline void JobRunner::park(const Compiled& job, Depth until, Locator locator,
+                                                   std::size_t room, const WriteStart& write_start,
+                                                   const WriteRest& write_rest) {
   Evaluation& e = evaluation_;
   Queue& queue = e.parking.queue_for(job.id, until, locator.order);
   const bool leaves_chunk = until <= e.nodes.spine();
@@ -27,11 +28,13 @@ template <class WriteStart, class WriteRest>
   const auto write = [&](char* at) __attribute__((always_inline)) {
     return write_rest(locator.write(write_start(at)), leaves_chunk ? chunk_.spine_path.size() : 0);
   };
-  if (queue.bulk == nullptr && !leaves_chunk && (job.tap != nullptr || queue.contexts.count() < space_.cached_keys / 2))
+  if (queue.bulk == nullptr && !leaves_chunk &&
+      (job.tap != nullptr || queue.contexts.count() < space_.cached_keys / 2))
     return queue.contexts.add(room + Locator::room, record_, write);
   Bulk& bulk = e.parking.bulk_of(queue);
   bulk.contexts.set_base(leaves_chunk ? chunk_.order : 0);
-  bulk.contexts.add(partitioner_(job.job.probe_slot ? e.slots[*job.job.probe_slot].text : "", bulk), room + Locator::room, write);
+  bulk.contexts.add(partitioner_(job.job.probe_slot ? e.slots[*job.job.probe_slot].text : "", bulk),
+                    room + Locator::room, write);
 }
 
 [[gnu::flatten, gnu::noinline]] void JobRunner::park_current(const Compiled& job, bool selected,
@@ -68,8 +71,9 @@ template <class WriteStart, class WriteRest>
 
 void JobRunner::park_again(const Compiled& job, Depth until, const ParkedContext& context, Locator locator) {
   const std::string_view rest = std::exchange(locator.rest, {});
-  park(job, until, locator, context.room() + rest.size(), [&](char* at) { return context.write_start(at); },
-       [&](char* at, std::size_t skipped) { return buffer::copy_bytes(at, rest.substr(skipped)); });
+  park(
+      job, until, locator, context.room() + rest.size(), [&](char* at) { return context.write_start(at); },
+      [&](char* at, std::size_t skipped) { return buffer::copy_bytes(at, rest.substr(skipped)); });
 }
 
 inline void JobRunner::run_parked(Compiled& job, bool& selected) {
@@ -140,7 +144,8 @@ void JobRunner::resolve(Queue& queue) {
   run_round(job, contexts, asking);
   while (!asking.empty()) {
     if (e.ends_input) monitor_.to_resolve += asking.count();
-    e.deferred_probes.answer_all({spill_policy_.make_room(space_.file.budget().limit()), [this] { heartbeat(); }});
+    e.deferred_probes.answer_all(
+        {spill_policy_.make_room(space_.file.budget().limit()), [this] { heartbeat(); }});
     contexts.swap(asking);
     run_round(job, contexts, asking);
   }
@@ -162,7 +167,9 @@ void JobRunner::resolve(Queue& queue) {
 
 void JobRunner::release_findings() {
   std::vector<std::string_view> details;
-  sorter_.drain([&](const buffer::Sorter::Rank&, std::string_view encoded) { sink_(decode_finding(encoded, details)); });
+  sorter_.drain([&](const buffer::Sorter::Rank&, std::string_view encoded) {
+    sink_(decode_finding(encoded, details));
+  });
 }
 
 void JobRunner::heartbeat() const {

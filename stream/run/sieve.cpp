@@ -15,26 +15,35 @@ class Sieve::Worker {
  public:
   Worker(Sieve& sieve, std::size_t memory)
       : sieve_(sieve),
-        evaluation_(sieve.shared_.nodes, sieve.shared_.taps, sieve.shared_.parking, sieve.shared_.deferred_probes,
-                    sieve.space_.file.budget(), sieve.shared_.functions.context()),
+        evaluation_(sieve.shared_.nodes, sieve.shared_.taps, sieve.shared_.parking,
+                    sieve.shared_.deferred_probes, sieve.space_.file.budget(),
+                    sieve.shared_.functions.context()),
         compiler_(sieve.program_, sieve.attribute_ids_, evaluation_.taps),
-        join_(sieve.space_.file, sieve.indexes_, sieve.probes_,
-              [this](std::size_t load, std::string_view context) { return key_of(load, context).value_or(context); }, memory),
+        join_(
+            sieve.space_.file, sieve.indexes_, sieve.probes_,
+            [this](std::size_t load, std::string_view context) {
+              return key_of(load, context).value_or(context);
+            },
+            memory),
         answers_(sieve.space_.file.budget()),
         record_(sieve.space_.file.budget()) {
     evaluation_.closing = sieve.shared_.closing;
     evaluation_.document = sieve.shared_.document;
     for (const Load& load : sieve.loads_) {
       const plan::JobBody& body = load.job.parked;
-      rules_.push_back({compiler_.compile(body.select), compiler_.compile(body.test), {load.job, evaluation_.taps}});
+      rules_.push_back(
+          {compiler_.compile(body.select), compiler_.compile(body.test), {load.job, evaluation_.taps}});
       evaluation_.slots.resize(std::max(evaluation_.slots.size(), load.job.slots.size()));
     }
   }
 
   void sift(std::size_t partition) {
-    join_.run(partition, [this](std::size_t load, std::uint64_t base, std::string_view contexts) { sift(load, base, contexts); });
+    join_.run(partition, [this](std::size_t load, std::uint64_t base, std::string_view contexts) {
+      sift(load, base, contexts);
+    });
     const std::lock_guard lock(sieve_.mutex_);
-    for (std::size_t load = 0; load < rules_.size(); ++load) sieve_.loads_[load].matched += std::exchange(rules_[load].matched, 0);
+    for (std::size_t load = 0; load < rules_.size(); ++load)
+      sieve_.loads_[load].matched += std::exchange(rules_[load].matched, 0);
     if (sieve_.shared_.ends_input) sieve_.monitor_.resolved += std::exchange(dropped_, 0);
   }
 
@@ -56,7 +65,8 @@ class Sieve::Worker {
     evaluation_.joined.clear();
     for (const buffer::Index* index : sieve_.loads_[load].joined) {
       const auto number = std::ranges::find(sieve_.indexes_, index) - sieve_.indexes_.begin();
-      if (const buffer::GroupTable* table = join_.table(number)) evaluation_.joined.emplace_back(index, table);
+      if (const buffer::GroupTable* table = join_.table(number))
+        evaluation_.joined.emplace_back(index, table);
     }
     const bool looks_ahead = sieve_.indexes_.empty() && rule.slots.begin();
     for (buffer::ByteReader in(contexts); !in.done();) {
@@ -74,7 +84,8 @@ class Sieve::Worker {
     e.problem.clear();
     e.blocked = no_depth;
     try {
-      if (!is_selected && rule.select != nullptr && (!rule.select->test(e) || !is_settled())) return is_settled();
+      if (!is_selected && rule.select != nullptr && (!rule.select->test(e) || !is_settled()))
+        return is_settled();
       if (!rule.test->test(e) || !is_settled()) return false;
     } catch (const std::exception&) {
       return false;  // It fails again when it runs by itself, and is explained then.
@@ -83,7 +94,8 @@ class Sieve::Worker {
     return true;
   }
 
-  [[gnu::noinline]] void keep(std::size_t load, std::uint64_t base, ParkedContext context, std::optional<std::string_view> key) {
+  [[gnu::noinline]] void keep(std::size_t load, std::uint64_t base, ParkedContext context,
+                              std::optional<std::string_view> key) {
     answers_.clear();
     for (const auto& [index, table] : evaluation_.joined) {
       if (!key) break;
@@ -113,7 +125,12 @@ class Sieve::Worker {
 
 Sieve::Sieve(const plan::Program& program, const AttributeIds& attribute_ids, const Evaluation& shared,
              buffer::IndexSpace& space, PassMonitor& monitor, std::deque<Load>& loads)
-    : program_(program), attribute_ids_(attribute_ids), shared_(shared), space_(space), monitor_(monitor), loads_(loads) {
+    : program_(program),
+      attribute_ids_(attribute_ids),
+      shared_(shared),
+      space_(space),
+      monitor_(monitor),
+      loads_(loads) {
   for (const Load& load : loads) {
     probes_.push_back(&load.contexts);
     for (buffer::Index* index : load.joined) {
@@ -122,11 +139,11 @@ Sieve::Sieve(const plan::Program& program, const AttributeIds& attribute_ids, co
   }
 }
 
-
 /// Its tables, which grow by doubling, and its reader.
 std::size_t Sieve::memory_per_worker() const {
   std::uint64_t largest = 0;
-  for (const buffer::Index* index : indexes_) largest = std::max(largest, index->weight_of_log() / buffer::partition_count);
+  for (const buffer::Index* index : indexes_)
+    largest = std::max(largest, index->weight_of_log() / buffer::partition_count);
   return 3 * largest * indexes_.size() + 32 * space_.file.block_size() + (std::size_t{256} << 10);
 }
 
@@ -139,10 +156,12 @@ void Sieve::run(std::size_t memory) {
   // To split partitions costs less than to leave the second core idle, but more than to leave the tenth.
   const std::size_t least = 32 * space_.file.block_size() + (std::size_t{256} << 10);
   const std::size_t affordable = std::max(memory / memory_per_worker(), memory / (4 * least));
-  const std::size_t slots = std::clamp<std::size_t>(std::min<std::uint64_t>(affordable, count / contexts_per_worker), 1, space_.workers.count());
+  const std::size_t slots = std::clamp<std::size_t>(
+      std::min<std::uint64_t>(affordable, count / contexts_per_worker), 1, space_.workers.count());
   std::vector<std::unique_ptr<Worker>> workers(slots);
   space_.workers.for_each(buffer::partition_count, slots, [&](std::size_t partition, unsigned slot) {
-    if (workers[slot] == nullptr) workers[slot] = std::make_unique<Worker>(*this, memory / slots - std::min(least, memory / slots / 2));
+    if (workers[slot] == nullptr)
+      workers[slot] = std::make_unique<Worker>(*this, memory / slots - std::min(least, memory / slots / 2));
     workers[slot]->sift(partition);
   });
 }

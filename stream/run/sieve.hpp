@@ -13,7 +13,8 @@ class Sieve {
  public:
   /// The contexts of one rule.
   struct Load {
-    Load(const plan::Job& rule, const Bulk& bulk, std::vector<buffer::Index*> indexes, buffer::SpillFile& file, std::size_t memory)
+    Load(const plan::Job& rule, const Bulk& bulk, std::vector<buffer::Index*> indexes,
+         buffer::SpillFile& file, std::size_t memory)
         : job(rule), contexts(bulk.contexts), joined(std::move(indexes)), rest(file, memory) {}
 
     const plan::Job& job;
@@ -27,7 +28,6 @@ class Sieve {
 
   Sieve(const plan::Program& program, const AttributeIds& attribute_ids, const Evaluation& shared,
         buffer::IndexSpace& space, PassMonitor& monitor, std::deque<Load>& loads);
-  
 
   /// With which all threads could work at full speed.
   std::size_t wanted_memory() const;

@@ -18,7 +18,8 @@ struct ParkedContext {
   /// All but the locator.
   char* write_start(char* at) const {
     char* const end = buffer::copy_bytes(at, values);
-    *at = static_cast<char>((*at & has_slot_problems) | (is_selected ? is_known_selected : 0) | (answers.empty() ? 0 : has_answers));
+    *at = static_cast<char>((*at & has_slot_problems) | (is_selected ? is_known_selected : 0) |
+                            (answers.empty() ? 0 : has_answers));
     return answers.empty() ? end : buffer::copy_bytes(buffer::write_varint(end, answers.size()), answers);
   }
   void write(buffer::Bytes& out) const {

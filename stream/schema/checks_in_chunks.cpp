@@ -12,7 +12,8 @@ std::optional<ElementChecker::Seam> ElementChecker::seam() {
   if (skipped_depth_ > 0) return Seam{&grammar_, skipped_depth_, asserting_, std::move(*keys)};
   const Frame& frame = top();
   if (!frame.takes_children || frame.text == Text::kept) return std::nullopt;
-  return Seam{&grammar_, 0, asserting_, std::move(*keys), frame.element, frame.type, frame.text, ContentAutomata::position_of(frame.cursor)};
+  return Seam{&grammar_,     0,          asserting_, std::move(*keys),
+              frame.element, frame.type, frame.text, ContentAutomata::position_of(frame.cursor)};
 }
 
 void ElementChecker::continue_from(const Seam& seam) {
@@ -33,7 +34,8 @@ void ElementChecker::continue_from(const Seam& seam) {
 void ElementChecker::note_record(const Name& name, const ContentAutomata::Match* match) {
   if (match == nullptr) throw WrongGuess();
   std::vector<Delta::Children>& children = delta_.children;
-  if (children.empty() || children.back().name != &name || children.back().match != *match) children.push_back({&name, *match, 0});
+  if (children.empty() || children.back().name != &name || children.back().match != *match)
+    children.push_back({&name, *match, 0});
   ++children.back().count;
 }
 
@@ -72,15 +74,23 @@ std::optional<GrammarSink::Seam> GrammarSink::reach_seam() {
     checkers.push_back(std::move(*seam));
   }
   const std::span<const NamespaceDeclaration> namespaces = namespaces_.in_scope();
-  return Seam{std::move(checkers), given_.size(), annotator_.reach_seam(), {namespaces.begin(), namespaces.end()},
-              context_.doctype, annotator_.place().input, annotator_.passes_all(), annotator_.setting().has_one_grammar, has_dtd_};
+  return Seam{std::move(checkers),
+              given_.size(),
+              annotator_.reach_seam(),
+              {namespaces.begin(), namespaces.end()},
+              context_.doctype,
+              annotator_.place().input,
+              annotator_.passes_all(),
+              annotator_.setting().has_one_grammar,
+              has_dtd_};
 }
 
 GrammarSink::Delta GrammarSink::take_delta() {
   Delta delta;
   for (ElementChecker* const checker : active_) delta.checkers.push_back(checker->take_delta());
   for (std::size_t rule = 0; rule < context_.matched.size(); ++rule) {
-    if (context_.matched[rule] > 0) delta.matched.emplace_back(rule, std::exchange(context_.matched[rule], 0));
+    if (context_.matched[rule] > 0)
+      delta.matched.emplace_back(rule, std::exchange(context_.matched[rule], 0));
   }
   return delta;
 }
@@ -96,7 +106,8 @@ bool GrammarSink::merge(const Delta& delta) {
   } catch (const std::runtime_error&) {
     return false;  // It comes again with its place.
   }
-  for (std::size_t number = 0; number < active_.size(); ++number) active_[number]->merge(delta.checkers[number], std::move(cursors[number]));
+  for (std::size_t number = 0; number < active_.size(); ++number)
+    active_[number]->merge(delta.checkers[number], std::move(cursors[number]));
   for (const auto& [rule, count] : delta.matched) context_.matched[rule] += count;
   return true;
 }

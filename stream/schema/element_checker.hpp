@@ -69,7 +69,6 @@ class ElementChecker {
   void merge(const Delta& delta, ContentAutomata::Cursor cursor);
 
  private:
-
   struct Frame {
     explicit Frame(buffer::Budget& budget) : cursor(budget) {}
 

@@ -2,8 +2,8 @@
 
 #include <fmt/format.h>
 
-#include "stream/input/bytes/input_file.hpp"
 #include "stream/common/wrong_guess.hpp"
+#include "stream/input/bytes/input_file.hpp"
 
 namespace xcsl::stream {
 
@@ -25,7 +25,11 @@ GrammarSink::GrammarSink(Annotator::Setting next, bool has_dtd, buffer::Budget& 
 
 GrammarSink::GrammarSink(const GrammarSet& grammars, Annotator::Setting next,
                          std::optional<OwnGrammars::Setting> own, buffer::Budget& budget)
-    : GrammarSink(std::move(next), own || std::ranges::any_of(grammars.given(), [](const CompiledGrammar& each) { return each.grammar().is_dtd; }), budget) {
+    : GrammarSink(
+          std::move(next),
+          own || std::ranges::any_of(grammars.given(),
+                                     [](const CompiledGrammar& each) { return each.grammar().is_dtd; }),
+          budget) {
   for (const CompiledGrammar& grammar : grammars.given()) given_.emplace_back(grammar, context_);
   wants_.declarations = own.has_value();
   if (own) own_.emplace(std::move(*own), context_);

@@ -73,9 +73,9 @@ class GrammarSink final : public DocumentSink {
   CheckContext context_;
   std::deque<ElementChecker> given_;
   std::optional<OwnGrammars> own_;
-  std::vector<ElementChecker*> active_;  // those of the document's own grammars come last
+  std::vector<ElementChecker*> active_;   // those of the document's own grammars come last
   std::optional<std::size_t> first_own_;  // in a lane, among them, with --valid
-  std::size_t at_hand_ = 0;              // among them
+  std::size_t at_hand_ = 0;               // among them
   bool has_dtd_ = false;
   std::string path_;
 };

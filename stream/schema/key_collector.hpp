@@ -48,7 +48,8 @@ class KeyCollector {
 
   /// None while the fields of an open element are sought.
   std::optional<Seam> seam() const {
-    return selections_.empty() ? std::optional(Seam{id_scope_, {scopes_.begin(), scopes_.end()}}) : std::nullopt;
+    return selections_.empty() ? std::optional(Seam{id_scope_, {scopes_.begin(), scopes_.end()}})
+                               : std::nullopt;
   }
   void continue_from(const Seam& seam) {
     id_scope_ = seam.id_scope;
@@ -69,8 +70,6 @@ class KeyCollector {
 
  private:
   using Constraint = plan::IdentityConstraint;
-
-  
 
   /// A branch of a selector whose last step takes some name.
   struct Candidate {

@@ -22,7 +22,8 @@ class OwnGrammars {
   /// At the root element of the document in `path`: its DTD, or else its schemas.
   ElementChecker& for_document(const std::string& path, std::span<const Attribute> attributes);
   static bool is_hint(const Attribute& attribute) {
-    return attribute.name->uri == plan::instance_namespace && attribute.name->local.ends_with("chemaLocation");
+    return attribute.name->uri == plan::instance_namespace &&
+           attribute.name->local.ends_with("chemaLocation");
   }
   /// At any other start tag.
   void note_hints(std::span<const Attribute> attributes);

@@ -6,9 +6,9 @@
 
 namespace xcsl::stream {
 
-/// Lets a queue of parked contexts read indexes that are behind. In each round the contexts ask their questions; then
-/// each index answers all of them at once, and in the next round each context finds its answers. A lookup of
-/// two hops takes two rounds.
+/// Lets a queue of parked contexts read indexes that are behind. In each round the contexts ask their
+/// questions; then each index answers all of them at once, and in the next round each context finds its
+/// answers. A lookup of two hops takes two rounds.
 class DeferredProbes {
  public:
   explicit DeferredProbes(buffer::SpillFile& file);

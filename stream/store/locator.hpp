@@ -1,7 +1,7 @@
 #pragma once
 
-// Where a parked context is. One that a chunk has parked says so relative to the chunk's start, which is short,
-// and is all that the chunk knows of the positions of its records among their siblings.
+// Where a parked context is. One that a chunk has parked says so relative to the chunk's start, which is
+// short, and is all that the chunk knows of the positions of its records among their siblings.
 
 #include <span>
 
@@ -22,7 +22,8 @@ struct Locator {
   char* write(char* at) const {
     using buffer::write_varint;
     at = write_varint(write_varint(at, order), place.input);
-    return buffer::copy_bytes(write_varint(write_varint(at, place.position.line), place.position.column), rest);
+    return buffer::copy_bytes(write_varint(write_varint(at, place.position.line), place.position.column),
+                              rest);
   }
 
   std::uint64_t order = 0;
@@ -34,7 +35,7 @@ struct Locator {
 struct ChunkBase {
   std::uint64_t order = 0;
   std::uint64_t line = 0;
-  std::string_view spine_path = {};               // encoded
+  std::string_view spine_path = {};             // encoded
   std::span<const SiblingCount> siblings = {};  // that came before the chunk
 };
 

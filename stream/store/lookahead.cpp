@@ -8,9 +8,7 @@ constexpr std::size_t longest_fetched_key = 127;
 }  // namespace
 
 void Lookahead::begin_batch(std::string_view batch) {
-  const auto is_large = [](const Store& store) {
-    return store.index != nullptr && store.index->is_large();
-  };
+  const auto is_large = [](const Store& store) { return store.index != nullptr && store.index->is_large(); };
   end_ = batch.data() + batch.size();
   cursor_ = std::any_of(taps_.stores().begin(), taps_.stores().end(), is_large) ? batch.data() : end_;
 }

@@ -49,7 +49,6 @@ class Lookahead {
   }
 
  private:
-  
   static constexpr std::size_t distance = 3072;  // in bytes of events
 
   void scan_to(const char* limit);

@@ -2,8 +2,8 @@
 
 #include <fmt/core.h>
 
-#include "stream/common/node_path.hpp"
 #include <limits>
+#include "stream/common/node_path.hpp"
 
 namespace xcsl::stream {
 namespace {
@@ -80,12 +80,14 @@ void OpenNodes::encode_ancestors() {
   }
 }
 
-void OpenNodes::append_shifted(std::string_view steps, std::span<const SiblingCount> before, buffer::Bytes& out) const {
+void OpenNodes::append_shifted(std::string_view steps, std::span<const SiblingCount> before,
+                               buffer::Bytes& out) const {
   buffer::ByteReader in(steps);
   const std::uint64_t step = in.varint();
   const std::uint64_t sibling = in.varint();
   const auto alike = std::ranges::find_if(before, [&](const SiblingCount& each) {
-    return each.counts(kind_of(step), kind_of(step) == NodeKind::element ? names_[step >> kind_bits] : nullptr);
+    return each.counts(kind_of(step),
+                       kind_of(step) == NodeKind::element ? names_[step >> kind_bits] : nullptr);
   });
   out.put_varint(step);
   out.put_varint(sibling + (alike != before.end() ? alike->count : 0));

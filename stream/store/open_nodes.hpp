@@ -78,7 +78,8 @@ class OpenNodes {
   }
   char* write_path(char* to, std::size_t skipped = 0) const {
     if (top_ == root_depth) return to;
-    return write_step(buffer::copy_bytes(to, {path_.data() + skipped, frames_[top_ - 1].path_end - skipped}), event(top_));
+    return write_step(buffer::copy_bytes(to, {path_.data() + skipped, frames_[top_ - 1].path_end - skipped}),
+                      event(top_));
   }
   /// Appends steps that a lane has written. The first has had those siblings before its chunk.
   void append_shifted(std::string_view steps, std::span<const SiblingCount> before, buffer::Bytes& out) const;
@@ -98,7 +99,9 @@ class OpenNodes {
   void reset_text() { text_.capacity() > largest_kept_text ? text_.release() : text_.clear(); }
   void drop_long_texts();
   void encode_ancestors();
-  static plan::NodeKind kind_of(std::uint64_t step) { return static_cast<plan::NodeKind>(step & ((1U << kind_bits) - 1)); }
+  static plan::NodeKind kind_of(std::uint64_t step) {
+    return static_cast<plan::NodeKind>(step & ((1U << kind_bits) - 1));
+  }
   static char* write_step(char* to, const NodeEvent& event) {
     const std::uint64_t name = event.name != nullptr ? event.name->id : 0;
     return buffer::write_varint(

@@ -8,7 +8,8 @@
 
 namespace xcsl::stream {
 
-/// Contexts of a rule that are many, or come from chunks. They are partitioned like the keys that they ask for.
+/// Contexts of a rule that are many, or come from chunks. They are partitioned like the keys that they ask
+/// for.
 struct Bulk {
   explicit Bulk(buffer::SpillFile& file) : contexts(file), bases(file) {}
 
@@ -31,7 +32,7 @@ struct Queue {
   std::uint64_t latest = 0;  // the greatest order of a context in it
   bool is_sorted = true;     // `contexts` is in document order
   bool is_sifted = false;
-  Queue* next = nullptr;     // of the same node
+  Queue* next = nullptr;  // of the same node
 };
 
 /// What a chunk adds to a queue of the spine.

@@ -31,7 +31,9 @@ SpillPolicy::SpillPolicy(buffer::IndexSpace& space, Taps& taps, Parking& parking
       nodes_(nodes),
       spill_always_(spill_always),
       threshold_(spill_always ? 0 : percent(budget_, high_water)) {
-  space.make_room = [this](std::size_t bytes) { spill_down_to(budget_.limit() - std::min(bytes, budget_.limit()), Moment::feeding); };
+  space.make_room = [this](std::size_t bytes) {
+    spill_down_to(budget_.limit() - std::min(bytes, budget_.limit()), Moment::feeding);
+  };
 }
 
 void SpillPolicy::spill() {
@@ -62,19 +64,25 @@ void SpillPolicy::spill_down_to(std::size_t target, Moment moment) {
   if (budget_.used() <= target) return;
   // A spool or a log on disk costs little, and a table there makes all its readers wait.
   std::vector<std::pair<std::size_t, std::function<void()>>> candidates;
-  const auto is_worth_it = [&](const auto& holder) { return holder.footprint() >= (spill_always_ ? 1 : smallest_worth_spilling); };
+  const auto is_worth_it = [&](const auto& holder) {
+    return holder.footprint() >= (spill_always_ ? 1 : smallest_worth_spilling);
+  };
   const auto consider = [&](auto& spool) {
-    if (is_worth_it(spool)) candidates.emplace_back(spool.footprint() * spool_weight, [&spool] { spool.spill(); });
+    if (is_worth_it(spool))
+      candidates.emplace_back(spool.footprint() * spool_weight, [&spool] { spool.spill(); });
   };
   const auto consider_index = [&](buffer::Index* index) {
-    if (index == nullptr || !is_worth_it(*index) || (moment == Moment::feeding && !index->is_behind())) return;
-    candidates.emplace_back(index->table_footprint() + index->log().footprint() * spool_weight, [index] { index->spill(); });
+    if (index == nullptr || !is_worth_it(*index) || (moment == Moment::feeding && !index->is_behind()))
+      return;
+    candidates.emplace_back(index->table_footprint() + index->log().footprint() * spool_weight,
+                            [index] { index->spill(); });
   };
   for (Store& store : taps_.stores()) {
     if (moment == Moment::feeding && (store.depth == no_depth || store.depth == nodes_.top())) continue;
     if (store.held != nullptr && moment != Moment::feeding) consider(*store.held);
     if (store.depth == no_depth && &store != store.tap.archive) continue;
-    for (const auto* index : {&store.index, &store.imported, &store.problems_by_key}) consider_index(index->get());
+    for (const auto* index : {&store.index, &store.imported, &store.problems_by_key})
+      consider_index(index->get());
   }
   for (Queue& queue : parking_.queues()) {
     if (!queue.contexts.empty()) consider(queue.contexts);

@@ -26,7 +26,8 @@ class SpillPolicy {
   void watch(buffer::Spool* spool) { watched_ = spool; }
 
  private:
-  /// While an item is being fed, it may point into any table, and the current node's stores may be being read.
+  /// While an item is being fed, it may point into any table, and the current node's stores may be being
+  /// read.
   enum class Moment : bool { between_jobs, feeding };
 
   void spill();

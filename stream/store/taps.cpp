@@ -59,7 +59,8 @@ Taps::Taps(const plan::Program& program, OpenNodes& nodes, Parking& parking, buf
 }
 
 Store& Taps::open(TapState& tap, Depth depth) {
-  const auto mode = tap.tap.keyed ? std::optional(tap.tap.watched ? Mode::prompt : Mode::deferred) : std::nullopt;
+  const auto mode =
+      tap.tap.keyed ? std::optional(tap.tap.watched ? Mode::prompt : Mode::deferred) : std::nullopt;
   Store& store = depth <= spine_       ? make_stand_in(tap)
                  : tap.free != nullptr ? *std::exchange(tap.free, tap.free->next)
                                        : stores_.emplace_back(tap, space_, mode);
@@ -96,7 +97,8 @@ void Taps::feed_each_key(Store& store, std::uint64_t scope, const TapItem& item,
 }
 
 void Taps::hold(Store& store, std::uint64_t order, std::string_view key, const Group& group) {
-  if (store.held == nullptr) store.held = std::make_unique<Sorter>(space_.file, space_.file.budget().limit() / 16);
+  if (store.held == nullptr)
+    store.held = std::make_unique<Sorter>(space_.file, space_.file.budget().limit() / 16);
   record_.clear();
   store.tap.aggregate.write(record_, key, group);
   store.held->add({order}, record_.view());
@@ -116,7 +118,8 @@ void Taps::add_problem(Store& store, std::uint64_t scope, std::optional<std::str
 
 void Taps::add_problem_under(Store& store, std::string_view key, std::string_view problem) {
   if (store.problems_by_key == nullptr)
-    store.problems_by_key = std::make_unique<buffer::Index>(space_, aggregate_of(plan::Fold::least_text), Mode::prompt);
+    store.problems_by_key =
+        std::make_unique<buffer::Index>(space_, aggregate_of(plan::Fold::least_text), Mode::prompt);
   store.has_problems = true;
   store.problems_by_key->add(key, {.count = 1, .data = problem});
 }

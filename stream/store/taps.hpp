@@ -9,9 +9,9 @@
 
 #include "buffer/index.hpp"
 #include "buffer/sorter.hpp"
+#include "stream/common/wrong_guess.hpp"
 #include "stream/store/parking.hpp"
 #include "stream/value/problem.hpp"
-#include "stream/common/wrong_guess.hpp"
 
 namespace xcsl::stream {
 
@@ -29,7 +29,8 @@ struct Store {
   bool has_all_ended() const { return pending == open && !holds_items(); }
 
   bool has_spilled() const {
-    return (index != nullptr && index->is_behind()) || (problems_by_key != nullptr && problems_by_key->is_behind()) ||
+    return (index != nullptr && index->is_behind()) ||
+           (problems_by_key != nullptr && problems_by_key->is_behind()) ||
            (imported != nullptr && imported->log().has_spilled());
   }
 
@@ -179,7 +180,7 @@ class Taps {
   OpenNodes& nodes_;
   Parking& parking_;
   buffer::IndexSpace& space_;
-  Depth spine_ = no_depth;                  // in a lane
+  Depth spine_ = no_depth;                   // in a lane
   std::unique_ptr<buffer::Index> no_items_;  // what a stand-in finds if nothing is shared
   std::vector<TapState> taps_;
   std::deque<Store, buffer::Allocator<Store>> stores_;

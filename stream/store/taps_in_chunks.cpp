@@ -1,8 +1,8 @@
 // The stores of the spine, whose scopes span many chunks. A lane has a stand-in for each: it finds what the
 // pass's own store held when the lanes began, and gathers what its chunk adds.
 
-#include "stream/store/taps.hpp"
 #include "stream/functions/aggregates.hpp"
+#include "stream/store/taps.hpp"
 
 namespace xcsl::stream {
 
@@ -62,7 +62,10 @@ Store& Taps::make_stand_in(TapState& tap) {
   using Mode = buffer::Index::Mode;
   // A sum of doubles must be added up item by item, also without keys.
   const bool is_ordered = plan::is_ordered(tap.tap.fold);
-  Store& store = stores_.emplace_back(tap, space_, is_ordered ? std::optional(Mode::log_only) : tap.tap.keyed ? std::optional(Mode::delta) : std::nullopt);
+  Store& store = stores_.emplace_back(tap, space_,
+                                      is_ordered      ? std::optional(Mode::log_only)
+                                      : tap.tap.keyed ? std::optional(Mode::delta)
+                                                      : std::nullopt);
   if (store.index == nullptr) return store;
   if (no_items_ == nullptr) no_items_ = std::make_unique<buffer::Index>(space_, tap.aggregate, Mode::prompt);
   store.index->view(*no_items_);
@@ -75,11 +78,13 @@ std::vector<StoreDelta> Taps::take_deltas() {
     const bool is_stand_in = store.depth != no_depth && !store.tap.tap.watched;
     if (!is_stand_in && &store != store.tap.archive) continue;
     assert(store.pending == 0 && !store.holds_items() && "no feeder waits beyond its chunk");
-    StoreDelta delta{id_of(store.tap), store.depth, store.cell.count, store.cell.number, std::string(store.cell.data.view())};
+    StoreDelta delta{id_of(store.tap), store.depth, store.cell.count, store.cell.number,
+                     std::string(store.cell.data.view())};
     if (store.index != nullptr) delta.items = store.index->take();
     if (store.problems_by_key != nullptr) delta.problems_by_key = store.problems_by_key->take();
     delta.problem = store.problem;
-    if (delta.count > 0 || !delta.items.empty() || store.has_problems) deltas.push_back(std::move(delta));
+    if (std::exchange(store.latest, 0) != 0 || !delta.items.empty() || store.has_problems)
+      deltas.push_back(std::move(delta));
     clear_problems(store);
     store.cell = {};
     store.arena.clear();
@@ -91,13 +96,16 @@ void Taps::merge(StoreDelta& delta, std::uint64_t last_order) {
   TapState& tap = taps_[delta.tap];
   Store& into = delta.depth != no_depth ? store(tap, delta.depth) : archive(tap);
   if (delta.depth == no_depth) {
-    if (into.imported == nullptr) into.imported = std::make_unique<buffer::Index>(space_, tap.aggregate, buffer::Index::Mode::deferred);
+    if (into.imported == nullptr)
+      into.imported = std::make_unique<buffer::Index>(space_, tap.aggregate, buffer::Index::Mode::deferred);
     into.imported->append(std::move(delta.items));
     into.imported_until = last_order;
   } else if (into.index != nullptr) {
     into.index->append(std::move(delta.items));
   } else {
-    const auto add = [&](std::string_view, const Group& group) { tap.aggregate.add(into.cell, group, into.arena); };
+    const auto add = [&](std::string_view, const Group& group) {
+      tap.aggregate.add(into.cell, group, into.arena);
+    };
     if (delta.count > 0) add({}, {delta.count, delta.number, delta.data});
     for_each_group(delta.items, tap.aggregate, add);
   }

@@ -9,9 +9,7 @@
 namespace xcsl::stream {
 
 /// The size of that many bytes with their length before them.
-constexpr std::size_t with_prefix(std::size_t size) {
-  return buffer::varint_size(size) + size;
-}
+constexpr std::size_t with_prefix(std::size_t size) { return buffer::varint_size(size) + size; }
 
 /// A row of one column.
 [[gnu::noinline]] inline std::string_view row_of(std::string_view value, buffer::Arena& arena) {

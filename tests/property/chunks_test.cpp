@@ -1,4 +1,5 @@
-// However the input is cut into chunks, and however often a guess is wrong, a pass says the same in the same order.
+// However the input is cut into chunks, and however often a guess is wrong, a pass says the same in the same
+// order.
 
 #include <gtest/gtest.h>
 
@@ -12,10 +13,17 @@ namespace {
 
 /// What looks like the start of a record and is none, or changes what the records after it mean.
 constexpr std::array<std::string_view, 8> decoys{
-    "<!-- >\n<a k='1'/>\n<b/> -->", "<![CDATA[>\n<a k='1'/>\n<b/>]]>", "<?t >\n<a/>\n<b/>?>", "\n<a k='2'>\n<a k='3'/>\n<b/></a>",
-    "\n<fresh k='1'/>", "\r\n<a k='1' v='1'/><!--é-->\r", "\n<g xmlns='urn:p'>\n<a k='1'/>\n<a k='2'/>\n<b/>\n<b/></g>", "\n<a xmlns:p='urn:q'><p:a/></a>"};
+    "<!-- >\n<a k='1'/>\n<b/> -->",
+    "<![CDATA[>\n<a k='1'/>\n<b/>]]>",
+    "<?t >\n<a/>\n<b/>?>",
+    "\n<a k='2'>\n<a k='3'/>\n<b/></a>",
+    "\n<fresh k='1'/>",
+    "\r\n<a k='1' v='1'/><!--é-->\r",
+    "\n<g xmlns='urn:p'>\n<a k='1'/>\n<a k='2'/>\n<b/>\n<b/></g>",
+    "\n<a xmlns:p='urn:q'><p:a/></a>"};
 
-/// A chunk takes only names that have occurred before, so the root's content comes several times, with other keys.
+/// A chunk takes only names that have occurred before, so the root's content comes several times, with other
+/// keys.
 std::string lengthened(const std::string& document, std::mt19937_64& random) {
   const std::size_t begin = document.find('>', document.find("<r ")) + 1;
   const std::size_t end = document.rfind("</r>");
@@ -23,7 +31,8 @@ std::string lengthened(const std::string& document, std::mt19937_64& random) {
   for (int round = 0; round < 8; ++round) {
     if (random() % 4 == 0) longer += decoys.at(random() % decoys.size());
     std::string content = document.substr(begin, end - begin);
-    for (char& byte : content) byte = byte >= '1' && byte <= '3' && random() % 3 == 0 ? static_cast<char>('1' + random() % 8) : byte;
+    for (char& byte : content)
+      byte = byte >= '1' && byte <= '3' && random() % 3 == 0 ? static_cast<char>('1' + random() % 8) : byte;
     longer += content;
   }
   return longer + document.substr(end);
@@ -40,7 +49,8 @@ class ChunkedRun : public testing::TestWithParam<Language> {
     return plan;
   }
 
-  Said run_in_chunks(const plan::Plan& plan, const std::vector<std::string>& paths, std::mt19937_64& random, bool spill_always = false) {
+  Said run_in_chunks(const plan::Plan& plan, const std::vector<std::string>& paths, std::mt19937_64& random,
+                     bool spill_always = false) {
     const std::array<std::size_t, 3> cached_keys{2, 8, 8192};
     Said said = run_on_files(plan,
                              {.threads = 1 + static_cast<unsigned>(random() % 3),
@@ -64,11 +74,13 @@ TEST_P(ChunkedRun, SaysWhatARunInOrderSays) {
     std::vector<std::string> inputs;
     std::vector<std::string> paths;
     for (const std::string& input : tried.inputs)
-      paths.push_back(tried.folder.write(fmt::format("input{}.xml", paths.size()), inputs.emplace_back(lengthened(input, random))));
+      paths.push_back(tried.folder.write(fmt::format("input{}.xml", paths.size()),
+                                         inputs.emplace_back(lengthened(input, random))));
     const plan::Plan plan = streamed_part(tried);
     const Said expected = run_on_files(plan, {.chunk_size = 0}, paths);
     std::string fault;
-    for (int round = 0; round < 3 && fault.empty(); ++round) fault = run_in_chunks(plan, paths, random).difference_from(expected);
+    for (int round = 0; round < 3 && fault.empty(); ++round)
+      fault = run_in_chunks(plan, paths, random).difference_from(expected);
     // When a context is decided may change which of its errors it meets.
     if (fault.empty() && GetParam() != Language::faulty)
       fault = run_in_chunks(plan, paths, random, true).sorted().difference_from(Said(expected).sorted());
@@ -90,13 +102,16 @@ TEST_P(ChunkedRun, ReportsTheFirstErrorAndAllBeforeIt) {
       said.lines.back().resize(std::min(said.lines.back().find('\n'), said.lines.back().size()));
       return said;
     };
-    const std::string fault = without_excerpt(run_in_chunks(plan, paths, random)).difference_from(without_excerpt(run_on_files(plan, {.chunk_size = 0}, paths)));
+    const std::string fault =
+        without_excerpt(run_in_chunks(plan, paths, random))
+            .difference_from(without_excerpt(run_on_files(plan, {.chunk_size = 0}, paths)));
     return fault.empty() ? fault : fmt::format("flawed: {}\n{}", input, fault);
   });
 }
 
 INSTANTIATE_TEST_SUITE_P(, ChunkedRun,
-                         testing::Values(Language::core, Language::additions, Language::schematron, Language::typed, Language::faulty),
+                         testing::Values(Language::core, Language::additions, Language::schematron,
+                                         Language::typed, Language::faulty),
                          testing::PrintToStringParamName());
 
 }  // namespace

@@ -37,7 +37,8 @@ std::string invented(const Outcome& expected, const Outcome& found, std::string_
   return "";
 }
 
-/// What is said beside the violations. A run that spills or is split decides later, and so may name other unreadable text.
+/// What is said beside the violations. A run that spills or is split decides later, and so may name other
+/// unreadable text.
 std::string difference_in_asides(const Outcome& plain, const Outcome& found, std::string_view label,
                                  bool in_warnings) {
   for (std::size_t rule = 0; rule < plain.rules.size(); ++rule) {
@@ -113,7 +114,9 @@ TEST_P(PlannedRun, AgreesWithTheWholeTree) {
         {"with Expat alone", {.use_scanner = false}, fed(tried.inputs)},
         {"spilling always", {.spill_always = true}, fed(tried.inputs)},
         {"in chunks", {.threads = 2, .cached_keys = 2, .chunk_size = 8}, from_files(tried)},
-        {"spilling on two threads", {.threads = 2, .spill_always = true, .cached_keys = 4}, from_files(tried)},
+        {"spilling on two threads",
+         {.threads = 2, .spill_always = true, .cached_keys = 4},
+         from_files(tried)},
     };
     const Outcome plain = run_pass(plan, {}, fed(tried.inputs));
     std::string fault = difference(tried.expected, plain, "the planned run");
@@ -121,7 +124,8 @@ TEST_P(PlannedRun, AgreesWithTheWholeTree) {
       if (!fault.empty()) break;
       const Outcome outcome = run_pass(plan, options, reading);
       fault = difference(tried.expected, outcome, label);
-      if (fault.empty()) fault = difference_in_asides(plain, outcome, label, !options.spill_always && !options.chunk_size);
+      if (fault.empty())
+        fault = difference_in_asides(plain, outcome, label, !options.spill_always && !options.chunk_size);
     }
     return fault;
   });
@@ -207,7 +211,8 @@ void check_faults(Language language, void (*inject)(PassOptions&, std::size_t)) 
   check_property(language, 2, [&](const Case& tried) {
     const plan::Plan plan = plan::make_plan(tried.rules);
     for (std::size_t after = 0, round = 0;; after += 1 + after / 8 + tried.seed % 3, ++round) {
-      PassOptions options{.threads = round % 2 == 0 ? 1U : 2U, .spill_always = true, .chunk_size = round % 3 * 8};
+      PassOptions options{
+          .threads = round % 2 == 0 ? 1U : 2U, .spill_always = true, .chunk_size = round % 3 * 8};
       inject(options, after);
       const std::string label = fmt::format("failing after {} on {} threads", after, options.threads);
       const Outcome outcome = run_pass(plan, options, from_files(tried));

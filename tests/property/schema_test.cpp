@@ -10,9 +10,9 @@
 #include "property/grammar.hpp"
 #include "stream/api/compiled_rules.hpp"
 #include "stream/pass/pass.hpp"
-#include "support/setting.hpp"
 #include "support/chunked_run.hpp"
 #include "support/scratch_folder.hpp"
+#include "support/setting.hpp"
 
 namespace xcsl::tests {
 namespace {
@@ -105,7 +105,8 @@ TEST(Schemas, SayTheSameInChunks) {
     SCOPED_TRACE(fmt::format("XCSL_SEED={} XCSL_CASES=1\n{}\n{}", seed, schema, document));
     const std::vector paths{folder.write("input.xml", document)};
     const plan::Plan& plan = CompiledRules::of(rules).plan;
-    const Said said = run_on_files(plan, {.threads = 2, .cached_keys = seed % 2 * 60 + 2, .chunk_size = 1 + random() % 200}, paths);
+    const Said said = run_on_files(
+        plan, {.threads = 2, .cached_keys = seed % 2 * 60 + 2, .chunk_size = 1 + random() % 200}, paths);
     ASSERT_EQ(said.difference_from(run_on_files(plan, {.chunk_size = 0}, paths)), "");
     in_chunks += said.bytes_in_chunks;
     in_all += document.size();

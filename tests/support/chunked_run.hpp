@@ -2,9 +2,9 @@
 
 #include <fmt/format.h>
 
+#include "plan/plan.hpp"
 #include "stream/pass/pass.hpp"
 #include "stream/schema/grammar_set.hpp"
-#include "plan/plan.hpp"
 
 namespace xcsl::tests {
 
@@ -17,7 +17,8 @@ struct Said {
   std::string difference_from(const Said& expected) const {
     const auto [ours, theirs] = std::ranges::mismatch(lines, expected.lines);
     if (ours == lines.end() && theirs == expected.lines.end()) return "";
-    return fmt::format("line {} is\n  {}\nand not\n  {}", ours - lines.begin() + 1, ours != lines.end() ? *ours : "missing",
+    return fmt::format("line {} is\n  {}\nand not\n  {}", ours - lines.begin() + 1,
+                       ours != lines.end() ? *ours : "missing",
                        theirs != expected.lines.end() ? *theirs : "missing");
   }
   Said sorted() && {
@@ -26,7 +27,8 @@ struct Said {
   }
 };
 
-inline Said run_on_files(const plan::Plan& plan, stream::PassOptions options, const std::vector<std::string>& paths) {
+inline Said run_on_files(const plan::Plan& plan, stream::PassOptions options,
+                         const std::vector<std::string>& paths) {
   const auto compiled = stream::compile_grammars(plan.rules);
   stream::GrammarSet grammars(plan.rules, compiled);
   options.memory = std::size_t{96} << 20;
@@ -38,15 +40,17 @@ inline Said run_on_files(const plan::Plan& plan, stream::PassOptions options, co
       const auto spelt = [](const stream::Place& place) {
         return fmt::format("{}:{}:{}", place.input, place.position.line, place.position.column);
       };
-      said.lines.push_back(fmt::format("rule {} at {} {}: {} ({}) {}", found.rule + 1, spelt(found.place), found.path, found.message,
-                                       fmt::join(found.details, ", "), found.first_occurrence ? spelt(*found.first_occurrence) : ""));
+      said.lines.push_back(fmt::format("rule {} at {} {}: {} ({}) {}", found.rule + 1, spelt(found.place),
+                                       found.path, found.message, fmt::join(found.details, ", "),
+                                       found.first_occurrence ? spelt(*found.first_occurrence) : ""));
     });
     for (const std::string& path : paths) pass.read_file(path);
     pass.finish();
     const std::vector<stream::RuleTally> tallies = pass.tallies();
     for (std::size_t rule = 0; rule < plan.rules.rules.size(); ++rule) {
       if (plan.rules.rules[rule].is_finder()) continue;
-      said.lines.push_back(fmt::format("rule {}: {} of {}", rule + 1, tallies[rule].violations, tallies[rule].matched));
+      said.lines.push_back(
+          fmt::format("rule {}: {} of {}", rule + 1, tallies[rule].violations, tallies[rule].matched));
     }
   } catch (const stream::RunError& error) {
     said.lines.push_back(error.place() + ": " + error.cause());

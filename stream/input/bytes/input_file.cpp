@@ -57,16 +57,20 @@ std::string_view InputFile::read() {
 std::optional<std::pair<std::uint64_t, std::uint64_t>> InputFile::take_rest() {
   struct stat status {};
   const off_t from = regular_ ? lseek(descriptor_, 0, SEEK_CUR) : -1;
-  if (from < 0 || fstat(descriptor_, &status) != 0 || status.st_size <= from || lseek(descriptor_, status.st_size, SEEK_SET) < 0)
+  if (from < 0 || fstat(descriptor_, &status) != 0 || status.st_size <= from ||
+      lseek(descriptor_, status.st_size, SEEK_SET) < 0)
     return std::nullopt;
   return std::pair(from, status.st_size);
 }
 
 void InputFile::read_at(std::uint64_t offset, std::span<char> space) const {
   while (!space.empty()) {
-    const ssize_t size = TEMP_FAILURE_RETRY(pread(descriptor_, space.data(), space.size(), static_cast<off_t>(offset)));
+    const ssize_t size =
+        TEMP_FAILURE_RETRY(pread(descriptor_, space.data(), space.size(), static_cast<off_t>(offset)));
     if (size < 0) fail("read", errno);
-    if (size == 0) throw RunError(display_name(path_), "it became shorter while it was read; check it when it is complete");
+    if (size == 0)
+      throw RunError(display_name(path_),
+                     "it became shorter while it was read; check it when it is complete");
     offset += static_cast<std::size_t>(size);
     space = space.subspan(static_cast<std::size_t>(size));
   }

@@ -5,9 +5,9 @@
 #include <string>
 #include <string_view>
 
-#include "buffer/bytes.hpp"
 #include <optional>
 #include <span>
+#include "buffer/bytes.hpp"
 
 namespace xcsl::stream::input {
 
@@ -30,7 +30,7 @@ class InputFile {
   /// The next block, valid until the next call; empty at the end.
   std::string_view read();
 
- /// The bytes of a regular file that `read` has not yet given: from where to where they are. It then goes on
+  /// The bytes of a regular file that `read` has not yet given: from where to where they are. It then goes on
   /// after them.
   std::optional<std::pair<std::uint64_t, std::uint64_t>> take_rest();
   /// Fills `space` from such bytes. Any thread may call it.

@@ -84,7 +84,8 @@ void DocumentParser::finish() {
   });
 }
 
-void DocumentParser::skip_to(Offset offset, Position position, std::string_view history, Offset first_non_ascii) {
+void DocumentParser::skip_to(Offset offset, Position position, std::string_view history,
+                             Offset first_non_ascii) {
   while (!history.empty() && (byte_at(history.data()) & 0xC0) == 0x80) history.remove_prefix(1);
   window_.note_non_ascii(first_non_ascii);
   window_.restart(offset - history.size());

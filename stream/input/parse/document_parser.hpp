@@ -29,12 +29,14 @@ class DocumentParser {
   [[noreturn]] void fail_at_end(std::string_view cause);
   std::string place_of_end() const { return place(window_.end()); }
 
- // For a TextSplitter.
+  // For a TextSplitter.
   const EventBuilder& builder() const { return builder_; }
   const Dtd& dtd() { return expat_.value().dtd(); }
   Position position_of_end() const { return window_.position(window_.end()); }
   /// Whether all text has been read, by the scanner, and ends in an element's content.
-  bool is_between_nodes() const { return turn_ == Turn::scanner && offset_ == window_.end() && !scanner_.in_cdata() && may_scan(); }
+  bool is_between_nodes() const {
+    return turn_ == Turn::scanner && offset_ == window_.end() && !scanner_.in_cdata() && may_scan();
+  }
   /// From there: whole nodes up to `offset` have been read elsewhere, and ended with `history`.
   void skip_to(Offset offset, Position position, std::string_view history, Offset first_non_ascii);
 

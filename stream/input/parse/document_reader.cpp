@@ -40,7 +40,8 @@ class DocumentReader::Stages {
       if (source_.options.make_splitter) splitter_ = source_.options.make_splitter(parser_);
       bool more = true;
       while (more && !deserves_thread()) {
-        if (splitter_ != nullptr && decompressor_.format().empty() && transcoder_.only_passes_on()) split_in_place(file);
+        if (splitter_ != nullptr && decompressor_.format().empty() && transcoder_.only_passes_on())
+          split_in_place(file);
         more = read_block(file);
       }
       if (more) read_rest_on_thread(file);
@@ -144,12 +145,13 @@ class DocumentReader::Stages {
 
   void take(Piece piece) {
     check_stop();
-    
+
     if (piece.kind == Piece::Kind::loan)
       return source_.options.borrow(load<std::size_t>(piece.content.data()));
     if (held_error_) return search_for_damage(piece);
     try {
-      if (piece.kind == Piece::Kind::text) return splitter_ != nullptr ? splitter_->feed(piece.content) : parser_.feed(piece.content);
+      if (piece.kind == Piece::Kind::text)
+        return splitter_ != nullptr ? splitter_->feed(piece.content) : parser_.feed(piece.content);
       if (splitter_ != nullptr) piece.kind == Piece::Kind::pause ? splitter_->pause() : splitter_->settle();
       if (piece.kind == Piece::Kind::pause || piece.kind == Piece::Kind::silence) sink_.input_paused();
       if (piece.kind == Piece::Kind::warning) source_.warn(piece.content);

@@ -11,9 +11,9 @@
 #include "buffer/budget.hpp"
 #include "plan/source/catalog.hpp"
 #include "stream/common/document_sink.hpp"
+#include "stream/input/parse/text_splitter.hpp"
 #include "stream/input/scan/name_table.hpp"
 #include "stream/input/scan/node_counter.hpp"
-#include "stream/input/parse/text_splitter.hpp"
 
 namespace xcsl::stream {
 

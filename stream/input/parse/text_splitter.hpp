@@ -7,8 +7,8 @@
 
 namespace xcsl::stream::input {
 
-/// Stands in front of a DocumentParser, and may have stretches of the text read elsewhere. Each function throws
-/// what the parser or its sink would.
+/// Stands in front of a DocumentParser, and may have stretches of the text read elsewhere. Each function
+/// throws what the parser or its sink would.
 class TextSplitter {
  public:
   virtual ~TextSplitter() = default;

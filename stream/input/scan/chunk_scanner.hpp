@@ -6,13 +6,16 @@
 
 namespace xcsl::stream::input {
 
-/// Reads stretches of text as if each came next in the element that another EventBuilder has open. That one must
-/// rest meanwhile.
+/// Reads stretches of text as if each came next in the element that another EventBuilder has open. That one
+/// must rest meanwhile.
 class ChunkScanner {
  public:
   ChunkScanner(const EventBuilder& original, const Dtd& dtd, NameTable& names, NodeCounter& counter,
                buffer::Budget& budget, DocumentSink& sink)
-      : dtd_(dtd), window_(budget), builder_(original, names, counter, budget, sink), scanner_(window_, builder_, budget) {}
+      : dtd_(dtd),
+        window_(budget),
+        builder_(original, names, counter, budget, sink),
+        scanner_(window_, builder_, budget) {}
 
   Window& window() { return window_; }
 

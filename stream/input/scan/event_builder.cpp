@@ -56,7 +56,8 @@ EventBuilder::EventBuilder(NameTable& names, NodeCounter& counter, buffer::Budge
       declarations_(budget),
       prefixed_(budget) {}
 
-EventBuilder::EventBuilder(const EventBuilder& original, NameTable& names, NodeCounter& counter, buffer::Budget& budget, DocumentSink& sink)
+EventBuilder::EventBuilder(const EventBuilder& original, NameTable& names, NodeCounter& counter,
+                           buffer::Budget& budget, DocumentSink& sink)
     : EventBuilder(names, counter, budget, sink) {
   original_ = &original;
   limit_ = original.limit_ - (original.depth_ - 1);
@@ -66,7 +67,8 @@ EventBuilder::EventBuilder(const EventBuilder& original, NameTable& names, NodeC
 
 std::size_t EventBuilder::depth_at(std::uint64_t order) const {
   std::size_t depth = depth_;
-  for (std::uint64_t own = counter_.parent_order(); depth > 0 && own > order;) own = stack_[--depth].outer.order;
+  for (std::uint64_t own = counter_.parent_order(); depth > 0 && own > order;)
+    own = stack_[--depth].outer.order;
   return depth;
 }
 
@@ -81,7 +83,8 @@ Spelling& EventBuilder::copy_of(const Spelling& original) {
   Spelling& copy = add_spelling(original.text);
   if (original.role != Spelling::Role::unmet) meet_attribute(copy);
   DeclaredAttribute** link = &copy.declared;
-  for (const DeclaredAttribute* declared = original.declared; declared != nullptr; declared = declared->next) {
+  for (const DeclaredAttribute* declared = original.declared; declared != nullptr;
+       declared = declared->next) {
     *link = &store(arena_, *declared);
     (*link)->attribute = find(declared->attribute->text);
     link = &(*link)->next;
@@ -107,7 +110,8 @@ Spelling& EventBuilder::add_spelling(std::string_view text) {
 PrefixBinding& EventBuilder::binding_of(std::string_view prefix) {
   if (const auto found = bindings_.find(prefix); found != bindings_.end()) return *found->second;
   PrefixBinding& made = store(arena_, PrefixBinding{prefix == "xml" ? xml_namespace : ""});
-  if (original_ != nullptr && original_->bindings_.contains(prefix)) made.uri = original_->bindings_.at(prefix)->uri;
+  if (original_ != nullptr && original_->bindings_.contains(prefix))
+    made.uri = original_->bindings_.at(prefix)->uri;
   bindings_.emplace(prefix, &made);
   return made;
 }

@@ -31,8 +31,10 @@ class EventBuilder {
  public:
   EventBuilder(NameTable& names, NodeCounter& counter, buffer::Budget& budget, DocumentSink& sink);
 
-  /// Goes on inside the innermost element of another, which must rest meanwhile, with the names that it knows.
-  EventBuilder(const EventBuilder& original, NameTable& names, NodeCounter& counter, buffer::Budget& budget, DocumentSink& sink);
+  /// Goes on inside the innermost element of another, which must rest meanwhile, with the names that it
+  /// knows.
+  EventBuilder(const EventBuilder& original, NameTable& names, NodeCounter& counter, buffer::Budget& budget,
+               DocumentSink& sink);
 
   DocumentSink& sink() const { return sink_; }
   std::span<OpenElement> open_elements() { return {stack_.data(), depth_}; }
@@ -43,7 +45,8 @@ class EventBuilder {
   std::size_t depth_at(std::uint64_t order) const;
   /// A guess at the name of the children of the element at that depth; empty if there is none.
   std::string_view latest_child(std::size_t depth) const {
-    return depth > 0 && depth < room_ && stack_[depth].spelling != nullptr ? stack_[depth].spelling->text : "";
+    return depth > 0 && depth < room_ && stack_[depth].spelling != nullptr ? stack_[depth].spelling->text
+                                                                           : "";
   }
 
   Spelling* find(std::string_view text);
@@ -87,7 +90,8 @@ class EventBuilder {
     if (element.element.serial != element.binding->serial) [[unlikely]] {
       resolve_element(element);
     }
-    const NodeStart start = counter_.start_element(*element.element.name, kept_, position, offset, opened.outer);
+    const NodeStart start =
+        counter_.start_element(*element.element.name, kept_, position, offset, opened.outer);
     opened.sibling = start.sibling;
     sink_.start_element(*element.element.name, {attributes_.data(), kept_}, start);
   }

@@ -1,7 +1,7 @@
 #include "stream/input/scan/name_table.hpp"
 
-#include "stream/input/scan/string_map.hpp"
 #include "stream/common/wrong_guess.hpp"
+#include "stream/input/scan/string_map.hpp"
 
 namespace xcsl::stream {
 
@@ -16,7 +16,9 @@ struct NameTable::Index {
 NameTable::NameTable(buffer::Budget& budget)
     : arena_(budget), entries_(budget), index_(std::make_unique<Index>(budget)) {}
 
-NameTable::NameTable(buffer::Budget& budget, const NameTable& original) : NameTable(budget) { original_ = &original; }
+NameTable::NameTable(buffer::Budget& budget, const NameTable& original) : NameTable(budget) {
+  original_ = &original;
+}
 
 NameTable::~NameTable() = default;
 

@@ -37,7 +37,8 @@ class NodeCounter {
   void start_input() { input_order_ = last_order_; }
 
   /// `outer` is to be given back at the element's end.
-  [[gnu::always_inline]] NodeStart start_element(const Name& name, std::size_t attributes, Position position, std::uint64_t offset, Parent& outer) {
+  [[gnu::always_inline]] NodeStart start_element(const Name& name, std::size_t attributes, Position position,
+                                                 std::uint64_t offset, Parent& outer) {
     last_order_ = std::max(last_order_, order_at(offset));
     const NodeStart start = next(kind_counters + name.spelling, position);
     last_order_ += attributes;
@@ -83,14 +84,16 @@ class NodeCounter {
     for (const auto& [counter, outer] : shadowed_) {
       const bool is_element = counter >= kind_counters;
       children.push_back({is_element ? plan::NodeKind::element : static_cast<plan::NodeKind>(counter),
-                          is_element ? &names.at(counter - kind_counters) : nullptr, counts_[counter].children});
+                          is_element ? &names.at(counter - kind_counters) : nullptr,
+                          counts_[counter].children});
     }
     end_element(parent_);
     return children;
   }
   /// Those that another counter has taken. Returns how many like them there were before.
   std::uint64_t add_children(const SiblingCount& children) {
-    Count& count = count_of(children.name != nullptr ? kind_counters + children.name->spelling : static_cast<std::size_t>(children.kind));
+    Count& count = count_of(children.name != nullptr ? kind_counters + children.name->spelling
+                                                     : static_cast<std::size_t>(children.kind));
     return std::exchange(count.children, count.children + children.count);
   }
   void skip_to(std::uint64_t order) { last_order_ = order; }

@@ -6,8 +6,6 @@
 namespace xcsl::stream::input {
 namespace {
 
-
-
 void resize(buffer::Bytes& bytes, std::size_t size) {
   if (size > bytes.size()) bytes.prepare(size - bytes.size());
   bytes.truncate(size);

@@ -22,7 +22,9 @@ class Transcoder {
 
   bool converts() const { return converter_ != nullptr; }
   /// Whether all further bytes would be given out as they are, and not looked at.
-  bool only_passes_on() const { return state_ == State::decoding && !converts() && suspicion_ == Suspicion::none; }
+  bool only_passes_on() const {
+    return state_ == State::decoding && !converts() && suspicion_ == Suspicion::none;
+  }
   /// Fixed before the first text is given out.
   const Encoding& encoding() const { return encoding_; }
 
