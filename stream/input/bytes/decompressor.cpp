@@ -7,12 +7,14 @@
 
 namespace xcsl::stream::input {
 
-Decompressor::Decompressor(buffer::Budget& budget, std::size_t lendable, Borrow borrow, Output output)
+Decompressor::Decompressor(buffer::Budget& budget, std::size_t lendable, Borrow borrow, Output output,
+                           Parallelism parallelism)
     : budget_(budget),
       window_budget_(budget.limit() / 2 + lendable),
       borrow_(std::move(borrow)),
       output_(std::move(output)),
-      block_(budget) {}
+      block_(budget),
+      parallelism_(std::move(parallelism)) {}
 
 void Decompressor::feed(std::string_view raw) {
   if (!detected_) {
@@ -26,8 +28,17 @@ void Decompressor::feed(std::string_view raw) {
   pass_on(raw);
 }
 
+void Decompressor::catch_up(const InputProbe& has_input) {
+  if (is_parallel()) parallel_->catch_up(has_input);
+}
+
+void Decompressor::flush() {
+  if (is_parallel()) parallel_->withdraw();
+}
+
 void Decompressor::finish() {
   if (!detected_) detect(held_);
+  flush();
   if (in_member_) {
     refuse_trailing_bytes();
     throw Fault(fmt::format("the {} data is cut short, so the file is truncated; copy or download it again",
@@ -44,17 +55,26 @@ void Decompressor::detect(std::string_view head) {
 
 void Decompressor::pass_on(std::string_view raw) {
   if (compression_ == nullptr) return output_(raw);
+  fed_ += raw.size();
+  if (!is_parallel()) raw = unpack_serially(raw, parallelism_.threads > 1 && parallelism_.budget != nullptr);
+  if (is_parallel()) parallel_->feed(raw);
+}
+
+std::string_view Decompressor::unpack_serially(std::string_view raw, bool may_hand_over) {
   for (bool filled = false; filled || !raw.empty();) {
     if (!in_member_) {
-      // Tapes, and xz itself, pad with zeros after a member.
-      raw.remove_prefix(std::min(raw.find_first_not_of('\0'), raw.size()));
-      if (raw.empty()) return;
+      skip_padding(raw);
+      if (raw.empty()) break;
       member_head_.clear();
     }
-    // A codec takes all that it is given unless it fills the block, which these few bytes cannot.
+    // A codec takes all that it is given unless it fills the block or ends a section, which these few
+    // bytes cannot.
     member_head_ += raw.substr(0, longest_signature - member_head_.size());
     std::span<char> space;
+    const std::size_t offered = raw.size();
     const Codec::Status status = step(raw, space);
+    serial_packed_ += offered - raw.size();
+    serial_text_ += block_size - space.size();
     pay_for_window();
     in_member_ = status != Codec::Status::member_ended;
     filled = space.empty();
@@ -64,7 +84,33 @@ void Decompressor::pass_on(std::string_view raw) {
       throw Fault(fmt::format("the {} data is damaged{}; copy or download the file again", format(),
                               status == Codec::Status::damaged ? "" : ": its checksum does not match"));
     }
+    if (may_hand_over && status == compression_->at_seam && hand_over(fed_ - raw.size())) break;
   }
+  return raw;
+}
+
+/// The codec unpacks a parcel's worth first. That shows what the others will need, and spares a small input
+/// or one huge section the threads.
+bool Decompressor::hand_over(std::uint64_t offset) {
+  if (serial_text_ < parallelism_.parcel_size) return false;
+  if (!parallel_) {
+    parallel_.emplace(
+        *compression_, parallelism_,
+        ParallelUnpacker::Outlets{[this](const Parcel& parcel) { deliver(parcel); },
+                                  [this](std::string_view raw) { unpack_serially(raw, false); }});
+  }
+  // Windows vary a little, but one that this codec would refuse must not pass on a thread.
+  const std::size_t window = std::min((charged_ + borrowed_) / 4 * 5, window_budget_.limit());
+  const double expansion = static_cast<double>(serial_text_) / static_cast<double>(serial_packed_);
+  serial_packed_ = serial_text_ = 0;
+  parallel_->take_over({codec_->seam(), offset, window, expansion});
+  return is_parallel();
+}
+
+void Decompressor::deliver(const Parcel& parcel) {
+  codec_->skip(parcel.sections(), parcel.seam_after());
+  for (std::size_t at = 0; at < parcel.text().size(); at += block_size)
+    output_(parcel.text().substr(at, block_size));
 }
 
 void Decompressor::refuse_trailing_bytes() const {

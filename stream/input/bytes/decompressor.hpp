@@ -2,16 +2,19 @@
 
 #include <functional>
 #include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
 
 #include "buffer/bytes.hpp"
 #include "stream/input/bytes/codec.hpp"
+#include "stream/input/bytes/parallel_unpacker.hpp"
 
 namespace xcsl::stream::input {
 
 /// Unpacks every member of a compressed input, told by its first bytes, and passes any other input through.
-/// Damage is a Fault, thrown after all that could be unpacked.
+/// Damage is a Fault, thrown after all that could be unpacked. Threads change neither the bytes nor the
+/// Fault, and the callbacks run on the caller's.
 class Decompressor {
  public:
   using Output = std::function<void(std::string_view)>;
@@ -20,13 +23,18 @@ class Decompressor {
   using Borrow = std::function<void(std::size_t)>;
 
   /// A codec's window may take half of `budget`, and `lendable` more.
-  Decompressor(buffer::Budget& budget, std::size_t lendable, Borrow borrow, Output output);
+  Decompressor(buffer::Budget& budget, std::size_t lendable, Borrow borrow, Output output,
+               Parallelism parallelism = {});
   Decompressor(const Decompressor&) = delete;
   Decompressor& operator=(const Decompressor&) = delete;
   ~Decompressor() { budget_.release(charged_); }
 
-  /// At most `block_size` bytes.
+  /// At most `block_size` bytes. With several threads, their text may come in a later call.
   void feed(std::string_view raw);
+  /// For when the input pauses: delivers the text of all that was fed, unless more input comes first.
+  void catch_up(const InputProbe& has_input);
+  /// Delivers the text of all that was fed.
+  void flush();
   void finish();
 
   /// The format's name, or nothing.
@@ -35,6 +43,11 @@ class Decompressor {
  private:
   void detect(std::string_view head);
   void pass_on(std::string_view raw);
+  /// If `may_hand_over`, it stops at a seam where the threads take over. Returns what it has left to them.
+  std::string_view unpack_serially(std::string_view raw, bool may_hand_over);
+  bool hand_over(std::uint64_t offset);
+  void deliver(const Parcel& parcel);
+  bool is_parallel() const { return parallel_ && parallel_->is_in_charge(); }
   /// Throws if what failed as a member does not even start like one.
   void refuse_trailing_bytes() const;
   void pay_for_window();
@@ -54,6 +67,13 @@ class Decompressor {
   bool in_member_ = false;
   std::string signature_;    // the first bytes of the first member
   std::string member_head_;  // and of the current one
+
+  const Parallelism parallelism_;
+  std::uint64_t fed_ = 0;
+  // What the codec has read and written since it last handed over.
+  std::uint64_t serial_packed_ = 0;
+  std::uint64_t serial_text_ = 0;
+  std::optional<ParallelUnpacker> parallel_;
 };
 
 /// If these first bytes belong to an archive or to compression that is not read, what it is and how to unpack

@@ -31,7 +31,9 @@ class DocumentReader::Stages {
             [this](std::size_t bytes) {
               hand_over({Piece::Kind::loan, {reinterpret_cast<const char*>(&bytes), sizeof bytes}});
             },
-            [this](std::string_view bytes) { transcoder_.feed(bytes); }),
+            [this](std::string_view bytes) { transcoder_.feed(bytes); },
+            {source_.options.threads, source_.options.unpacking_budget,
+             [this] { hand_over({Piece::Kind::claim}); }}),
         parser_(source_, transcoder_.encoding(), names, counter, budget, sink) {}
 
   void read_all() {
@@ -53,6 +55,7 @@ class DocumentReader::Stages {
     explaining_failure([&] {
       for (std::size_t at = 0; at < raw.size(); at += input::block_size)
         decode(raw.substr(at, input::block_size));
+      decompressor_.flush();
       take({Piece::Kind::pause});
     });
   }
@@ -114,6 +117,7 @@ class DocumentReader::Stages {
   void wait_for(const input::InputFile& file) {
     constexpr std::chrono::milliseconds tick(50);
     constexpr unsigned ticks_a_second = 20;
+    decompressor_.catch_up([&](std::chrono::milliseconds patience) { return file.ready(patience); });
     hand_over({Piece::Kind::pause});
     for (unsigned ticks = 1; !file.ready(tick); ++ticks) {
       check_stop();
@@ -148,6 +152,7 @@ class DocumentReader::Stages {
 
     if (piece.kind == Piece::Kind::loan)
       return source_.options.borrow(load<std::size_t>(piece.content.data()));
+    if (piece.kind == Piece::Kind::claim) return source_.options.claim_unpacking_budget();
     if (held_error_) return search_for_damage(piece);
     try {
       if (piece.kind == Piece::Kind::text)

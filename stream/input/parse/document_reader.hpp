@@ -24,6 +24,10 @@ class DocumentParser;
 struct InputOptions {
   /// With more than one, `read_all` decompresses and transcodes on a thread of its own.
   unsigned threads = 1;
+  /// With this memory, up to `threads` more unpack the blocks of a compressed input side by side.
+  buffer::Budget* unpacking_budget = nullptr;
+  /// Is called on the thread that calls the sink, when the input turns out to need that memory.
+  std::function<void()> claim_unpacking_budget;
   bool use_scanner = true;
   /// Whether another document may follow the end of one.
   bool several_documents = false;

@@ -12,6 +12,7 @@ struct Piece {
     warning,  // about the input as a whole
     fault,    // why the text cannot be decoded beyond this point; any text after it is raw bytes
     loan,     // a std::size_t; see InputOptions::borrow
+    claim,    // see InputOptions::claim_unpacking_budget
     pause,    // the input has nothing more for now
     silence,  // and has had nothing for about a second
   };
