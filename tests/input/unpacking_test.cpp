@@ -7,6 +7,7 @@
 #include <pthread.h>
 #include <zstd.h>
 
+#include <bit>
 #include <filesystem>
 #include <random>
 #include <thread>
@@ -364,6 +365,50 @@ TEST(Bzip2Blocks, MayHoldWhatLooksLikeAMagic) {
       for (std::size_t at = 0; at < parts.size(); at += stride) parts[at] = letters + letters;
       Unpacking unpacking{.threads = 3, .piece_size = 100};
       EXPECT_EQ(unpacking.of(bzip2_blocks(parts)), Unpacked{joined(parts)});
+    }
+  }
+}
+
+/// What the threads' decoder makes of the first block, if it accepts it.
+std::optional<std::string> first_block_of(std::string_view bytes) {
+  constexpr std::size_t first_seam = 10;
+  const stream::input::Compression& format = *stream::input::find_compression(bytes);
+  const stream::input::Seam before{.variant = static_cast<std::uint8_t>(bytes[3])};
+  const auto splitter = format.make_splitter(before);
+  const std::size_t size = splitter->measure(bytes.substr(first_seam));
+  buffer::Budget budget(std::size_t{20} << 20);
+  stream::input::Parcel parcel(format, budget, std::size_t{1} << 20);
+  parcel.load(bytes.substr(first_seam, size), before, splitter->seam());
+  return parcel.unpack(false) ? std::optional(std::string(parcel.text())) : std::nullopt;
+}
+
+TEST(Bzip2Blocks, OfEveryShapePassOnAThread) {
+  std::mt19937 random(3);
+  const auto drawn = [](std::size_t size, auto draw) {
+    std::string text;
+    while (text.size() < size) text += draw();
+    return text;
+  };
+  Parts texts{"a", "aaaa", "baaaa", std::string(259, '\xFF'), std::string(4'000'000, '\0')};
+  for (const std::size_t size : {3, 511, 7680, 7681, 8192, 8193, 30'001, 70'000}) {
+    texts.push_back(drawn(size, [&] { return static_cast<char>(random()); }));
+    texts.push_back(drawn(size, [&] { return static_cast<char>(std::countr_zero(random())); }));
+    texts.push_back(
+        drawn(size, [&] { return std::string(random() % 300, static_cast<char>(random() % 5)); }));
+    texts.push_back(drawn(size, [] { return "ab"; }));
+    texts.push_back(drawn(size, [] { return "<row id='1'/>"; }));
+  }
+  for (const std::string& text : texts)
+    EXPECT_TRUE(first_block_of(bzip2_blocks({text, "next"})) == text) << text.size();
+}
+
+TEST(Bzip2Blocks, PassOnAThreadOnlyIfLibbz2AcceptsThem) {
+  const std::string bytes = bzip2_blocks({random_parts(1, 300)[0] + "aaaaaaa", "next"});
+  for (std::size_t bit = 80; bit < bytes.size() * 8; ++bit) {
+    std::string damaged = bytes;
+    damaged[bit / 8] = static_cast<char>(damaged[bit / 8] ^ 1 << bit % 8);
+    if (const std::optional<std::string> text = first_block_of(damaged)) {
+      EXPECT_TRUE(Unpacking().of(damaged).text.starts_with(*text)) << bit;
     }
   }
 }

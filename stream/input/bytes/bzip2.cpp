@@ -13,14 +13,13 @@
 #include <string>
 #include <utility>
 
+#include "stream/input/bytes/bzip2_decoder.hpp"
 #include "stream/input/bytes/c_allocator.hpp"
 #include "stream/input/bytes/formats.hpp"
 
 namespace xcsl::stream::input {
 namespace {
 
-constexpr std::uint64_t block_magic = 0x314159265359;
-constexpr std::uint64_t end_magic = 0x177245385090;
 constexpr unsigned magic_size = 6;
 constexpr unsigned bzip2_header_size = 4;
 constexpr unsigned bzip2_checksum_size = 4;
@@ -34,7 +33,8 @@ struct Magic {
 std::optional<Magic> magic_in(std::uint64_t recent) {
   for (std::uint8_t bits_after = 0; bits_after < 8; ++bits_after) {
     const std::uint64_t candidate = recent >> bits_after & 0xFFFF'FFFF'FFFF;
-    if (candidate == block_magic || candidate == end_magic) return Magic{candidate == end_magic, bits_after};
+    if (candidate == bzip2_block_magic || candidate == bzip2_end_magic)
+      return Magic{candidate == bzip2_end_magic, bits_after};
   }
   return std::nullopt;
 }
@@ -65,7 +65,7 @@ std::string lead_in(const Seam& seam) {
       bytes.back() = static_cast<char>(bytes.back() | (value >> count & 1) << (7 - written % 8));
     }
   };
-  put(48, block_magic);
+  put(48, bzip2_block_magic);
   put(32, 0xB1F7404B);  // the checksum of a zero byte
   put(1 + 24, 0);       // not randomised; the text is the first rotation
   put(32, 0x80008000);  // only byte 0 occurs
@@ -76,7 +76,7 @@ std::string lead_in(const Seam& seam) {
   put(selectors, 0);
   for (int table = 0; table < 2; ++table) put(8, 0b00010'000);  // three codes of two bits
   put(4, 0b00'10);                                              // a run of one; the end of the block
-  put(48, block_magic);
+  put(48, bzip2_block_magic);
   put(seam.bit_count, seam.bits);
   return bytes;
 }
@@ -211,8 +211,8 @@ class Bzip2 final : public Codec {
 constexpr std::array<std::uint16_t, 256> alignments_by_byte(unsigned distance) {
   std::array<std::uint16_t, 256> alignments{};
   for (unsigned bits_after = 0; bits_after < 8; ++bits_after) {
-    alignments[block_magic << bits_after >> 8 * distance & 0xFF] |= 0x001 << bits_after;
-    alignments[end_magic << bits_after >> 8 * distance & 0xFF] |= 0x100 << bits_after;
+    alignments[bzip2_block_magic << bits_after >> 8 * distance & 0xFF] |= 0x001 << bits_after;
+    alignments[bzip2_end_magic << bits_after >> 8 * distance & 0xFF] |= 0x100 << bits_after;
   }
   return alignments;
 }
@@ -267,6 +267,6 @@ class Bzip2Splitter final : public Splitter {
 }  // namespace
 
 constexpr Compression bzip2_format =
-    describe_format<Bzip2, Bzip2Splitter>("bzip2", Codec::Status::between_blocks);
+    describe_format<Bzip2, Bzip2Splitter>("bzip2", Codec::Status::between_blocks, make_bzip2_decoder);
 
 }  // namespace xcsl::stream::input

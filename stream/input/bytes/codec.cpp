@@ -1,7 +1,5 @@
 #include "stream/input/bytes/codec.hpp"
 
-#include <algorithm>
-
 #include "stream/input/bytes/formats.hpp"
 
 namespace xcsl::stream::input {
@@ -11,10 +9,6 @@ const Compression* find_compression(std::string_view head) {
   if (head.starts_with("BZh")) return &bzip2_format;
   if (head.starts_with("\xFD\x37zXZ")) return &xz_format;
   return starts_zstd_frame(head) || starts_skippable_frame(head) ? &zstd_format : nullptr;
-}
-
-void skip_padding(std::string_view& packed) {
-  packed.remove_prefix(std::min(packed.find_first_not_of('\0'), packed.size()));
 }
 
 }  // namespace xcsl::stream::input

@@ -1,11 +1,13 @@
 #pragma once
 
+#include <atomic>
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <span>
 #include <string_view>
 
-#include "buffer/budget.hpp"
+#include "buffer/bytes.hpp"
 
 namespace xcsl::stream::input {
 
@@ -42,7 +44,20 @@ class Codec {
   virtual void skip(std::string_view /*sections*/, const Seam& /*after*/) {}
 };
 
-/// Guesses where sections end, without unpacking them. Only a codec can tell whether it is right.
+/// Unpacks whole sections at once, which can be faster than a codec. It may refuse sound ones.
+class SectionDecoder {
+ public:
+  SectionDecoder() = default;
+  SectionDecoder(const SectionDecoder&) = delete;
+  SectionDecoder& operator=(const SectionDecoder&) = delete;
+  virtual ~SectionDecoder() = default;
+
+  /// Appends to `text`. If the sections are sound and end at a seam, returns that.
+  virtual std::optional<Seam> unpack(std::string_view sections, Seam before, buffer::Bytes& text,
+                                     const std::atomic<bool>& cancelled) = 0;
+};
+
+/// Guesses where sections end, without unpacking them. Only unpacking tells whether it is right.
 class Splitter {
  public:
   static constexpr std::size_t incomplete = 0;
@@ -68,14 +83,12 @@ struct Compression {
   std::unique_ptr<Codec> (*make_codec)(buffer::Budget&);
   std::unique_ptr<Splitter> (*make_splitter)(const Seam&);
   Codec::Status at_seam;
+  std::unique_ptr<SectionDecoder> (*make_decoder)(buffer::Budget&);  // null if the codec serves
 };
 
 constexpr std::size_t longest_signature = 6;
 
 /// The format that these first bytes announce, or null.
 const Compression* find_compression(std::string_view head);
-
-/// Tapes, and xz itself, pad with zeros after a member.
-void skip_padding(std::string_view& packed);
 
 }  // namespace xcsl::stream::input

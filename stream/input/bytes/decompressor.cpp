@@ -63,7 +63,8 @@ void Decompressor::pass_on(std::string_view raw) {
 std::string_view Decompressor::unpack_serially(std::string_view raw, bool may_hand_over) {
   for (bool filled = false; filled || !raw.empty();) {
     if (!in_member_) {
-      skip_padding(raw);
+      // Tapes, and xz itself, pad with zeros after a member.
+      raw.remove_prefix(std::min(raw.find_first_not_of('\0'), raw.size()));
       if (raw.empty()) break;
       member_head_.clear();
     }
@@ -99,8 +100,9 @@ bool Decompressor::hand_over(std::uint64_t offset) {
         ParallelUnpacker::Outlets{[this](const Parcel& parcel) { deliver(parcel); },
                                   [this](std::string_view raw) { unpack_serially(raw, false); }});
   }
-  // Windows vary a little, but one that this codec would refuse must not pass on a thread.
-  const std::size_t window = std::min((charged_ + borrowed_) / 4 * 5, window_budget_.limit());
+  // Windows vary, and a SectionDecoder takes more. But one that this codec would refuse must not pass on a
+  // thread.
+  const std::size_t window = std::min((charged_ + borrowed_) / 2 * 3, window_budget_.limit());
   const double expansion = static_cast<double>(serial_text_) / static_cast<double>(serial_packed_);
   serial_packed_ = serial_text_ = 0;
   parallel_->take_over({codec_->seam(), offset, window, expansion});

@@ -16,12 +16,13 @@ extern const Compression xz_format;
 extern const Compression zstd_format;
 
 template <class FormatCodec, class FormatSplitter>
-constexpr Compression describe_format(std::string_view name, Codec::Status at_seam) {
+constexpr Compression describe_format(std::string_view name, Codec::Status at_seam,
+                                      decltype(Compression::make_decoder) make_decoder = nullptr) {
   return {
       name,
       [](buffer::Budget& budget) -> std::unique_ptr<Codec> { return std::make_unique<FormatCodec>(budget); },
       [](const Seam& start) -> std::unique_ptr<Splitter> { return std::make_unique<FormatSplitter>(start); },
-      at_seam};
+      at_seam, make_decoder};
 }
 
 /// Runs `step` on a stream that has zlib's four fields.

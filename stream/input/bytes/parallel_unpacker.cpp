@@ -1,5 +1,5 @@
 // The splitter guesses where the sections of the input end. Each parcel of them is unpacked from the seam
-// guessed before it, and is sound if its codec arrives at the seam guessed after it. The first seam is the
+// guessed before it, and is sound if its decoder arrives at the seam guessed after it. The first seam is the
 // serial codec's, so each parcel in a row of sound ones has started from the truth.
 //
 // How many parcels are under way depends on the memory that they are expected to take. One that needs more

@@ -9,10 +9,11 @@
 
 namespace xcsl::stream::input {
 
-/// Sections for one thread to unpack, with a codec and room for their text. It can be loaded again and again.
+/// Sections for one thread to unpack, with a decoder and room for their text. It can be loaded again and
+/// again.
 class Parcel {
  public:
-  /// Its codec may take `window` bytes, which are charged at once.
+  /// Its decoder may take `window` bytes, which are charged at once.
   Parcel(const Compression& compression, buffer::Budget& budget, std::size_t window);
   Parcel(const Parcel&) = delete;
   Parcel& operator=(const Parcel&) = delete;
@@ -28,11 +29,9 @@ class Parcel {
   std::size_t footprint() const { return window_.limit() + sections_.capacity() + text_.capacity(); }
 
  private:
-  bool run_codec(const std::atomic<bool>& cancelled);
-
   buffer::Budget window_;
   const Compression& compression_;
-  std::unique_ptr<Codec> codec_;
+  std::unique_ptr<SectionDecoder> decoder_;
   buffer::Bytes sections_;
   buffer::Bytes text_;
   Seam before_;
