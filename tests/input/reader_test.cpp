@@ -169,6 +169,23 @@ TEST_P(Compressed, BlamesDamageOnTheCompressionAndErrorsOnTheText) {
   }
 }
 
+TEST_F(Reader, PlacesDamageAfterAnErrorInTheTextAlikeOnAnyThreads) {
+  const std::string rows = repeated("<b>some text, and some more text</b>\n", 9000);
+  const std::string sound = piped(rows, "zstd -c");
+  const std::string path =
+      write("damaged", piped("<a>", "zstd -c") + repeated(sound, 5) + piped("& ", "zstd -c") +
+                           repeated(sound, 5) + sound.substr(0, sound.size() - 1));
+  buffer::Budget unpacking(40 << 20);
+  bool is_claimed = false;
+  const Reading reading{.options = {.threads = 3,
+                                    .unpacking_budget = &unpacking,
+                                    .claim_unpacking_budget = [&] { is_claimed = true; }}};
+  const std::string error = Reading().of_file(path).error;
+  EXPECT_THAT(error, HasSubstr("cut short"));
+  EXPECT_EQ(reading.of_file(path).error, error);
+  EXPECT_TRUE(is_claimed);
+}
+
 TEST_F(Reader, ReadsAGzipHeaderWithEveryFieldInPieces) {
   using namespace std::string_literals;
   const std::string header = "\x1F\x8B\x08\x1E\0\0\0\0\0\x03\x06\0BC\x02\0..name\0comment\0\x2E\x27"s;

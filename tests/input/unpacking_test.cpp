@@ -162,6 +162,7 @@ struct Unpacking {
     try {
       const auto output = [&, caller = std::this_thread::get_id()](std::string_view text) {
         EXPECT_EQ(std::this_thread::get_id(), caller);
+        EXPECT_TRUE(after_piece || result.text.size() % block_size == 0);
         result.text += text;
       };
       Decompressor decompressor(own, 0, {}, output, {threads, &shared, [&] { ++claims; }, parcel_size});
@@ -338,13 +339,10 @@ TEST_P(Sections, PassIfNoThreadCanStart) {
 }
 
 TEST_P(Sections, AreAbandonedWhenTheirTextIsRefused) {
-  const std::string bytes = packed(random_parts(40, 1000));
+  const std::string bytes = packed(Parts(40, std::string(10'000, 'x')));
   buffer::Budget own(std::size_t{20} << 20), shared(std::size_t{20} << 20);
-  std::size_t taken = 0;
-  const auto take = [&](std::string_view text) {
-    if ((taken += text.size()) > 5000) throw stream::Stopped();
-  };
-  EXPECT_THROW(Decompressor(own, 0, {}, take, {4, &shared, {}, 1}).feed(bytes), stream::Stopped);
+  const auto refuse = [](std::string_view) { throw stream::Stopped(); };
+  EXPECT_THROW(Decompressor(own, 0, {}, refuse, {4, &shared, {}, 1}).feed(bytes), stream::Stopped);
   EXPECT_EQ(shared.used(), 0U);
 }
 

@@ -30,10 +30,12 @@ void Decompressor::feed(std::string_view raw) {
 
 void Decompressor::catch_up(const InputProbe& has_input) {
   if (is_parallel()) parallel_->catch_up(has_input);
+  output_block();
 }
 
 void Decompressor::flush() {
   if (is_parallel()) parallel_->withdraw();
+  output_block();
 }
 
 void Decompressor::finish() {
@@ -68,19 +70,20 @@ std::string_view Decompressor::unpack_serially(std::string_view raw, bool may_ha
       if (raw.empty()) break;
       member_head_.clear();
     }
-    // A codec takes all that it is given unless it fills the block or ends a section, which these few
-    // bytes cannot.
+    // A codec takes all that it is given until it has text or a section ends, which takes more bytes than
+    // these.
     member_head_ += raw.substr(0, longest_signature - member_head_.size());
-    std::span<char> space;
+    const std::size_t text_before = block_.size();
     const std::size_t offered = raw.size();
-    const Codec::Status status = step(raw, space);
+    const Codec::Status status = step(raw);
     serial_packed_ += offered - raw.size();
-    serial_text_ += block_size - space.size();
+    serial_text_ += block_.size() - text_before;
     pay_for_window();
     in_member_ = status != Codec::Status::member_ended;
-    filled = space.empty();
-    output_({block_.data(), block_size - space.size()});
+    filled = block_.size() == block_size;
+    if (filled) output_block();
     if (status == Codec::Status::damaged || status == Codec::Status::wrong_checksum) {
+      output_block();
       refuse_trailing_bytes();
       throw Fault(fmt::format("the {} data is damaged{}; copy or download the file again", format(),
                               status == Codec::Status::damaged ? "" : ": its checksum does not match"));
@@ -111,8 +114,19 @@ bool Decompressor::hand_over(std::uint64_t offset) {
 
 void Decompressor::deliver(const Parcel& parcel) {
   codec_->skip(parcel.sections(), parcel.seam_after());
-  for (std::size_t at = 0; at < parcel.text().size(); at += block_size)
-    output_(parcel.text().substr(at, block_size));
+  for (std::string_view text = parcel.text(); !text.empty();) {
+    const std::string_view piece = text.substr(0, block_size - block_.size());
+    text.remove_prefix(piece.size());
+    piece.size() == block_size ? output_(piece) : block_.append(piece);
+    if (block_.size() == block_size) output_block();
+  }
+}
+
+void Decompressor::output_block() {
+  const std::string_view text = block_.view(output_so_far_);
+  if (block_.size() == block_size) block_.clear();
+  output_so_far_ = block_.size();
+  if (!text.empty()) output_(text);
 }
 
 void Decompressor::refuse_trailing_bytes() const {
@@ -135,13 +149,17 @@ void Decompressor::pay_for_window() {
   if (window > own) borrow_(borrowed_ = window - own);
 }
 
-Codec::Status Decompressor::step(std::string_view& packed, std::span<char>& space) {
+Codec::Status Decompressor::step(std::string_view& packed) {
   try {
     if (!codec_) codec_ = compression_->make_codec(window_budget_);
     if (!in_member_) codec_->start_member();
-    space = {block_.prepare(block_size), block_size};
-    return codec_->unpack(packed, space);
+    block_.reserve(block_size);
+    std::span<char> space(block_.data() + block_.size(), block_size - block_.size());
+    const Codec::Status status = codec_->unpack(packed, space);
+    block_.commit(space.data());
+    return status;
   } catch (const buffer::OutOfBudget&) {
+    output_block();
     throw Fault(
         fmt::format("the window of this {0} data is too large for the memory cap; raise --memory, or "
                     "unpack it in a pipe: {0} -dc FILE | xcsl-stream RULES",

@@ -29,7 +29,7 @@ class Decompressor {
   Decompressor& operator=(const Decompressor&) = delete;
   ~Decompressor() { budget_.release(charged_); }
 
-  /// At most `block_size` bytes. With several threads, their text may come in a later call.
+  /// At most `block_size` bytes. If they are compressed, their text may come in a later call.
   void feed(std::string_view raw);
   /// For when the input pauses: delivers the text of all that was fed, unless more input comes first.
   void catch_up(const InputProbe& has_input);
@@ -47,11 +47,12 @@ class Decompressor {
   std::string_view unpack_serially(std::string_view raw, bool may_hand_over);
   bool hand_over(std::uint64_t offset);
   void deliver(const Parcel& parcel);
+  void output_block();
   bool is_parallel() const { return parallel_ && parallel_->is_in_charge(); }
   /// Throws if what failed as a member does not even start like one.
   void refuse_trailing_bytes() const;
   void pay_for_window();
-  Codec::Status step(std::string_view& packed, std::span<char>& space);
+  Codec::Status step(std::string_view& packed);
 
   buffer::Budget& budget_;
   buffer::Budget window_budget_;
@@ -63,7 +64,10 @@ class Decompressor {
   bool detected_ = false;
   const Compression* compression_ = nullptr;
   std::unique_ptr<Codec> codec_;
+  // The place and excerpt of an error can depend on where the text is cut. So unless the input pauses, that
+  // is at multiples of `block_size`, whoever has unpacked it.
   buffer::Bytes block_;
+  std::size_t output_so_far_ = 0;  // of the block
   bool in_member_ = false;
   std::string signature_;    // the first bytes of the first member
   std::string member_head_;  // and of the current one

@@ -105,7 +105,13 @@ class DocumentReader::Stages {
   bool read_block(input::InputFile& file) {
     check_stop();
     if (!file.ready({})) wait_for(file);
-    const std::string_view raw = file.read();
+    std::string_view raw;
+    try {
+      raw = file.read();
+    } catch (const RunError&) {
+      decompressor_.flush();
+      throw;
+    }
     if (raw.empty()) {
       finish_decoding();
       return false;
