@@ -18,6 +18,7 @@ MemoryShares::MemoryShares(const plan::Plan& plan, std::size_t memory) {
   const std::size_t spare = std::max(trees, engine) / 5 * 3;
   lendable_to_schemas = plan.rules.checks_own_grammars ? spare / 3 * 2 : 0;
   lendable = spare - lendable_to_schemas;
+  unpacking = engine / 4;
 }
 
 unsigned MemoryShares::affordable_threads(unsigned wanted) const {

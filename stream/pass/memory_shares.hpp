@@ -21,6 +21,8 @@ struct MemoryShares {
   std::size_t lendable;
   /// And for the schemas that documents name.
   std::size_t lendable_to_schemas;
+  /// What the engine gives up once an input is unpacked on several threads.
+  std::size_t unpacking;
 };
 
 }  // namespace xcsl::stream

@@ -189,6 +189,10 @@ class Pass::Parts {
     options.catalog = plan_.rules.catalog.get();
     options.lendable = shares_.lendable;
     options.borrow = [this](std::size_t bytes) { lend(bytes); };
+    options.unpacking_budget = &unpacking_budget_;
+    options.claim_unpacking_budget = [this] {
+      if (!std::exchange(is_unpacking_paid_, true)) projector_.take_from_engine(shares_.unpacking);
+    };
     if (!is_input) return options;
     options.several_documents = options_.collection;
     options.report_illegal_characters = options_.report_illegal_characters;
@@ -268,6 +272,7 @@ class Pass::Parts {
   buffer::Budget grammars_budget_{shares_.grammars};
   buffer::Budget trees_budget_{shares_.trees};
   buffer::Budget engine_budget_{shares_.engine};
+  buffer::Budget unpacking_budget_{shares_.unpacking};
 
   NameTable names_{input_budget_};
   NodeCounter counter_{input_budget_, plan_.rules.documents.size()};
@@ -283,6 +288,7 @@ class Pass::Parts {
   std::size_t inputs_ = 0;
   std::vector<File> files_;  // as they were read
   std::size_t lent_ = 0;
+  bool is_unpacking_paid_ = false;
   std::set<std::string> dtd_files_;
   InputOptions fed_options_;
   std::optional<DocumentReader> fed_;
