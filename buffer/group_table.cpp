@@ -65,7 +65,7 @@ inline std::size_t GroupTable::size_of(Entry::Header header) const {
 
 void GroupTable::add(std::string_view key, const Group& group) { add(key, hash(key), group); }
 
-bool GroupTable::add_all(std::string_view items, std::size_t limit) {
+[[gnu::flatten]] bool GroupTable::add_all(std::string_view items, std::size_t limit) {
   // The slots of the next few keys are fetched while these are read.
   struct Item {
     std::string_view record;

@@ -27,6 +27,7 @@ class GroupTable {
     explicit operator bool() const { return bytes_ != nullptr; }
     std::string_view key() const { return {bytes_ + table_.key_offset_, header().key_size}; }
     std::uint64_t count() const { return part<std::uint64_t>(sizeof(Header)); }
+    std::uint64_t count_or_zero() const { return bytes_ != nullptr ? count() : 0; }
     std::string_view origin() const { return {key().data() + key().size(), header().origin_size}; }
     Group group() const {
       Group group{.count = count(), .origin = origin()};
@@ -81,6 +82,10 @@ class GroupTable {
   void prefetch_slot(std::uint64_t key_hash) const {
     prefetch(slots_ + home(key_hash));
     prefetch(slots_ + ((home(key_hash) + nearby - 1) & mask_));
+  }
+  /// Cheaper, and right for most keys.
+  void prefetch_home_entry(std::uint64_t key_hash) const {
+    if (size_ > 0) prefetch(entries_.data() + std::size_t{slots_[home(key_hash)].entry} * 8);
   }
   void prefetch_entry(std::uint64_t key_hash) const {
     if (size_ == 0) return;

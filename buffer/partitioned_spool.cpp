@@ -122,7 +122,7 @@ char* PartitionedSpool::allocate(std::size_t size) {
   return begin;
 }
 
-void PartitionedSpool::seal() {
+[[gnu::flatten]] void PartitionedSpool::seal() {
   if (staged_.empty()) return;
   if (staged_.size() > std::numeric_limits<std::uint32_t>::max() / 2) throw OutOfBudget(file_->budget());
   Starts starts{sizeof(Starts)};
@@ -132,6 +132,8 @@ void PartitionedSpool::seal() {
   std::partial_sum(starts.begin(), starts.end(), starts.begin());
   const std::size_t size = starts.back();
   char* const bytes = allocate(size);
+  // To fetch it from front to back is much quicker than in 256 places at once.
+  for (std::size_t at = 0; at < size; at += cache_line) __builtin_prefetch(bytes + at, 1, 2);
   std::memcpy(bytes, starts.data(), sizeof starts);
   for_each_staged(staged_.view(), [&](std::size_t partition, std::string_view record) {
     const char* const end = copy_record(write_varint(bytes + starts[partition], record.size()), record);

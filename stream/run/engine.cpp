@@ -124,7 +124,7 @@ inline void Engine::start(const NodeEvent& event) {
   if (!actions.any) return;
   for (const plan::TapId tap : actions.snapshots) taps_.take_snapshot(taps_[tap]);
   for (const plan::JobId job : actions.opening) runner_.announce(job);
-  for (const plan::JobId job : actions.at_start) runner_.run(job);
+  if (!actions.at_start.empty()) runner_.run(actions.at_start);
 }
 
 /// Jobs and queues take turns in the program's order, so that each tap is complete before its readers run.
@@ -139,9 +139,9 @@ inline void Engine::end(std::uint64_t clock) {
       monitor_.to_resolve += queue->count();
   }
   Queue** queue = &frame.queues;
-  for (const plan::JobId job : frame.event->actions->at_end) {
+  for (const plan::JobId& job : frame.event->actions->at_end) {
     if (*queue != nullptr) resolve_before(job, queue);
-    runner_.run(job);
+    runner_.run({&job, 1});
   }
   if (*queue != nullptr) resolve_before(~plan::JobId{0}, queue);
   if (frame.stores != nullptr) {

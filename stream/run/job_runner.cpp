@@ -19,6 +19,7 @@ JobRunner::JobRunner(const plan::Program& program, const AttributeIds& attribute
       compiler_(program, attribute_ids, evaluation.taps),
       jobs_(program.jobs.size()),
       idle_depths_(program.jobs.size(), no_depth),
+      locator_(space.file.budget()),
       sorter_(space.file, space.file.budget().limit() / 16),
       slot_problems_(space.file.budget()),
       record_(space.file.budget()),
@@ -44,9 +45,12 @@ JobRunner::JobRunner(const plan::Program& program, const AttributeIds& attribute
                 job.tap ? &evaluation_.taps[*job.tap] : nullptr,
                 body_of(job.live),
                 body_of(job.parked),
-                {job, evaluation_.taps}};
+                {job, evaluation_.taps},
+                KeyTest::of(job, evaluation_.taps)};
   for (const plan::TermRef slot : job.slots)
     made.slots.emplace_back(slot->type, compiler_.compile_quick(slot));
+
+  if (job.probe_slot) made.probe_rows = made.slots[*job.probe_slot].second;
   evaluation_.slots.resize(std::max(evaluation_.slots.size(), job.slots.size()));
   return *(jobs_[id] = std::make_unique<Compiled>(std::move(made)));
 }
@@ -76,15 +80,56 @@ void JobRunner::announce(plan::JobId id) {
   });
 }
 
-[[gnu::flatten]] void JobRunner::run(plan::JobId id) {
-  if (idle_depths_[id] >= evaluation_.nodes.top()) return;
-  Compiled& job = compiled(id);
-  current_ = &job;
-  const buffer::Arena::Scope scratch(evaluation_.scratch);
-  evaluation_.variables[plan::job_node] = evaluation_.nodes.top();
-  evaluation_.event = &evaluation_.nodes.event(evaluation_.nodes.top());
-  if (job.tap == nullptr) return check_current(job);
-  for_each_scope(job, [&](Depth scope) { feed_current(job, scope); });
+[[gnu::flatten]] void JobRunner::run(std::span<const plan::JobId> jobs) {
+  Evaluation& e = evaluation_;
+  const Depth top = e.nodes.top();
+  e.variables[plan::job_node] = top;
+  e.event = &e.nodes.event(top);
+  const buffer::Arena::Mark scratch = e.scratch.mark();
+  for (const plan::JobId id : jobs) {
+    if (idle_depths_[id] >= top) continue;
+    Compiled& job = compiled(id);
+    current_ = &job;
+    if (job.tap != nullptr) {
+      for_each_scope(job, [&](Depth scope) { feed_current(job, scope); });
+    } else if (!job.key_test || !check_key(job)) {
+      check_current(job);
+    }
+    e.scratch.rewind(scratch);
+  }
+}
+
+inline bool JobRunner::check_key(Compiled& rule) {
+  Evaluation& e = evaluation_;
+  const KeyTest& test = *rule.key_test;  // NOLINT(bugprone-unchecked-optional-access)
+  const Depth scope = test.scope.in(e);
+  if (scope == no_depth || scope == e.nodes.top() || e.document != 0) return false;
+  e.blocked = no_depth;
+  const bool is_selected = rule.live.select == nullptr || rule.live.select->test(e);
+  const std::string_view rows = is_selected && e.blocked == no_depth ? rule.probe_rows(e) : "";
+  if (e.blocked != no_depth || e.problem) [[unlikely]] {
+    e.problem.clear();
+    return false;
+  }
+  const std::optional<std::string_view> key = Partitioner::only_key(rows);
+  if (!key) return !is_selected;
+
+  ++tallies_[rule.job.rule].matched;
+  const std::uint64_t hash = partitioner_.hash(*key);
+  // Where references point ahead, or the index is far behind, only every so often is it worth a look.
+  constexpr std::uint32_t patience = 32;
+  if (test.may_pass_early() && (++rule.missed_peeks < patience || rule.missed_peeks % patience == 0)) {
+    const Store* const store = test.tap.at(scope);
+    const std::uint64_t count = store != nullptr && !store->has_problems
+                                    ? store->index->table_for(hash).find(*key, hash).count_or_zero()
+                                    : 0;
+    if (test.holds(count)) {
+      rule.missed_peeks = 0;
+      return true;
+    }
+  }
+  park_key(rule, scope, rows, hash);
+  return true;
 }
 
 [[gnu::noinline]] void JobRunner::report_current(const Compiled& rule) {

@@ -3,6 +3,7 @@
 #include "stream/common/finding.hpp"
 #include "stream/common/pass_options.hpp"
 #include "stream/evaluate/closure_compiler.hpp"
+#include "stream/run/key_test.hpp"
 #include "stream/run/slots.hpp"
 #include "stream/store/locator.hpp"
 #include "stream/store/origin.hpp"
@@ -19,7 +20,7 @@ class JobRunner {
             std::vector<RuleTally>& tallies, const FindingSink& sink);
 
   /// On the current node.
-  void run(plan::JobId id);
+  void run(std::span<const plan::JobId> jobs);
   /// Tells a feeder's scopes that the current node is an item still to be fed.
   void announce(plan::JobId id);
   /// Runs the contexts in a queue of the node that is ending.
@@ -67,7 +68,11 @@ class JobRunner {
     Body live;
     Body parked;
     SlotReader slot_reader;
-    std::vector<std::pair<plan::Type, QuickText>> slots;
+    std::optional<KeyTest> key_test;
+    std::vector<std::pair<plan::Type, QuickText>> slots = {};
+    QuickText probe_rows = {};
+    std::uint32_t missed_peeks = 0;  // in a row
+    Queue* spine_queue = nullptr;    // in a lane, if `park_texts` can fill it
   };
 
   Compiled& compiled(plan::JobId job) { return jobs_[job] != nullptr ? *jobs_[job] : compile(job); }
@@ -76,6 +81,8 @@ class JobRunner {
   void for_each_scope(const Compiled& feeder, const Visit& visit);
 
   void check_current(Compiled& rule);
+  /// Returns false if that is for `check_current` after all.
+  bool check_key(Compiled& rule);
   void feed_current(Compiled& feeder, Depth scope);
   /// These four leave `blocked` set if they cannot tell yet.
   bool is_violation(Compiled& rule, const Body& body, bool& selected);
@@ -99,6 +106,12 @@ class JobRunner {
   void park(const Compiled& job, Depth until, Locator locator, std::size_t room,
             const WriteStart& write_start, const WriteRest& write_rest);
   void park_current(const Compiled& job, bool selected, std::uint64_t scope);
+  /// The same for a selected context whose probe slot is `rows`, with one key of that hash.
+  void park_key(Compiled& rule, Depth until, std::string_view rows, std::uint64_t hash);
+  template <std::size_t count>
+  bool park_texts(const Compiled& rule, std::string_view rows, std::uint64_t hash);
+  /// Of the current node, relative to the chunk.
+  std::string_view chunk_locator();
   /// The context must be the one that is loaded.
   void park_again(const Compiled& job, Depth until, const ParkedContext& context, Locator locator);
   void run_parked(Compiled& job, bool& selected);
@@ -135,6 +148,8 @@ class JobRunner {
   std::optional<Place> failed_at_;  // of a parked context with an error
   std::vector<Depth> idle_depths_;
   ChunkBase chunk_;
+  std::uint64_t located_ = 0;  // the order of the node in `locator_`
+  buffer::Bytes locator_;
   Partitioner partitioner_;
   /// While some contexts of a queue wait for answers, the findings of the others wait in `sorter_`.
   bool holds_findings_ = false;

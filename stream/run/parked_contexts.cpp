@@ -69,6 +69,56 @@ template <class WriteStart, class WriteRest>
   spill_policy_.check();
 }
 
+inline std::string_view JobRunner::chunk_locator() {
+  OpenNodes& nodes = evaluation_.nodes;
+  const NodeEvent& event = *evaluation_.event;
+  if (std::exchange(located_, event.order) != event.order) {
+    const Locator locator{event.order - chunk_.order,
+                          {input_, {event.position.line - chunk_.line, event.position.column}}};
+    locator_.clear();
+    locator_.commit(nodes.write_path(locator.write(locator_.prepare(Locator::room + nodes.path_room())),
+                                     chunk_.spine_path.size()));
+  }
+  return locator_.view();
+}
+
+/// With their number known, the slots stay in registers.
+template <std::size_t count>
+[[gnu::flatten, gnu::noinline]] bool JobRunner::park_texts(const Compiled& rule, std::string_view rows,
+                                                           std::uint64_t hash) {
+  Evaluation& e = evaluation_;
+  std::array<std::string_view, count> texts;
+  std::size_t room = 1 + count * buffer::longest_varint;
+  for (std::size_t i = 0; i < count; ++i) {
+    texts[i] = count == 1 || i == rule.job.probe_slot ? rows : rule.slots[i].second(e);
+    room += texts[i].size();
+  }
+  if (count > 1 && e.problem) return false;
+  const std::string_view locator = chunk_locator();
+  Queue& queue = *rule.spine_queue;
+  queue.latest = std::max(queue.latest, located_);
+  queue.bulk->contexts.set_base(chunk_.order);
+  queue.bulk->contexts.add(buffer::partition_of(hash), room + locator.size(), [=](char* at) {
+    *at++ = is_known_selected;
+    for (const std::string_view text : texts) at = write_scalar(at, of_string(text));
+    return buffer::copy_bytes(at, locator);
+  });
+  return true;
+}
+
+void JobRunner::park_key(Compiled& rule, Depth until, std::string_view rows, std::uint64_t hash) {
+  if (rule.spine_queue != nullptr && rule.spine_queue->depth == until) {
+    const std::size_t count = rule.slots.size();
+    if (count == 1 ? park_texts<1>(rule, rows, hash) : count == 2 && park_texts<2>(rule, rows, hash)) return;
+  }
+  Evaluation& e = evaluation_;
+  e.blocked = until;
+  park_current(rule, true, 0);
+  const auto is_text = [](const auto& slot) { return slot.first == plan::Type::string; };
+  if (rule.spine_queue == nullptr && until <= e.nodes.spine() && std::ranges::all_of(rule.slots, is_text))
+    rule.spine_queue = &e.parking.queue_for(rule.id, until, e.event->order);
+}
+
 void JobRunner::park_again(const Compiled& job, Depth until, const ParkedContext& context, Locator locator) {
   const std::string_view rest = std::exchange(locator.rest, {});
   park(

@@ -1,6 +1,7 @@
 #include "stream/run/sieve.hpp"
 
 #include "buffer/partition_join.hpp"
+#include "stream/run/key_test.hpp"
 #include "stream/store/locator.hpp"
 
 namespace xcsl::stream {
@@ -31,8 +32,10 @@ class Sieve::Worker {
     evaluation_.document = sieve.shared_.document;
     for (const Load& load : sieve.loads_) {
       const plan::JobBody& body = load.job.parked;
-      rules_.push_back(
-          {compiler_.compile(body.select), compiler_.compile(body.test), {load.job, evaluation_.taps}});
+      rules_.push_back({compiler_.compile(body.select),
+                        compiler_.compile(body.test),
+                        {load.job, evaluation_.taps},
+                        KeyTest::of(load.job, evaluation_.taps)});
       evaluation_.slots.resize(std::max(evaluation_.slots.size(), load.job.slots.size()));
     }
   }
@@ -52,6 +55,7 @@ class Sieve::Worker {
     const Code* select;
     const Code* test;
     SlotReader slots;
+    std::optional<KeyTest> key_test;
     std::uint64_t matched = 0;
   };
 
@@ -59,7 +63,7 @@ class Sieve::Worker {
     return Partitioner::only_key(rules_[load].slots.probe_rows(context));
   }
 
-  [[gnu::flatten]] void sift(std::size_t load, std::uint64_t base, std::string_view contexts) {
+  void sift(std::size_t load, std::uint64_t base, std::string_view contexts) {
     if (sieve_.monitor_.stop) throw Stopped();
     Rule& rule = rules_[load];
     evaluation_.joined.clear();
@@ -68,13 +72,65 @@ class Sieve::Worker {
       if (const buffer::GroupTable* table = join_.table(number))
         evaluation_.joined.emplace_back(index, table);
     }
+    if (rule.key_test && sift_keys(load, *rule.key_test, base, contexts)) return;
     const bool looks_ahead = sieve_.indexes_.empty() && rule.slots.begin();
     for (buffer::ByteReader in(contexts); !in.done();) {
       const std::string_view record = in.sized();
       if (looks_ahead) rule.slots.look_ahead(in.rest(), prefetcher_);
-      const ParkedContext context = rule.slots.load(record, evaluation_);
-      passes(rule, context.is_selected) ? void(++dropped_) : keep(load, base, context, key_of(load, record));
+      sift_one(load, base, record);
     }
+  }
+
+  [[gnu::flatten, gnu::noinline]] void sift_one(std::size_t load, std::uint64_t base,
+                                                std::string_view record) {
+    Rule& rule = rules_[load];
+    const ParkedContext context = rule.slots.load(record, evaluation_);
+    passes(rule, context.is_selected) ? void(++dropped_) : keep(load, base, context, key_of(load, record));
+  }
+
+  /// Returns false, and has done nothing, unless the tap's index is final and at hand.
+  [[gnu::flatten]] bool sift_keys(std::size_t load, const KeyTest& test, std::uint64_t base,
+                                  std::string_view contexts) {
+    const Evaluation& e = evaluation_;
+    const Store* const store = test.tap.at(e.closing);
+    if (e.document != 0 || store == nullptr || store->depth != e.closing || store->pending > 0 ||
+        store->has_problems)
+      return false;
+    const buffer::Index& index = *store->index;
+    const buffer::GroupTable* const joined = e.joined_table(index);
+    if (index.is_behind() && joined == nullptr) return false;
+    const auto scope = static_cast<double>(e.nodes.event(e.closing).order);
+    const SlotReader& slots = rules_[load].slots;
+
+    struct Probe {
+      std::string_view record;
+      std::string_view key;
+      std::uint64_t hash;
+      const buffer::GroupTable* table;
+    };
+    std::array<Probe, 32> batch;  // NOLINT(cppcoreguidelines-pro-type-member-init)
+    for (buffer::ByteReader in(contexts); !in.done();) {
+      Probe* end = batch.begin();
+      while (end != batch.end() && !in.done()) {
+        const std::string_view record = in.sized();
+        const std::optional<std::string_view> key = Partitioner::only_key(slots.probe_rows(record));
+        if (!key || record[0] != is_known_selected ||
+            (test.scope_slot && slots.number_of(record, *test.scope_slot) != scope)) {
+          sift_one(load, base, record);
+          continue;
+        }
+        const std::uint64_t hash = index.hasher()(*key);
+        *end = {record, *key, hash, joined != nullptr ? joined : &index.table_for(hash)};
+        (end++)->table->prefetch_slot(hash);
+      }
+      for (const Probe& probe : std::span(batch.begin(), end)) probe.table->prefetch_home_entry(probe.hash);
+      for (const Probe& probe : std::span(batch.begin(), end)) {
+        test.holds(probe.table->find(probe.key, probe.hash).count_or_zero())
+            ? void(++dropped_)
+            : sift_one(load, base, probe.record);
+      }
+    }
+    return true;
   }
 
   bool passes(Rule& rule, bool is_selected) {

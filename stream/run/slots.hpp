@@ -46,15 +46,14 @@ class Partitioner {
 
   std::size_t operator()(std::string_view rows, Bulk& bulk) const {
     if (const auto key = only_key(rows)) [[likely]] {
-      return buffer::partition_of(hash_(*key));
+      return buffer::partition_of(hash(*key));
     }
     bulk.has_many_keys |= !rows.empty();
     constexpr std::size_t in_a_row = 32;
     return bulk.contexts.count() / in_a_row % buffer::partition_count;
   }
 
- private:
-  buffer::KeyHasher hash_;
+  const buffer::KeyHasher hash;
 };
 
 class SlotReader {
@@ -80,6 +79,10 @@ class SlotReader {
   /// The keys in the job's probe slot, if it has one.
   std::string_view probe_rows(std::string_view context) const {
     return job_.probe_slot ? text_of(context, *job_.probe_slot) : std::string_view();
+  }
+
+  double number_of(std::string_view context, std::size_t slot) const {
+    return reader_at(context, slot).get<double>();
   }
 
   /// Before a run of contexts. Returns whether looking ahead is worth it.
@@ -110,13 +113,16 @@ class SlotReader {
   static constexpr std::size_t contexts_ahead = 32;
 
   std::string_view text_of(std::string_view context, std::size_t slot) const {
+    return reader_at(context, slot).sized();
+  }
+  buffer::ByteReader reader_at(std::string_view context, std::size_t slot) const {
     buffer::ByteReader in({context.data() + 1, context.size() - 1});
     for (const plan::Type type : std::span(types_).first(slot)) {
       in.take(type == plan::Type::boolean  ? sizeof(bool)
               : type == plan::Type::number ? sizeof(double)
                                            : in.varint());
     }
-    return in.sized();
+    return in;
   }
 
   const plan::Job& job_;

@@ -68,10 +68,10 @@ void Window::restart(Offset offset) {
 
 void Window::place(Offset offset, Position position) {
   const Position found = this->position(offset);
-  for (LineBlock& block : std::span(index().lines, size_ / index_block_size + 1)) {
-    block.column += block.line == found.line ? position.column - found.column : 0;
-    block.line += position.line - found.line;
-  }
+  const std::span<LineBlock> blocks(index().lines, size_ / index_block_size + 1);
+  for (auto block = blocks.begin(); block != blocks.end() && block->line <= found.line; ++block)
+    block->column += block->line == found.line ? position.column - found.column : 0;
+  for (LineBlock& block : blocks) block.line += position.line - found.line;
 }
 
 void Window::release_before(Offset offset) {
