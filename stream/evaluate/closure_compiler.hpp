@@ -9,10 +9,11 @@
 
 namespace xcsl::stream {
 
-/// Text that is mostly a slot or an attribute of the job's node, and then is had without an indirect call.
+/// Text that is mostly a slot, or the job's node or an attribute of it, and then is had without an indirect
+/// call.
 class QuickText {
  public:
-  enum class Source : std::uint8_t { code, slot, attribute, attribute_row };
+  enum class Source : std::uint8_t { code, slot, own_text, attribute, attribute_row };
 
   QuickText() = default;
   QuickText(const Code* code, Source source, std::uint32_t index)
@@ -22,7 +23,9 @@ class QuickText {
 
   [[gnu::always_inline]] std::string_view operator()(Evaluation& evaluation) const {
     if (source_ == Source::slot) return evaluation.slot(index_).text;
-    if (source_ != Source::code) {
+    if (source_ == Source::own_text) {
+      if (evaluation.nodes.has_text()) return evaluation.nodes.text();
+    } else if (source_ != Source::code) {
       const NodeEvent& event = *evaluation.event;
       if (const ValueRecord* value = attribute_.in(event);
           value != nullptr && value->size <= longest_ready_row) {

@@ -41,6 +41,7 @@ QuickText ClosureCompiler::compile_quick(TermRef term) {
   const Code* code = compile(term);
   if (term == nullptr) return {};
   if (term->op == Op::slot) return {code, Source::slot, term->slot()};
+  if (term->op == Op::text && term->args[0]->op == Op::node) return {code, Source::own_text, 0};
   if (plan::optional_attribute_key(term) != nullptr) term = term->args[1];
   const bool is_row = term->op == Op::row && term->args.size() == 1;
   const TermRef value = is_row ? term->args[0] : term;

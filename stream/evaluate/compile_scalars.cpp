@@ -212,6 +212,16 @@ const Code* ClosureCompiler::call(TermRef term) {
       return make([=, start = compile(args[1])](Evaluation& e) {
         return first->text(e).starts_with(start->text(e));
       });
+    case Function::string_length:
+      return make([text = compile_quick(args[0])](Evaluation& e) {
+        return static_cast<double>(count_characters(text(e)));
+      });
+    case Function::substring: {
+      if (args.size() < 3 || args[1]->op != Op::constant || args[2]->op != Op::constant) break;
+      const double start = round_half_up(args[1]->number);
+      return make([text = compile_quick(args[0]), start, end = start + round_half_up(args[2]->number)](
+                      Evaluation& e) { return substring(text(e), start, end); });
+    }
     case Function::or_error_text: return or_error_text(term);
     case Function::normalize_space:
       return make(

@@ -46,7 +46,7 @@ void Projector::take_from_engine(std::size_t bytes) {
   flush();
 }
 
-void Projector::flush() {
+[[gnu::noinline]] void Projector::flush() {
   if (batch_.empty()) return;
   flushed_ += batch_.size();
   outlet_(batch_);
@@ -63,7 +63,7 @@ bool Projector::reads_attribute(const Name& name) {
   return attribute_id(name) != AttributeIds::unnamed || automaton_.routes_to(name);
 }
 
-/// Writes an event after the end of the batch, where `commit` can make it part of it.
+/// Writes an event after the end of the batch, until that is committed past it.
 inline NodeEvent& Projector::draft(EventType type, NodeKind kind, const Name* name, const NodeStart& start,
                                    std::size_t values, std::size_t bytes) {
   if (batch_.size() >= batch_size_) flush();
@@ -81,39 +81,50 @@ inline NodeEvent& Projector::draft(EventType type, NodeKind kind, const Name* na
   return event;
 }
 
+inline void Projector::want_for(bool text_jobs, bool other_jobs) {
+  const bool others = text_jobs | other_jobs | in_text_node_;
+  const bool text = text_jobs | (collecting_ > 0);
+  wants_.text = text;
+  wants_.text_start = text_jobs;
+  wants_.comments = wants_.instructions = others;
+}
+
 inline void Projector::update_wants() {
-  const Automaton::State* state = skipped_depth_ == 0 && !levels_.empty() ? levels_.back().state : nullptr;
-  wants_.text_start = state != nullptr && state->has_text_jobs;
-  wants_.text = collecting_ > 0 || wants_.text_start;
-  wants_.comments = wants_.instructions =
-      wants_.text_start || in_text_node_ || (state != nullptr && state->has_other_jobs);
+  if (skipped_depth_ > 0 || levels_.empty()) return want_for(false, false);
+  want_for(levels_.back().state->has_text_jobs, levels_.back().state->has_other_jobs);
 }
 
-inline void Projector::open(NodeEvent& event, Automaton::State& state) {
+[[gnu::always_inline]] inline void Projector::open(NodeEvent& event, Automaton::State& state) {
+  const std::uint64_t begin = written();
+  const std::size_t size = event.word.size();
   event.actions = &state.actions;
-  levels_.push_back({&state, written(), written() + event.word.size()});
-  commit(event);
+  batch_.commit(reinterpret_cast<char*>(&event) + size);
+  levels_.push_back({&state, begin, begin + size});
   collecting_ += state.actions.collects_text ? 1 : 0;
-  update_wants();
+  want_for(state.has_text_jobs, state.has_other_jobs);
 }
 
-inline void Projector::close() {
+[[gnu::always_inline]] inline void Projector::close() {
   const Level& level = levels_.back();
   const bool is_idle =
       !level.state->actions.any && level.event_end == written() && level.event_begin >= flushed_;
-  if (is_idle && levels_.size() > 1) {
+  collecting_ -= level.state->actions.collects_text ? 1 : 0;
+  if (is_idle && &level != levels_.data()) {
     batch_.truncate(level.event_begin - flushed_);
   } else {
     batch_.put(EventWord(EventType::end, order_));
   }
-  collecting_ -= level.state->actions.collects_text ? 1 : 0;
   levels_.pop_back();
+}
+
+[[gnu::noinline]] void Projector::close_text_node() {
+  in_text_node_ = false;
+  close();
 }
 
 inline void Projector::end_text_node() {
   if (in_text_node_) [[unlikely]] {
-    in_text_node_ = false;
-    close();
+    close_text_node();
   }
 }
 
@@ -138,6 +149,17 @@ void Projector::begin_root(std::uint32_t document) {
   open(event, automaton_.root(document));
 }
 
+[[gnu::always_inline]] inline bool Projector::enter(NodeEvent& event) {
+  Automaton::State& state = automaton_.element(*levels_.back().state, event);
+  if (state.dead) {
+    skipped_depth_ = 1;
+    want_for(false, false);
+    return false;
+  }
+  open(event, state);
+  return state.has_attribute_jobs;
+}
+
 void Projector::start_element(const Name& name, std::span<const Attribute> attributes,
                               const NodeStart& start) {
   if (skipped_depth_ > 0) {
@@ -145,6 +167,14 @@ void Projector::start_element(const Name& name, std::span<const Attribute> attri
     return;
   }
   end_text_node();
+  order_ = start.order + attributes.size();
+  if (!attributes.empty()) return start_with_attributes(name, attributes, start);
+  enter(draft(EventType::start, NodeKind::element, &name, start, 0, 0));
+}
+
+[[gnu::noinline]] void Projector::start_with_attributes(const Name& name,
+                                                        std::span<const Attribute> attributes,
+                                                        const NodeStart& start) {
   std::size_t bytes = 0;
   for (const Attribute& attribute : attributes) bytes += row_prefix + attribute.value.size();
   NodeEvent& event = draft(EventType::start, NodeKind::element, &name, start, attributes.size(), bytes);
@@ -159,15 +189,7 @@ void Projector::start_element(const Name& name, std::span<const Attribute> attri
     record += sizeof(ValueRecord);
     text = buffer::copy_bytes(text, attribute.value);
   }
-  order_ = start.order + attributes.size();
-
-  Automaton::State& state = automaton_.element(*levels_.back().state, event);
-  if (state.dead) {
-    skipped_depth_ = 1;
-    return update_wants();
-  }
-  open(event, state);
-  if (!state.has_attribute_jobs) return;
+  if (!enter(event)) return;
   std::uint64_t order = start.order;
   for (const Attribute& attribute : attributes)
     leaf(NodeKind::attribute, attribute.name, attribute.value, {start.position, ++order});
@@ -220,7 +242,7 @@ void Projector::leaf(NodeKind kind, const Name* name, std::string_view value, co
   event.actions = &automaton_.other(*levels_.back().state, event).actions;
   if (!event.actions->any) return;
   buffer::copy_bytes(base + offset, value);
-  commit(event);
+  batch_.commit(base + event.word.size());
 }
 
 void Projector::write_bytes(EventType type, std::string_view bytes) {

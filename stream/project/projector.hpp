@@ -58,13 +58,17 @@ class alignas(buffer::cache_line) Projector final : public DocumentSink {
   std::uint32_t attribute_id(const Name& name);
   NodeEvent& draft(EventType type, plan::NodeKind kind, const Name* name, const NodeStart& start,
                    std::size_t values, std::size_t bytes);
-  void commit(const NodeEvent& event) { batch_.commit(batch_.data() + batch_.size() + event.word.size()); }
+  void start_with_attributes(const Name& name, std::span<const Attribute> attributes, const NodeStart& start);
+  /// Opens or skips the drafted element. Returns whether jobs may run on its attributes.
+  bool enter(NodeEvent& event);
   void open(NodeEvent& event, Automaton::State& state);
   void close();
   void leaf(plan::NodeKind kind, const Name* name, std::string_view value, const NodeStart& start);
   void other_child(plan::NodeKind kind, const Name* name, std::string_view value, const NodeStart& start);
   void end_text_node();
+  void close_text_node();
   void write_bytes(EventType type, std::string_view bytes);
+  void want_for(bool text_jobs, bool other_jobs);
   void update_wants();
   std::uint64_t written() const { return flushed_ + batch_.size(); }
 

@@ -130,20 +130,24 @@ inline void Engine::start(const NodeEvent& event) {
 /// Jobs and queues take turns in the program's order, so that each tap is complete before its readers run.
 inline void Engine::end(std::uint64_t clock) {
   const Depth depth = nodes_.top();
-  OpenNodes::Frame& frame = nodes_[depth];
+  OpenNodes::Frame& frame = nodes_.current();
   evaluation_.clock = clock;
   evaluation_.closing = last_ended_ = depth;
-  if (depth == root_depth && evaluation_.document == 0) {
+  if (depth == root_depth && evaluation_.document == 0) [[unlikely]] {
     evaluation_.ends_input = true;
     for (const Queue* queue = frame.queues; queue != nullptr; queue = queue->next)
       monitor_.to_resolve += queue->count();
   }
   Queue** queue = &frame.queues;
   for (const plan::JobId& job : frame.event->actions->at_end) {
-    if (*queue != nullptr) resolve_before(job, queue);
+    if (*queue != nullptr) [[unlikely]] {
+      resolve_before(job, queue);
+    }
     runner_.run({&job, 1});
   }
-  if (*queue != nullptr) resolve_before(~plan::JobId{0}, queue);
+  if (*queue != nullptr) [[unlikely]] {
+    resolve_before(~plan::JobId{0}, queue);
+  }
   if (frame.stores != nullptr) {
     taps_.close_scope();
     spill_policy_.check();
@@ -187,7 +191,7 @@ void Engine::consume_events(std::string_view batch) {
   }
 }
 
-void Engine::resolve_before(plan::JobId job, Queue**& queue) {
+[[gnu::noinline]] void Engine::resolve_before(plan::JobId job, Queue**& queue) {
   while (*queue != nullptr && (*queue)->job < job) {
     Queue* const resolved = *queue;
     runner_.resolve(*resolved);

@@ -84,7 +84,7 @@ void JobRunner::announce(plan::JobId id) {
   Evaluation& e = evaluation_;
   const Depth top = e.nodes.top();
   e.variables[plan::job_node] = top;
-  e.event = &e.nodes.event(top);
+  e.event = e.nodes.current().event;
   const buffer::Arena::Mark scratch = e.scratch.mark();
   for (const plan::JobId id : jobs) {
     if (idle_depths_[id] >= top) continue;

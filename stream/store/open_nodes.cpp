@@ -34,8 +34,14 @@ Depth OpenNodes::depth_of(std::uint64_t order) const {
 void OpenNodes::adopt(std::span<const NodeEvent* const> spine) {
   for (const NodeEvent* event : spine) frames_.push_back({event});
   top_ = pinned_ = spine_ = static_cast<Depth>(spine.size());
+  current_ = &frames_[top_];
   // Whether a text is too long is for the pass's own budget to say.
   longest_text_ = std::numeric_limits<std::size_t>::max() / 2;
+}
+
+void OpenNodes::deepen() {
+  frames_.emplace_back();
+  current_ = &frames_[top_];
 }
 
 void OpenNodes::pin() {

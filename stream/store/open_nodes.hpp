@@ -29,24 +29,29 @@ class OpenNodes {
   OpenNodes(buffer::Budget& budget, buffer::Budget& pins);
 
   Depth top() const { return top_; }
+  Frame& current() { return *current_; }
   Frame& operator[](Depth depth) { return frames_[depth]; }
   const NodeEvent& event(Depth depth) const { return *frames_[depth].event; }
   /// `no_depth` if the node of that order has ended.
   Depth depth_of(std::uint64_t order) const;
 
   void push(const NodeEvent& event) {
-    assert(event.order > frames_[top_].event->order && "a node comes after its parent");
-    if (top_ + 1 == frames_.size()) frames_.emplace_back();
-    Frame& frame = frames_[++top_];
+    assert(event.order > current_->event->order && "a node comes after its parent");
+    if (current_ == &frames_.back()) [[unlikely]] {
+      deepen();
+    }
+    ++top_;
+    Frame& frame = *++current_;
     frame.event = &event;
     frame.text_begin = text_dropped_ + text_.size();
     collecting_ += event.actions->collects_text ? 1 : 0;
   }
   void pop() {
-    assert(frames_[top_].stores == nullptr && (frames_[top_].queues == nullptr || top_ == root_depth));
-    if (frames_[top_].event->actions->collects_text && --collecting_ == 0) reset_text();
+    assert(current_->stores == nullptr && (current_->queues == nullptr || top_ == root_depth));
+    if (current_->event->actions->collects_text && --collecting_ == 0) reset_text();
     if (pinned_ == top_) pins_.rewind(frames_[pinned_--].pin_mark);
     encoded_ = std::min(encoded_, --top_);
+    --current_;
   }
   /// In a lane: takes the pass's own open nodes as the first, which never end here.
   void adopt(std::span<const NodeEvent* const> spine);
@@ -60,11 +65,11 @@ class OpenNodes {
     if (text_.size() > longest_text_ + longest_text_ / 4) drop_long_texts();
   }
   /// False if the current node's text was given up, because it outgrew its share of the memory.
-  bool has_text() const { return frames_[top_].text_begin >= text_dropped_; }
+  bool has_text() const { return current_->text_begin >= text_dropped_; }
   std::string explain_lost_text() const;
   /// Of the current node, at its end.
   std::string_view text() const {
-    const Frame& frame = frames_[top_];
+    const Frame& frame = *current_;
     if (frame.event->word.type() == EventType::leaf) return frame.event->text_of(frame.event->values()[0]);
     return text_.view(frame.text_begin - text_dropped_);
   }
@@ -73,13 +78,13 @@ class OpenNodes {
   /// lives. `path_room` must come first, and says how much room that needs.
   std::size_t path_room() {
     if (encoded_ + 1 < top_) encode_ancestors();
-    learn_name(event(top_).name);
-    return frames_[top_ - 1].path_end + 2 * buffer::longest_varint;
+    learn_name(current_->event->name);
+    return current_[-1].path_end + 2 * buffer::longest_varint;
   }
   char* write_path(char* to, std::size_t skipped = 0) const {
     if (top_ == root_depth) return to;
-    return write_step(buffer::copy_bytes(to, {path_.data() + skipped, frames_[top_ - 1].path_end - skipped}),
-                      event(top_));
+    return write_step(buffer::copy_bytes(to, {path_.data() + skipped, current_[-1].path_end - skipped}),
+                      *current_->event);
   }
   /// Appends steps that a lane has written. The first has had those siblings before its chunk.
   void append_shifted(std::string_view steps, std::span<const SiblingCount> before, buffer::Bytes& out) const;
@@ -97,6 +102,7 @@ class OpenNodes {
   static constexpr std::size_t largest_kept_text = std::size_t{256} << 10;
 
   void reset_text() { text_.capacity() > largest_kept_text ? text_.release() : text_.clear(); }
+  void deepen();
   void drop_long_texts();
   void encode_ancestors();
   static plan::NodeKind kind_of(std::uint64_t step) {
@@ -109,6 +115,7 @@ class OpenNodes {
   }
 
   buffer::Vector<Frame> frames_;
+  Frame* current_ = frames_.data();
   Depth top_ = no_depth;
   Depth spine_ = no_depth;
   buffer::Arena pins_;

@@ -71,8 +71,7 @@ class Parking {
   }
   /// Whether the job has parked a context of that order or a later one.
   bool holds_since(plan::JobId job, std::uint64_t order) const {
-    return std::any_of(by_job_[job].begin(), by_job_[job].end(),
-                       [&](const Queue* q) { return q->latest >= order; });
+    return std::ranges::any_of(by_job_[job], [&](const Queue* q) { return q->latest >= order; });
   }
 
   auto& queues() { return pool_; }

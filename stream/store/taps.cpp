@@ -59,6 +59,17 @@ Taps::Taps(const plan::Program& program, OpenNodes& nodes, Parking& parking, buf
 }
 
 Store& Taps::open(TapState& tap, Depth depth) {
+  // Nearly always a record's scope takes over the store of the record before.
+  if (tap.free == nullptr || depth <= spine_ || !tap.open.empty() || tap.open.capacity() == 0)
+    return open_any(tap, depth);
+  Store& store = *std::exchange(tap.free, tap.free->next);
+  store.depth = depth;
+  tap.open.push_back(&store);
+  store.next = std::exchange(nodes_[depth].stores, &store);
+  return store;
+}
+
+[[gnu::noinline]] Store& Taps::open_any(TapState& tap, Depth depth) {
   const auto mode =
       tap.tap.keyed ? std::optional(tap.tap.watched ? Mode::prompt : Mode::deferred) : std::nullopt;
   Store& store = depth <= spine_       ? make_stand_in(tap)
@@ -154,12 +165,12 @@ void Taps::take_snapshot(TapState& snapshot) {
 }
 
 void Taps::close_scope() {
-  const std::uint64_t scope = nodes_.event(nodes_.top()).order;
-  for (Store*& first = nodes_[nodes_.top()].stores; first != nullptr;) {
+  const std::uint64_t scope = nodes_.current().event->order;
+  for (Store*& first = nodes_.current().stores; first != nullptr;) {
     Store& store = *std::exchange(first, first->next);
     TapState& tap = store.tap;
     const auto needs_it = [&](plan::JobId job) { return parking_.holds_since(job, scope); };
-    if (std::any_of(tap.tap.holders.begin(), tap.tap.holders.end(), needs_it)) move_to_archive(store, scope);
+    if (std::ranges::any_of(tap.tap.holders, needs_it)) move_to_archive(store, scope);
     assert(store.pending == 0 && store.open == 0 && !store.holds_items() && "no item is lost with its scope");
     assert(tap.open.back() == &store);
 
@@ -178,7 +189,7 @@ void Taps::close_scope() {
   }
 }
 
-void Taps::move_to_archive(Store& store, std::uint64_t scope) {
+[[gnu::noinline]] void Taps::move_to_archive(Store& store, std::uint64_t scope) {
   Store& archived = archive(store.tap);
   const auto archived_as = [&](std::string_view key) {
     keys_.clear();

@@ -170,6 +170,7 @@ class Taps {
   static void release_held(Store& store);
 
   Store& open(TapState& tap, Depth depth);
+  Store& open_any(TapState& tap, Depth depth);
   Store& make_stand_in(TapState& tap);
   void feed_each_key(Store& store, std::uint64_t scope, const TapItem& item, buffer::Arena& scratch);
   void hold(Store& store, std::uint64_t order, std::string_view key, const buffer::Group& group);

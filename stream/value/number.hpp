@@ -5,6 +5,7 @@
 #include <array>
 #include <cmath>
 #include <cstdint>
+#include <cstring>
 #include <limits>
 #include <string_view>
 
@@ -17,6 +18,19 @@ constexpr double not_a_number = std::numeric_limits<double>::quiet_NaN();
 
 /// `parse_number` without its shortcut.
 double parse_any_number(std::string_view text);
+
+/// All in one word: pairs, then fours, then the eight. Returns false if any is no digit.
+inline bool read_eight_digits(const char* text, std::int64_t& value) {
+  constexpr std::uint64_t ones = 0x0101010101010101;
+  std::uint64_t word = 0;
+  std::memcpy(&word, text, sizeof word);
+  word ^= '0' * ones;
+  if (((word | (word + 6 * ones)) & 0xF0 * ones) != 0) return false;
+  word = (word * 10 + (word >> 8)) & 0x00FF00FF00FF00FF;
+  word = (word * 100 + (word >> 16)) & 0x0000FFFF0000FFFF;
+  value = static_cast<std::int64_t>((word * 10'000 + (word >> 32)) & 0xFFFFFFFF);
+  return true;
+}
 
 /// The nearest double, or NaN unless the text is `-? digits (. digits)?` between white space.
 inline double parse_number(std::string_view text) {
@@ -31,6 +45,7 @@ inline double parse_number(std::string_view text) {
     for (; at != end && static_cast<unsigned char>(*at - '0') < 10; ++at) digits = digits * 10 + (*at - '0');
     return at == end;
   };
+  if (text.size() >= 8 && read_eight_digits(at, digits)) at += 8;
   if (read_digits()) return static_cast<double>(digits);
   const char* const fraction = at + 1;
   if (*at++ != '.' || at == end || !read_digits()) return parse_any_number(text);

@@ -14,7 +14,8 @@ class NodeCounter {
   /// Whose children are being counted.
   struct Parent {
     std::uint64_t order = 0;
-    std::size_t shadowed = 0;  // how many outer counts were put aside before its first child
+    std::uint32_t depth = 0;     // below the root, or the seam
+    std::uint32_t shadowed = 0;  // how many outer counts its children have put aside
   };
 
   /// How things stand, for another counter to go on from.
@@ -32,7 +33,7 @@ class NodeCounter {
     shadowed_.reserve(roomy);
   }
 
-  void start_root(std::size_t document) { parent_ = {root_order(document), shadowed_.size()}; }
+  void start_root(std::size_t document) { parent_ = {root_order(document)}; }
 
   void start_input() { input_order_ = last_order_; }
 
@@ -43,13 +44,12 @@ class NodeCounter {
     const NodeStart start = next(kind_counters + name.spelling, position);
     last_order_ += attributes;
     outer = parent_;
-    parent_ = {start.order, shadowed_.size()};
+    parent_ = {start.order, outer.depth + 1};
     return start;
   }
 
   [[gnu::always_inline]] void end_element(const Parent& outer) {
-    for (; shadowed_.size() > parent_.shadowed; shadowed_.pop_back())
-      counts_[shadowed_.back().first] = shadowed_.back().second;
+    if (parent_.shadowed != 0) restore_shadowed();
     parent_ = outer;
     text_.order = 0;
   }
@@ -76,7 +76,7 @@ class NodeCounter {
   void continue_from(const Seam& seam, std::uint64_t offset) {
     input_order_ = seam.input_order;
     last_order_ = order_at(offset);
-    parent_ = {seam.parent, 0};
+    parent_ = {seam.parent};
   }
   /// Those since then.
   std::vector<SiblingCount> take_children(const NameTable& names) {
@@ -87,7 +87,8 @@ class NodeCounter {
                           is_element ? &names.at(counter - kind_counters) : nullptr,
                           counts_[counter].children});
     }
-    end_element(parent_);
+    restore_shadowed();
+    text_.order = 0;
     return children;
   }
   /// Those that another counter has taken. Returns how many like them there were before.
@@ -113,6 +114,7 @@ class NodeCounter {
   struct Count {
     std::uint64_t parent = 0;
     std::uint64_t children = 0;
+    std::uint64_t depth = ~std::uint64_t{0};  // of the parent
   };
 
   /// An element's order follows from its offset, unless entities have made many nodes of few bytes. So it is
@@ -120,13 +122,14 @@ class NodeCounter {
   std::uint64_t order_at(std::uint64_t offset) const { return input_order_ + orders_per_byte * offset; }
 
   [[gnu::always_inline]] Count& count_of(std::size_t counter) {
-    if (counter >= counts_.size() || shadowed_.size() == shadowed_.capacity()) [[unlikely]] {
+    if (counter >= known_) [[unlikely]] {
       make_room(counter);
     }
     Count& count = counts_[counter];
     if (count.parent != parent_.order) {
-      shadowed_.emplace_back(counter, count);
-      count = {parent_.order, 0};
+      // A parent that was no shallower has ended. The outermost one's counts are listed for `take_children`.
+      if (count.depth < parent_.depth || parent_.depth == 0) shadow(counter);
+      count = {parent_.order, 0, parent_.depth};
     }
     return count;
   }
@@ -137,12 +140,21 @@ class NodeCounter {
   }
 
   [[gnu::noinline]] void make_room(std::size_t counter) {
-    counts_.resize(std::max(counts_.size(), counter + 1));
-    if (shadowed_.size() == shadowed_.capacity()) shadowed_.reserve(2 * shadowed_.size());
+    counts_.resize(counter + 1);
+    known_ = counts_.size();
+  }
+  [[gnu::noinline]] void shadow(std::size_t counter) {
+    shadowed_.emplace_back(counter, counts_[counter]);
+    ++parent_.shadowed;
+  }
+  [[gnu::noinline]] void restore_shadowed() {
+    for (; parent_.shadowed > 0; --parent_.shadowed, shadowed_.pop_back())
+      counts_[shadowed_.back().first] = shadowed_.back().second;
   }
 
   buffer::Vector<Count> counts_;                            // by kind, and then by spelling
   buffer::Vector<std::pair<std::size_t, Count>> shadowed_;  // of outer parents, to put back
+  std::size_t known_ = 0;                                   // the size of `counts_`
   std::uint64_t last_order_;
   std::uint64_t input_order_ = 0;
   Parent parent_;
