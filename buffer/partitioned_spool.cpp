@@ -17,7 +17,7 @@ constexpr std::size_t largest_stage = std::size_t{512} << 10;
 constexpr std::size_t largest_kept_stage = 4096;
 constexpr std::size_t longest_loose_parcel = 2048;
 constexpr std::size_t largest_slab = std::size_t{2} << 20;  // one huge page
-constexpr int packing_level = -1;
+constexpr int packing_level = -3;                           // on keys, nearly as small as -1
 
 /// memcpy, without a call for the sizes that most records have.
 char* copy_record(char* to, std::string_view record) {

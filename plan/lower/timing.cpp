@@ -4,7 +4,9 @@
 #include "plan/lower/timing.hpp"
 
 #include <map>
+#include <optional>
 #include <set>
+
 #include "plan/term/terms.hpp"
 
 namespace xcsl::plan {
@@ -34,20 +36,36 @@ bool is_of_own_node(TermRef read) {
   return scope->op == Op::node && scope->var == job_node && scope->levels() == 0;
 }
 
+/// The value that a peek at an index can give that side's inequality, if it has one.
+std::optional<FailsIf> decided_by_peek(TermRef term, std::size_t side) {
+  const TermRef read = bounded_read(term, side);
+  if (read == nullptr || !is_keyed(read) || is_of_own_node(read)) return std::nullopt;
+  // A count may pass any bound. An extreme decides only in favour of the comparison.
+  const bool decides_false =
+      read->as<Field>() == Field::count && is_upper_bound(term->as<Comparison>()) == (side == 0);
+  return decides_false ? FailsIf::is_false : FailsIf::is_true;
+}
+
+/// Whether the condition has the failing value only once an index is final, as `not($parent) or $parent/@kind
+/// = 1`.
+bool fails_only_late(TermRef term, FailsIf fails) {
+  if (fails == FailsIf::either) return false;
+  if (term->op == Op::logical_not) return fails_only_late(term->args[0], opposite(fails));
+  if (term->op == (fails == FailsIf::is_false ? Op::logical_or : Op::logical_and))
+    return std::ranges::any_of(term->args, [&](TermRef part) { return fails_only_late(part, fails); });
+  return decided_by_peek(term, 0) == opposite(fails) && bounded_read(term, 0)->timing == Timing::closed;
+}
+
 /// Finds out whether a peek at an index can show a violation, as in `count(//@id[. = current()]) <= 1`.
 class EarlyFailure {
  public:
   bool is_in(TermRef term, FailsIf fails) {
-    if (term == nullptr || !seen_.emplace(term, fails).second) return false;
+    if (term == nullptr || !seen_.emplace(term, fails).second || fails_only_late(term, fails)) return false;
     if (term->op == Op::read && term->timing == Timing::early && is_keyed(term) && !is_of_own_node(term))
       return true;
     for (std::size_t side = 0; side < 2; ++side) {
-      const TermRef read = bounded_read(term, side);
-      if (read == nullptr || !is_keyed(read) || is_of_own_node(read)) continue;
-      // A count may pass any bound. An extreme decides only in favour of the comparison.
-      const bool decides_false =
-          read->as<Field>() == Field::count && is_upper_bound(term->as<Comparison>()) == (side == 0);
-      if (fails != (decides_false ? FailsIf::is_true : FailsIf::is_false)) return true;
+      if (const auto decided = decided_by_peek(term, side); decided && fails != opposite(*decided))
+        return true;
     }
     for (std::size_t index = 0; index < term->args.size(); ++index) {
       if (is_in(term->args[index], of_argument(term, index, fails))) return true;
