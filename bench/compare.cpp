@@ -10,6 +10,7 @@
 
 #include "chart.hpp"
 #include "invoice.hpp"
+#include "serial_share.hpp"
 
 namespace xcsl::bench {
 namespace {
@@ -98,6 +99,21 @@ void against_other_tools(double megabytes) {
   std::ofstream("tools.svg") << chart(groups);
 }
 
+/// The last column is Amdahl's law, and no measurement.
+void on_more_cores(double megabytes) {
+  constexpr unsigned many = 16;
+  Table table("cores", {"Dump", "One thread", "Two threads", "Ratio", "Serial at 16", "Bound on 16 cores"});
+  for (const Workload& workload : workloads()) {
+    const DumpFile dump(workload.name, megabytes);
+    const Cost one = validate(workload.rules(), "--threads 1 " + dump.path, dump.faults);
+    const Cost two = validate(workload.rules(), "--threads 2 " + dump.path, dump.faults);
+    const double serial = serial_share(workload.rules(), dump.path, dump.faults, many);
+    table.row({fmt::format("{}, {:.0f} MB", workload.name, dump.megabytes()), cell(one), cell(two),
+               ratio(two, one.seconds), fmt::format("{:.1f}%", 100 * serial),
+               fmt::format("{:.0f} times", 1 / (serial + (1 - serial) / many))});
+  }
+}
+
 void against_decoders(double megabytes) {
   struct Codec {
     std::string name;
@@ -106,7 +122,7 @@ void against_decoders(double megabytes) {
   };
   const std::array<Codec, 5> codecs{{{"gzip", "gzip", "gzip -dc"},
                                      {"bzip2", "bzip2", "bzip2 -dc"},
-                                     {"xz", "xz -2", "xz -dc"},
+                                     {"xz in blocks", "xz -2 -T2", "xz -T1 -dc"},
                                      {"zstd", "zstd -q", "zstd -dc"},
                                      {"UTF-16", "iconv -f UTF-8 -t UTF-16", "iconv -f UTF-16 -t UTF-8"}}};
   const DumpFile dump("posts", megabytes);
@@ -190,12 +206,16 @@ void against_schema_validators(double megabytes) {
 }
 
 void run_parts(const std::vector<std::string>& arguments) {
-  const std::map<std::string, void (*)(double)> parts{
-      {"tools", against_other_tools},         {"formats", against_decoders},
-      {"lookup", lookup_in_a_large_document}, {"schematron", schematron_against_xcsl},
-      {"invoice", invoice_against_saxon},     {"schemas", against_schema_validators}};
+  const std::map<std::string, void (*)(double)> parts{{"tools", against_other_tools},
+                                                      {"formats", against_decoders},
+                                                      {"lookup", lookup_in_a_large_document},
+                                                      {"schematron", schematron_against_xcsl},
+                                                      {"invoice", invoice_against_saxon},
+                                                      {"schemas", against_schema_validators},
+                                                      {"cores", on_more_cores}};
   if (arguments.size() != 2 || !parts.contains(arguments[0])) {
-    throw std::invalid_argument("usage: compare tools|formats|lookup|schematron|invoice|schemas MEGABYTES");
+    throw std::invalid_argument(
+        "usage: compare tools|cores|formats|lookup|schematron|invoice|schemas MEGABYTES");
   }
   parts.at(arguments[0])(std::stod(arguments[1]));
 }

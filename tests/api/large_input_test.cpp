@@ -1,4 +1,4 @@
-// What only a large input reaches: prefetching, filtering on two threads, and spilling under a real cap.
+// What only a large input reaches: chunks and partitions of their real sizes, and spilling under a real cap.
 
 #include <gtest/gtest.h>
 

@@ -3,8 +3,9 @@
 #include <filesystem>
 #include <map>
 #include <random>
+#include <set>
 
-#include "buffer/index.hpp"
+#include "buffer/partition_join.hpp"
 #include "buffer/sorter.hpp"
 #include "support/scratch_folder.hpp"
 
@@ -141,6 +142,94 @@ TEST_F(Buffers, ASpilledIndexAnswersInOrderEvenForAKeyLargerThanMemory) {
     ++ticket;
   }
   EXPECT_EQ(ticket, keys.size());
+}
+
+TEST_F(Buffers, APartitionKeepsItsOrderAndItsBasesThroughParcelsAndSpills) {
+  using Records = std::vector<std::pair<std::uint64_t, std::string>>;
+  Workers workers(3);
+  PartitionedSpool whole(file);
+  std::map<std::size_t, Records> expected;
+  for (std::uint64_t base = 1; base <= 40; ++base) {
+    PartitionedSpool part(file);
+    part.set_base(base * 1000);
+    for (int i = 0; i < 200; ++i) {
+      const std::size_t partition = random() % 3 * 100;
+      part.add(partition,
+               expected[partition].emplace_back(base * 1000, random_bytes(i == 7 ? 9000 : 70)).second);
+    }
+    whole.append(part.take());
+    if (base % 9 == 0) whole.spill(workers);
+  }
+  ASSERT_TRUE(whole.has_spilled());
+  PartitionedSpool::Reader reader(budget);
+  for (std::size_t partition = 0; partition < partition_count; ++partition) {
+    Records found;
+    reader.records(whole, partition,
+                   [&](std::uint64_t base, std::string_view record) { found.emplace_back(base, record); });
+    EXPECT_TRUE(found == expected[partition]) << partition;
+    EXPECT_EQ(whole.has_any(partition), !found.empty());
+  }
+}
+
+TEST_F(Buffers, AJoinGivesEachProbeItsWholeGroupInAnyMemory) {
+  const Aggregate counts;
+  Workers workers(1);
+  IndexSpace space{file, workers};
+  Index index(space, counts, Index::Mode::log_only);
+  PartitionedSpool probes(file);
+  std::map<std::string, std::uint64_t> expected;
+  for (int i = 0; i < 5000; ++i) {
+    const std::string key = std::to_string(random() % 4000);
+    index.add(key, {.count = 1});
+    ++expected[key];
+    const std::string probe = std::to_string(i);
+    probes.add(partition_of(index.hasher()(probe)), probe);
+    expected.try_emplace(probe, 0);
+  }
+  index.spill();
+  probes.seal();
+  const std::array indexes{&index};
+  const std::array<const PartitionedSpool*, 1> spools{&probes};
+  for (const std::size_t memory : {std::size_t{600}, budget.limit()}) {
+    PartitionJoin join(
+        file, indexes, spools, [](std::size_t, std::string_view key) { return key; }, memory);
+    std::map<std::string, std::uint64_t> found;
+    const std::uint64_t written = file.bytes_written();
+    for (std::size_t partition = 0; partition < partition_count; ++partition) {
+      join.run(partition, [&](std::size_t, std::uint64_t, std::string_view keys) {
+        ASSERT_NE(join.table(0), nullptr);
+        for (ByteReader in(keys); !in.done();) {
+          const std::string key(in.sized());
+          EXPECT_TRUE(found.emplace(key, join.table(0)->find(key).count_or_zero()).second) << key;
+        }
+      });
+    }
+    EXPECT_TRUE(found == expected) << memory;
+    EXPECT_EQ(file.bytes_written() > written, memory < budget.limit()) << "only what is too large is split";
+  }
+}
+
+TEST(Workers, RunEachStepOnceAndNoTwoInOneSlot) {
+  Workers workers(4);
+  std::array<std::vector<std::size_t>, 3> by_slot;
+  workers.for_each(1000, by_slot.size(),
+                   [&](std::size_t index, unsigned slot) { by_slot.at(slot).push_back(index); });
+  std::multiset<std::size_t> all;
+  for (const std::vector<std::size_t>& indexes : by_slot) all.insert(indexes.begin(), indexes.end());
+  EXPECT_EQ(all.size(), 1000U);
+  for (std::size_t index = 0; index < all.size(); ++index) EXPECT_EQ(all.count(index), 1U);
+}
+
+TEST(Workers, PassOnWhatAStepThrowsAndGoOnWorking) {
+  Workers workers(3);
+  const auto fail_once = [](std::size_t index, unsigned) {
+    if (index == 50) throw std::range_error("step 50");
+  };
+  EXPECT_THROW(workers.for_each(100, 3, fail_once), std::range_error);
+  std::atomic<int> done = 0;
+  for (int task = 0; task < 20; ++task) workers.post([&](unsigned) { ++done; });
+  workers.drain();
+  EXPECT_EQ(done, 20);
 }
 
 }  // namespace

@@ -24,11 +24,11 @@ constexpr std::array<std::string_view, 8> decoys{
 
 /// A chunk takes only names that have occurred before, so the root's content comes several times, with other
 /// keys.
-std::string lengthened(const std::string& document, std::mt19937_64& random) {
+std::string lengthened(const std::string& document, std::mt19937_64& random, int rounds) {
   const std::size_t begin = document.find('>', document.find("<r ")) + 1;
   const std::size_t end = document.rfind("</r>");
   std::string longer = document.substr(0, end);
-  for (int round = 0; round < 8; ++round) {
+  for (int round = 0; round < rounds; ++round) {
     if (random() % 4 == 0) longer += decoys.at(random() % decoys.size());
     std::string content = document.substr(begin, end - begin);
     for (char& byte : content)
@@ -75,7 +75,7 @@ TEST_P(ChunkedRun, SaysWhatARunInOrderSays) {
     std::vector<std::string> paths;
     for (const std::string& input : tried.inputs)
       paths.push_back(tried.folder.write(fmt::format("input{}.xml", paths.size()),
-                                         inputs.emplace_back(lengthened(input, random))));
+                                         inputs.emplace_back(lengthened(input, random, 8))));
     const plan::Plan plan = streamed_part(tried);
     const Said expected = run_on_files(plan, {.chunk_size = 0}, paths);
     std::string fault;
@@ -92,9 +92,9 @@ TEST_P(ChunkedRun, ReportsTheFirstErrorAndAllBeforeIt) {
   check_property(GetParam(), 10, [&](const Case& tried) {
     constexpr std::array<std::string_view, 6> flaws{"&", "<", "</z>", "\xFF", "]]>", "<u:a/>"};
     std::mt19937_64 random(tried.seed);
-    std::string input = lengthened(tried.inputs[0], random);
+    std::string input = lengthened(tried.inputs[0], random, 30);
     for (int count = 0; count < 2; ++count)
-      input.insert(input.size() - 1 - random() % (input.size() / 2), flaws.at(random() % flaws.size()));
+      input.insert(input.size() - 1 - random() % (input.size() / 3), flaws.at(random() % flaws.size()));
     const std::vector paths{tried.folder.write("input.xml", input)};
     const plan::Plan plan = streamed_part(tried);
     // The excerpt under an error ends where the reading had got to.
