@@ -2,9 +2,9 @@
 // another hash function. One key whose rows alone do not fit is set apart, and answered with the spool that
 // holds them. All I/O is sequential within blocks, and memory is one table plus a block for each partition.
 
+#include <array>
 #include <deque>
 
-#include <array>
 #include "buffer/index.hpp"
 
 namespace xcsl::buffer {

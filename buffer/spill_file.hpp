@@ -2,11 +2,11 @@
 
 #include <cstdint>
 #include <functional>
+#include <mutex>
 #include <stdexcept>
 #include <string>
 #include <string_view>
 
-#include <mutex>
 #include "buffer/bytes.hpp"
 
 namespace xcsl::buffer {

@@ -1,6 +1,7 @@
 #include "stream/run/job_runner.hpp"
 
 #include <cmath>
+
 #include "stream/common/finding_codec.hpp"
 
 namespace xcsl::stream {

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <limits>
+
 #include "stream/common/node_path.hpp"
 
 namespace xcsl::stream {

@@ -2,7 +2,9 @@
 
 #include <re2/re2.h>
 
+#include <map>
 #include <mutex>
+#include <tuple>
 
 #include "stream/value/ascii_automaton.hpp"
 #include "stream/value/text.hpp"
@@ -51,6 +53,20 @@ Matcher::Matcher(std::string_view pattern, std::string_view flags, plan::RegexDi
 Matcher::Matcher(Matcher&& other) noexcept = default;
 Matcher& Matcher::operator=(Matcher&& other) noexcept = default;
 Matcher::~Matcher() = default;
+
+std::shared_ptr<const Matcher> Matcher::shared(std::string_view pattern, std::string_view flags,
+                                               plan::RegexDialect dialect) {
+  static std::mutex mutex;
+  static std::map<std::tuple<std::string, std::string, plan::RegexDialect>, std::weak_ptr<const Matcher>>
+      in_use;
+  const auto key = std::tuple(std::string(pattern), std::string(flags), dialect);
+  const std::lock_guard lock(mutex);
+  if (auto matcher = in_use[key].lock()) return matcher;
+  std::erase_if(in_use, [](const auto& entry) { return entry.second.expired(); });
+  auto matcher = std::make_shared<const Matcher>(pattern, flags, dialect);
+  in_use[key] = matcher;
+  return matcher;
+}
 
 bool Matcher::matches(std::string_view text) const {
   if (engines_->length) {

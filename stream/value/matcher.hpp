@@ -17,6 +17,10 @@ class Matcher {
   Matcher& operator=(Matcher&& other) noexcept;
   ~Matcher();
 
+  /// The one for this pattern that is in use, or a new one. So 64 lanes do not hold 64 copies of `\p{L}+`.
+  static std::shared_ptr<const Matcher> shared(std::string_view pattern, std::string_view flags,
+                                               plan::RegexDialect dialect = plan::RegexDialect::xpath);
+
   /// Whether the pattern matches anywhere in the text.
   bool matches(std::string_view text) const;
 

@@ -118,18 +118,18 @@ void expand(std::string_view rest, const Search& search, bool is_xpath, buffer::
 const Matcher& Patterns::find(const Pattern& pattern) {
   for (const Entry& entry : entries_) {
     if (entry.text == pattern.text && entry.flags == pattern.flags && entry.dialect == pattern.dialect) {
-      return entry.matcher;
+      return *entry.matcher;
     }
   }
   try {
-    Matcher matcher(pattern.text, pattern.flags, pattern.dialect);
-    memory_ += memory_of(matcher);
+    auto matcher = Matcher::shared(pattern.text, pattern.flags, pattern.dialect);
+    memory_ += memory_of(*matcher);
     for (; memory_ > cache_memory && !entries_.empty(); entries_.pop_back()) {
-      memory_ -= memory_of(entries_.back().matcher);
+      memory_ -= memory_of(*entries_.back().matcher);
     }
     entries_.push_front(
         {std::string(pattern.text), std::string(pattern.flags), pattern.dialect, std::move(matcher)});
-    return entries_.front().matcher;
+    return *entries_.front().matcher;
   } catch (const plan::RegexError& error) {
     refuse(pattern, "FORX0002", error.what());
   }

@@ -50,7 +50,7 @@ class Patterns {
     std::string text;
     std::string flags;
     plan::RegexDialect dialect;
-    Matcher matcher;
+    std::shared_ptr<const Matcher> matcher;
   };
 
   const Matcher& find(const Pattern& pattern);

@@ -115,5 +115,14 @@ TEST(Regex, TheAsciiAutomatonAgreesWithRe2) {
   }
 }
 
+TEST(Matcher, IsSharedOnlyWhileInUseAndWithTheSameFlags) {
+  auto first = Matcher::shared("a+", "");
+  EXPECT_EQ(first, Matcher::shared("a+", ""));
+  EXPECT_TRUE(Matcher::shared("a+", "i")->matches("A"));
+  EXPECT_FALSE(Matcher::shared("a+", "", plan::RegexDialect::schema)->matches("ab"));
+  const std::weak_ptr<const Matcher> watched = std::exchange(first, nullptr);
+  EXPECT_TRUE(watched.expired());
+}
+
 }  // namespace
 }  // namespace xcsl::stream

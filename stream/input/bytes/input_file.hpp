@@ -2,11 +2,11 @@
 
 #include <chrono>
 #include <cstddef>
+#include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 
-#include <optional>
-#include <span>
 #include "buffer/bytes.hpp"
 
 namespace xcsl::stream::input {
