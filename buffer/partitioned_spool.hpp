@@ -46,7 +46,7 @@ class PartitionedSpool {
   explicit PartitionedSpool(SpillFile& file);
   PartitionedSpool(PartitionedSpool&& other) noexcept : PartitionedSpool(*other.file_) { swap(other); }
   PartitionedSpool& operator=(PartitionedSpool&&) = delete;
-  ~PartitionedSpool() { clear(); }
+  ~PartitionedSpool() { drop_runs(); }
 
   /// Adds the record that `write` puts at the address that it is given, returning its end. It may use `room`
   /// bytes.

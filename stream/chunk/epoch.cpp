@@ -44,7 +44,10 @@ std::unique_ptr<Epoch> Epoch::begin(const Stages& stages, input::DocumentParser&
   const ChunkSizes& sizes = stages.sizes;
   if (stages.input_budget.available() < sizes.borrowed + 2 * sizes.text) return nullptr;
   std::optional<GrammarSink::Seam> grammars;
-  if (stages.grammars != nullptr && !(grammars = stages.grammars->reach_seam())) return nullptr;
+  if (stages.grammars != nullptr) {
+    grammars = stages.grammars->reach_seam();
+    if (!grammars) return nullptr;
+  }
   const Projector::Seam projector = stages.projector.reach_seam();
   if (stages.engine_budget.available() < 2 * sizes.slabs) return nullptr;
 

@@ -66,11 +66,12 @@ class ClosureCompiler::TapReader {
     if (keys_.code() == nullptr)
       return store->cell.count > 0 ? finish(store->cell.group()) : finish(tap_.empty);
     const bool is_peek = finality != Finality::reached;
+    if (keys_may_block_ || e.blocked != no_depth || (is_peek && !e.may_peek)) return of((*this)(e));
     const buffer::GroupTable* joined = nullptr;
-    if (keys_may_block_ || e.blocked != no_depth ||
-        (is_peek ? !e.may_peek
-                 : store->index->is_behind() && (joined = e.joined_table(*store->index)) == nullptr))
-      return of((*this)(e));
+    if (!is_peek && store->index->is_behind()) {
+      joined = e.joined_table(*store->index);
+      if (joined == nullptr) return of((*this)(e));
+    }
 
     const std::string_view keys = keys_(e);
     if (keys.empty()) {

@@ -73,9 +73,10 @@ TEST_P(ChunkedRun, SaysWhatARunInOrderSays) {
     std::mt19937_64 random(tried.seed);
     std::vector<std::string> inputs;
     std::vector<std::string> paths;
-    for (const std::string& input : tried.inputs)
-      paths.push_back(tried.folder.write(fmt::format("input{}.xml", paths.size()),
-                                         inputs.emplace_back(lengthened(input, random, 8))));
+    for (const std::string& input : tried.inputs) {
+      inputs.push_back(lengthened(input, random, 8));
+      paths.push_back(tried.folder.write(fmt::format("input{}.xml", paths.size()), inputs.back()));
+    }
     const plan::Plan plan = streamed_part(tried);
     const Said expected = run_on_files(plan, {.chunk_size = 0}, paths);
     std::string fault;
