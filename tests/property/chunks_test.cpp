@@ -7,6 +7,7 @@
 
 #include "property/trial.hpp"
 #include "support/chunked_run.hpp"
+#include "support/setting.hpp"
 
 namespace xcsl::tests {
 namespace {
@@ -40,7 +41,10 @@ std::string lengthened(const std::string& document, std::mt19937_64& random, int
 
 class ChunkedRun : public testing::TestWithParam<Language> {
  protected:
-  void TearDown() override { EXPECT_GT(in_chunks_, in_all_ / 8) << "too little was read in chunks"; }
+  void TearDown() override {
+    if (!has_many_cases()) return;
+    EXPECT_GT(in_chunks_, in_all_ / 8) << "too little was read in chunks";
+  }
 
   /// Without the rules that need a tree, as those keep a pass from being split.
   static plan::Plan streamed_part(const Case& tried) {

@@ -111,6 +111,7 @@ TEST(Schemas, SayTheSameInChunks) {
     in_chunks += said.bytes_in_chunks;
     in_all += document.size();
   }
+  if (!has_many_cases()) return;
   EXPECT_GT(in_chunks, in_all / 8);
 }
 

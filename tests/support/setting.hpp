@@ -12,4 +12,7 @@ inline std::uint64_t setting(const char* name, std::uint64_t otherwise) {
   return value != nullptr ? std::stoull(value) : otherwise;
 }
 
+/// Whether a property may be held to what its cases covered. A handful, as under a sanitizer, vary too much.
+inline bool has_many_cases() { return setting("XCSL_CASES", 20) >= 20; }
+
 }  // namespace xcsl::tests
