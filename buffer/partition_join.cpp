@@ -5,6 +5,7 @@ namespace {
 
 constexpr std::size_t parts_per_split = 16;
 constexpr unsigned deepest_split = 8;
+constexpr std::uint64_t items_per_probe_worth_a_filter = 4;
 
 }  // namespace
 
@@ -16,8 +17,17 @@ PartitionJoin::PartitionJoin(SpillFile& file, std::span<Index* const> indexes,
       probes_(probes),
       key_of_(std::move(key_of)),
       table_limit_(memory / 2 / std::max<std::size_t>(indexes.size(), 1)),
-      reader_(file.budget()) {
-  for (const Index* index : indexes) tables_.emplace_back(file.budget(), index->aggregate());
+      reader_(file.budget()),
+      filtered_(file.budget()) {
+  std::uint64_t most_items = 0;
+  for (const Index* index : indexes) {
+    tables_.emplace_back(file.budget(), index->aggregate());
+    most_items = std::max(most_items, index->log().count());
+  }
+  std::uint64_t probe_count = 0;
+  for (const PartitionedSpool* spool : probes) probe_count += spool->count();
+  if (most_items > items_per_probe_worth_a_filter * probe_count)
+    filter_.emplace(file.budget(), probe_count / partition_count, memory / 16);
 }
 
 void PartitionJoin::run(std::size_t partition, const Visitor& visit) {
@@ -27,7 +37,33 @@ void PartitionJoin::run(std::size_t partition, const Visitor& visit) {
         visit_slice);
   };
   const auto is_empty = [&](const PartitionedSpool* probes) { return !probes->has_any(partition); };
-  if (!std::ranges::all_of(probes_, is_empty)) join(source, 1, visit);
+  if (std::ranges::all_of(probes_, is_empty)) return;
+  const Source needed = filter_ ? filtered(source, *filter_) : source;
+  const std::size_t weight = splits_at_once_ ? split(needed, 1, visit) : join(needed, 1, visit);
+  splits_at_once_ = weight > table_limit_;
+}
+
+PartitionJoin::Source PartitionJoin::filtered(const Source& source, KeyFilter& filter) {
+  filter.clear();
+  for (std::size_t spool = 0; spool < probes_.size(); ++spool) {
+    source(indexes_.size() + spool, [&](std::uint64_t, std::string_view records) {
+      for (ByteReader in(records); !in.done();) filter.add(key_of_(spool, in.sized()));
+      return true;
+    });
+  }
+  return [this, &source, &filter](std::size_t number, const auto& visit_slice) {
+    if (number >= indexes_.size()) return source(number, visit_slice);
+    return source(number, [&](std::uint64_t base, std::string_view items) {
+      // A slice that is larger than a block has a key with many rows, which is better not copied.
+      if (items.size() > 4 * file_.block_size()) return visit_slice(base, items);
+      filtered_.clear();
+      for (ByteReader in(items); !in.done();) {
+        const std::string_view item = in.sized();
+        if (filter.may_hold(ByteReader(item).sized())) filtered_.put_sized(item);
+      }
+      return visit_slice(base, filtered_.view());
+    });
+  };
 }
 
 bool PartitionJoin::build(const Source& source) {
@@ -44,7 +80,7 @@ bool PartitionJoin::build(const Source& source) {
   return true;
 }
 
-void PartitionJoin::join(const Source& source, unsigned level, const Visitor& visit) {
+std::size_t PartitionJoin::join(const Source& source, unsigned level, const Visitor& visit) {
   has_tables_ = build(source);
   if (!has_tables_ && !has_hot_key_ && level < deepest_split) return split(source, level, visit);
   for (std::size_t spool = 0; spool < probes_.size(); ++spool) {
@@ -53,10 +89,13 @@ void PartitionJoin::join(const Source& source, unsigned level, const Visitor& vi
       return true;
     });
   }
+  std::size_t weight = 0;
+  for (const GroupTable& table : tables_) weight = std::max(weight, table.weight());
+  return weight;
 }
 
 /// A part has a spool for each source, in which each record is a slice of its own.
-void PartitionJoin::split(const Source& source, unsigned level, const Visitor& visit) {
+std::size_t PartitionJoin::split(const Source& source, unsigned level, const Visitor& visit) {
   const std::size_t sources = indexes_.size() + probes_.size();
   const KeyHasher hash(level);
   Vector<Spool> parts(file_.budget());
@@ -79,6 +118,7 @@ void PartitionJoin::split(const Source& source, unsigned level, const Visitor& v
     });
     for (Spool& part : own) part.spill();
   }
+  std::size_t weight = 0;
   for (std::size_t part = 0; part < parts_per_split; ++part) {
     const Source of_part = [&](std::size_t number, const auto& visit_slice) {
       Spool::Reader reader(parts[number * parts_per_split + part]);
@@ -92,8 +132,9 @@ void PartitionJoin::split(const Source& source, unsigned level, const Visitor& v
     bool is_probed = false;
     for (std::size_t number = indexes_.size(); number < sources; ++number)
       is_probed |= !parts[number * parts_per_split + part].empty();
-    if (is_probed) join(of_part, level + 1, visit);
+    if (is_probed) weight += join(of_part, level + 1, visit);
   }
+  return weight;
 }
 
 }  // namespace xcsl::buffer

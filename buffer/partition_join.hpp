@@ -1,9 +1,11 @@
 #pragma once
 
 #include <deque>
+#include <optional>
 #include <span>
 
 #include "buffer/index.hpp"
+#include "buffer/key_filter.hpp"
 
 namespace xcsl::buffer {
 
@@ -29,9 +31,12 @@ class PartitionJoin {
   /// Visits the slices of a log, or with a number beyond the logs those of probes.
   using Source = std::function<bool(std::size_t number, const PartitionedSpool::Reader::SliceVisitor& visit)>;
 
-  void join(const Source& source, unsigned level, const Visitor& visit);
+  /// Leaves out most items that no probe asks for.
+  Source filtered(const Source& source, KeyFilter& filter);
+  /// Returns the weight of the tables, of all parts together if it had to split.
+  std::size_t join(const Source& source, unsigned level, const Visitor& visit);
   bool build(const Source& source);
-  void split(const Source& source, unsigned level, const Visitor& visit);
+  std::size_t split(const Source& source, unsigned level, const Visitor& visit);
 
   SpillFile& file_;
   std::span<Index* const> indexes_;
@@ -40,6 +45,9 @@ class PartitionJoin {
   std::size_t table_limit_;
   PartitionedSpool::Reader reader_;
   std::deque<GroupTable> tables_;
+  std::optional<KeyFilter> filter_;  // if the probes are few beside the items
+  Bytes filtered_;
+  bool splits_at_once_ = false;  // as partitions are much alike, and the last was too large
   bool has_tables_ = false;
   bool has_hot_key_ = false;
 };

@@ -209,6 +209,38 @@ TEST_F(Buffers, AJoinGivesEachProbeItsWholeGroupInAnyMemory) {
   }
 }
 
+TEST_F(Buffers, AJoinWithFewProbesLeavesOutWhatTheyDoNotAskFor) {
+  const Aggregate counts;
+  Workers workers(1);
+  IndexSpace space{file, workers};
+  Index index(space, counts, Index::Mode::log_only);
+  PartitionedSpool probes(file);
+  for (int i = 0; i < 8000; ++i) index.add(std::to_string(i / 2), {.count = 1});
+  for (int i = 0; i < 5000; i += 10) {
+    const std::string probe = std::to_string(i);
+    probes.add(partition_of(index.hasher()(probe)), probe);
+  }
+  index.spill();
+  probes.seal();
+  const std::array indexes{&index};
+  const std::array<const PartitionedSpool*, 1> spools{&probes};
+  PartitionJoin join(
+      file, indexes, spools, [](std::size_t, std::string_view key) { return key; }, budget.limit());
+  std::size_t answered = 0;
+  std::size_t built = 0;
+  for (std::size_t partition = 0; partition < partition_count; ++partition) {
+    join.run(partition, [&](std::size_t, std::uint64_t, std::string_view keys) {
+      built += join.table(0)->size();
+      for (ByteReader in(keys); !in.done(); ++answered) {
+        const std::string key(in.sized());
+        EXPECT_EQ(join.table(0)->find(key).count_or_zero(), std::stoi(key) < 4000 ? 2U : 0U) << key;
+      }
+    });
+  }
+  EXPECT_EQ(answered, 500U);
+  EXPECT_LT(built, 1000U);
+}
+
 TEST(Workers, RunEachStepOnceAndNoTwoInOneSlot) {
   Workers workers(4);
   std::array<std::vector<std::size_t>, 3> by_slot;
