@@ -99,18 +99,19 @@ void against_other_tools(double megabytes) {
   std::ofstream("tools.svg") << chart(groups);
 }
 
+constexpr unsigned many_threads = 16;
+
 /// The last column is Amdahl's law, and no measurement.
 void on_more_cores(double megabytes) {
-  constexpr unsigned many = 16;
   Table table("cores", {"Dump", "One thread", "Two threads", "Ratio", "Serial at 16", "Bound on 16 cores"});
   for (const Workload& workload : workloads()) {
     const DumpFile dump(workload.name, megabytes);
     const Cost one = validate(workload.rules(), "--threads 1 " + dump.path, dump.faults);
     const Cost two = validate(workload.rules(), "--threads 2 " + dump.path, dump.faults);
-    const double serial = serial_share(workload.rules(), dump.path, dump.faults, many);
+    const double serial = serial_share(workload.rules(), dump.path, dump.faults, many_threads);
     table.row({fmt::format("{}, {:.0f} MB", workload.name, dump.megabytes()), cell(one), cell(two),
                ratio(two, one.seconds), fmt::format("{:.1f}%", 100 * serial),
-               fmt::format("{:.0f} times", 1 / (serial + (1 - serial) / many))});
+               fmt::format("{:.0f} times", 1 / (serial + (1 - serial) / many_threads))});
   }
 }
 
@@ -213,9 +214,13 @@ void run_parts(const std::vector<std::string>& arguments) {
                                                       {"invoice", invoice_against_saxon},
                                                       {"schemas", against_schema_validators},
                                                       {"cores", on_more_cores}};
+  if (arguments.size() == 3 && arguments[0] == "serial")
+    return fmt::print("{:.1f}%\n",
+                      100 * serial_share(arguments[1], arguments[2], std::nullopt, many_threads));
   if (arguments.size() != 2 || !parts.contains(arguments[0])) {
     throw std::invalid_argument(
-        "usage: compare tools|cores|formats|lookup|schematron|invoice|schemas MEGABYTES");
+        "usage: compare tools|cores|formats|lookup|schematron|invoice|schemas MEGABYTES\n"
+        "       compare serial RULES DUMP");
   }
   parts.at(arguments[0])(std::stod(arguments[1]));
 }

@@ -12,7 +12,7 @@
 
 namespace xcsl::bench {
 
-double serial_share(const std::string& rules, const std::string& dump, const Counts& faults,
+double serial_share(const std::string& rules, const std::string& dump, std::optional<Counts> faults,
                     unsigned threads) {
   const auto load = [](const std::string& path) {
     return stream::load_text_file(path, [](std::string_view) {});
@@ -30,6 +30,7 @@ double serial_share(const std::string& rules, const std::string& dump, const Cou
       pass.finish();
     }
     const double nanoseconds = static_cast<double>(std::clock() - start) * 1e9 / CLOCKS_PER_SEC;
+    if (!faults) faults = found;
     if (found != faults) throw std::runtime_error("wrong answer on " + dump);
     share = 1 - static_cast<double>(monitor.parallel_nanoseconds) / nanoseconds;
   }
