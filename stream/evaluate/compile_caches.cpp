@@ -74,7 +74,9 @@ const Code* ClosureCompiler::once_per_node(TermRef term, const Code* code) {
       std::array<char, 40> bytes{};  // a longer text is computed again
     };
     return make([code, known = std::make_shared<Known>()](Evaluation& e) -> T {
-      if (known->order == e.event->order && (e.may_peek || !known->has_peeked)) {
+      // After an error a builtin gives nothing, and that must not depend on which jobs have run on this
+      // thread.
+      if (known->order == e.event->order && (e.may_peek || !known->has_peeked) && !e.problem.is_error()) {
         e.has_peeked |= known->has_peeked;
         return known->value;
       }

@@ -131,8 +131,8 @@ class ClosureCompiler::TapReader {
     if (is_early && store == nullptr && keys_may_be_none_ && keys_(e).empty()) return tap_.empty;
     e.has_peeked |= is_early && store != nullptr;
     Group group = tap_.empty;
-    if (store != nullptr) e.problem.add(store->problem.bytes());
     if (store != nullptr && keys_.code() == nullptr) {
+      e.problem.add(store->problem.bytes());
       if (store->cell.count > 0) group = store->cell.group();
     } else if (store != nullptr && !is_early) {
       // Whether a context must wait for an index of its own node should not depend on how that was fed.
@@ -141,6 +141,8 @@ class ClosureCompiler::TapReader {
     } else if (store != nullptr &&
                (store->problems_by_key == nullptr || !store->problems_by_key->is_behind())) {
       if (!look_up(e, *store, no_depth, 0, group)) return group;
+    } else if (store != nullptr) {
+      e.problem.add(store->problem.bytes());
     }
     if (!is_final(finality, group)) {
       e.block(ended ? e.parking.outermost(tap_.tap.feeder) : depth);
@@ -172,6 +174,8 @@ class ClosureCompiler::TapReader {
     const BlockWatch watch(e);
     constexpr std::string_view one_empty_key("\0", 1);
     const std::string_view keys = keys_.code() != nullptr ? keys_(e) : one_empty_key;
+    // Only now, since keys such as `xs:decimal(@n)` are not computed after an error.
+    if (archived == 0) e.problem.add(store.problem.bytes());
     if (watch.blocked()) return false;
 
     const auto find = [&](buffer::Index& index, std::string_view key) {

@@ -102,14 +102,16 @@ TEST_P(ChunkedRun, ReportsTheFirstErrorAndAllBeforeIt) {
       input.insert(input.size() - 1 - random() % (input.size() / 3), flaws.at(random() % flaws.size()));
     const std::vector paths{tried.folder.write("input.xml", input)};
     const plan::Plan plan = streamed_part(tried);
-    // The excerpt under an error ends where the reading had got to.
-    const auto without_excerpt = [](Said said) {
+    // The excerpt under an error ends where the reading had got to. And a cut ends a text node, which a
+    // flawed tag does not.
+    const auto comparable = [](Said said) {
       said.lines.back().resize(std::min(said.lines.back().find('\n'), said.lines.back().size()));
+      while (said.lines.size() > 1 && said.lines.end()[-2].find("/text()[") != std::string::npos)
+        said.lines.erase(said.lines.end() - 2);
       return said;
     };
-    const std::string fault =
-        without_excerpt(run_in_chunks(plan, paths, random))
-            .difference_from(without_excerpt(run_on_files(plan, {.chunk_size = 0}, paths)));
+    const std::string fault = comparable(run_in_chunks(plan, paths, random))
+                                  .difference_from(comparable(run_on_files(plan, {.chunk_size = 0}, paths)));
     return fault.empty() ? fault : fmt::format("flawed: {}\n{}", input, fault);
   });
 }
