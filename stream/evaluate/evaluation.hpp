@@ -75,7 +75,7 @@ struct Evaluation {
   std::vector<Scalar> slots;
   std::string_view slot_problems;  // each a slot's number and the bytes of its Problem
   std::string_view locator;
-  /// In a Sieve: indexes that are behind, each with the table of the context's partition.
+  /// In a BulkProbe: indexes that are behind, each with the table of the context's partition.
   std::vector<std::pair<const buffer::Index*, const buffer::GroupTable*>> joined;
 };
 

@@ -1,9 +1,9 @@
-// Long queues. Before one is resolved, the indexes that it reads catch up or are joined with it, a Sieve
+// Long queues. Before one is resolved, the indexes that it reads catch up or are joined with it, a BulkProbe
 // drops the contexts that pass, and the rest are put into document order.
 
 #include "buffer/record.hpp"
+#include "stream/run/bulk_probe.hpp"
 #include "stream/run/job_runner.hpp"
-#include "stream/run/sieve.hpp"
 
 namespace xcsl::stream {
 namespace {
@@ -52,7 +52,8 @@ void JobRunner::catch_up_for(const Queue& queue) {
 void JobRunner::prepare(Queue& queue) {
   catch_up_for(queue);
   if (current_->tap != nullptr) return;
-  if (queue.bulk != nullptr || (!queue.is_sifted && !indexes_to_join(queue).empty())) return sift(queue);
+  if (queue.bulk != nullptr || (!queue.has_probed && !indexes_to_join(queue).empty()))
+    return probe_in_bulk(queue);
   if (std::exchange(queue.is_sorted, true)) return;
   {
     Spool::Reader reader(queue.contexts, Spool::Reader::Mode::consume);
@@ -92,7 +93,7 @@ std::vector<Queue*> JobRunner::companions_of(Queue& first) {
   return queues;
 }
 
-void JobRunner::sift(Queue& first) {
+void JobRunner::probe_in_bulk(Queue& first) {
   const std::vector<Queue*> queues = companions_of(first);
   for (Queue* queue : queues) {
     move_to_bulk(*queue);
@@ -104,13 +105,13 @@ void JobRunner::sift(Queue& first) {
     spill_policy_.check();
   }
   const std::size_t for_sorters = space_.file.budget().limit() / 16;
-  std::deque<Sieve::Load> loads;
+  std::deque<BulkProbe::Load> loads;
   for (Queue* queue : queues)
     loads.emplace_back(program_.jobs[queue->job], *queue->bulk, indexes_to_join(*queue), space_.file,
                        for_sorters / queues.size());
-  Sieve sieve(program_, attribute_ids_, evaluation_, space_, monitor_, loads);
-  const std::size_t room = spill_policy_.make_room(sieve.wanted_memory() + for_sorters);
-  sieve.run(room - std::min(for_sorters, room / 2));
+  BulkProbe probe(program_, attribute_ids_, evaluation_, space_, monitor_, loads);
+  const std::size_t room = spill_policy_.make_room(probe.wanted_memory() + for_sorters);
+  probe.run(room - std::min(for_sorters, room / 2));
 
   for (std::size_t number = 0; number < queues.size(); ++number) {
     tallies_[loads[number].job.rule].matched += loads[number].matched;
@@ -137,7 +138,7 @@ void JobRunner::refill(Queue& queue, Sorter& rest) {
     queue.contexts.add(record);
     spill_policy_.check();
   });
-  queue.is_sorted = queue.is_sifted = true;
+  queue.is_sorted = queue.has_probed = true;
 }
 
 std::string_view JobRunner::made_absolute(const SlotReader& slots, std::string_view record,

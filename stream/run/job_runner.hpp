@@ -127,7 +127,7 @@ class JobRunner {
   std::vector<buffer::Index*> indexes_to_join(const Queue& queue);
   std::vector<Queue*> companions_of(Queue& first);
   void move_to_bulk(Queue& queue);
-  void sift(Queue& first);
+  void probe_in_bulk(Queue& first);
   void refill(Queue& queue, buffer::Sorter& rest);
   std::string_view made_absolute(const SlotReader& slots, std::string_view record, const ChunkBase& base);
 

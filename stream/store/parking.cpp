@@ -19,7 +19,7 @@ Queue& Parking::find_or_open(plan::JobId job, Depth depth) {
   queue.depth = depth;
   queue.latest = 0;
   queue.is_sorted = true;
-  queue.is_sifted = false;
+  queue.has_probed = false;
   queues.insert(place, &queue);
   Queue** link = &nodes_[depth].queues;
   while (*link != nullptr && (*link)->job < job) link = &(*link)->next;

@@ -31,7 +31,7 @@ struct Queue {
   Depth depth = no_depth;
   std::uint64_t latest = 0;  // the greatest order of a context in it
   bool is_sorted = true;     // `contexts` is in document order
-  bool is_sifted = false;
+  bool has_probed = false;
   Queue* next = nullptr;  // of the same node
 };
 

@@ -9,7 +9,7 @@ namespace xcsl::stream {
 
 /// Drops the parked contexts of rules that simply pass, as nearly all do, one partition at a time and on all
 /// threads. It changes no tap, so the rest can then run one by one and be reported in their order.
-class Sieve {
+class BulkProbe {
  public:
   /// The contexts of one rule.
   struct Load {
@@ -26,8 +26,8 @@ class Sieve {
     std::uint64_t matched = 0;  // of those that were dropped and had not been counted
   };
 
-  Sieve(const plan::Program& program, const AttributeIds& attribute_ids, const Evaluation& shared,
-        buffer::IndexSpace& space, PassMonitor& monitor, std::deque<Load>& loads);
+  BulkProbe(const plan::Program& program, const AttributeIds& attribute_ids, const Evaluation& shared,
+            buffer::IndexSpace& space, PassMonitor& monitor, std::deque<Load>& loads);
 
   /// With which all threads could work at full speed.
   std::size_t wanted_memory() const;

@@ -1,4 +1,4 @@
-#include "stream/run/sieve.hpp"
+#include "stream/run/bulk_probe.hpp"
 
 #include "buffer/partition_join.hpp"
 #include "stream/run/key_test.hpp"
@@ -12,25 +12,25 @@ constexpr std::uint64_t contexts_per_worker = 2048;
 
 }  // namespace
 
-class Sieve::Worker {
+class BulkProbe::Worker {
  public:
-  Worker(Sieve& sieve, std::size_t memory)
-      : sieve_(sieve),
-        evaluation_(sieve.shared_.nodes, sieve.shared_.taps, sieve.shared_.parking,
-                    sieve.shared_.deferred_probes, sieve.space_.file.budget(),
-                    sieve.shared_.functions.context()),
-        compiler_(sieve.program_, sieve.attribute_ids_, evaluation_.taps),
+  Worker(BulkProbe& owner, std::size_t memory)
+      : owner_(owner),
+        evaluation_(owner.shared_.nodes, owner.shared_.taps, owner.shared_.parking,
+                    owner.shared_.deferred_probes, owner.space_.file.budget(),
+                    owner.shared_.functions.context()),
+        compiler_(owner.program_, owner.attribute_ids_, evaluation_.taps),
         join_(
-            sieve.space_.file, sieve.indexes_, sieve.probes_,
+            owner.space_.file, owner.indexes_, owner.probes_,
             [this](std::size_t load, std::string_view context) {
               return key_of(load, context).value_or(context);
             },
             memory),
-        answers_(sieve.space_.file.budget()),
-        record_(sieve.space_.file.budget()) {
-    evaluation_.closing = sieve.shared_.closing;
-    evaluation_.document = sieve.shared_.document;
-    for (const Load& load : sieve.loads_) {
+        answers_(owner.space_.file.budget()),
+        record_(owner.space_.file.budget()) {
+    evaluation_.closing = owner.shared_.closing;
+    evaluation_.document = owner.shared_.document;
+    for (const Load& load : owner.loads_) {
       const plan::JobBody& body = load.job.parked;
       rules_.push_back({compiler_.compile(body.select),
                         compiler_.compile(body.test),
@@ -40,14 +40,14 @@ class Sieve::Worker {
     }
   }
 
-  void sift(std::size_t partition) {
+  void probe(std::size_t partition) {
     join_.run(partition, [this](std::size_t load, std::uint64_t base, std::string_view contexts) {
-      sift(load, base, contexts);
+      probe(load, base, contexts);
     });
-    const std::lock_guard lock(sieve_.mutex_);
+    const std::lock_guard lock(owner_.mutex_);
     for (std::size_t load = 0; load < rules_.size(); ++load)
-      sieve_.loads_[load].matched += std::exchange(rules_[load].matched, 0);
-    if (sieve_.shared_.ends_input) sieve_.monitor_.resolved += std::exchange(dropped_, 0);
+      owner_.loads_[load].matched += std::exchange(rules_[load].matched, 0);
+    if (owner_.shared_.ends_input) owner_.monitor_.resolved += std::exchange(dropped_, 0);
   }
 
  private:
@@ -63,34 +63,34 @@ class Sieve::Worker {
     return Partitioner::only_key(rules_[load].slots.probe_rows(context));
   }
 
-  void sift(std::size_t load, std::uint64_t base, std::string_view contexts) {
-    if (sieve_.monitor_.stop) throw Stopped();
+  void probe(std::size_t load, std::uint64_t base, std::string_view contexts) {
+    if (owner_.monitor_.stop) throw Stopped();
     Rule& rule = rules_[load];
     evaluation_.joined.clear();
-    for (const buffer::Index* index : sieve_.loads_[load].joined) {
-      const auto number = std::ranges::find(sieve_.indexes_, index) - sieve_.indexes_.begin();
+    for (const buffer::Index* index : owner_.loads_[load].joined) {
+      const auto number = std::ranges::find(owner_.indexes_, index) - owner_.indexes_.begin();
       if (const buffer::GroupTable* table = join_.table(number))
         evaluation_.joined.emplace_back(index, table);
     }
-    if (rule.key_test && sift_keys(load, *rule.key_test, base, contexts)) return;
-    const bool looks_ahead = sieve_.indexes_.empty() && rule.slots.begin();
+    if (rule.key_test && probe_keys(load, *rule.key_test, base, contexts)) return;
+    const bool looks_ahead = owner_.indexes_.empty() && rule.slots.begin();
     for (buffer::ByteReader in(contexts); !in.done();) {
       const std::string_view record = in.sized();
       if (looks_ahead) rule.slots.look_ahead(in.rest(), prefetcher_);
-      sift_one(load, base, record);
+      probe_one(load, base, record);
     }
   }
 
-  [[gnu::flatten, gnu::noinline]] void sift_one(std::size_t load, std::uint64_t base,
-                                                std::string_view record) {
+  [[gnu::flatten, gnu::noinline]] void probe_one(std::size_t load, std::uint64_t base,
+                                                 std::string_view record) {
     Rule& rule = rules_[load];
     const ParkedContext context = rule.slots.load(record, evaluation_);
     passes(rule, context.is_selected) ? void(++dropped_) : keep(load, base, context, key_of(load, record));
   }
 
   /// Returns false, and has done nothing, unless the tap's index is final and at hand.
-  [[gnu::flatten]] bool sift_keys(std::size_t load, const KeyTest& test, std::uint64_t base,
-                                  std::string_view contexts) {
+  [[gnu::flatten]] bool probe_keys(std::size_t load, const KeyTest& test, std::uint64_t base,
+                                   std::string_view contexts) {
     const Evaluation& e = evaluation_;
     const Store* const store = test.tap.at(e.closing);
     if (e.document != 0 || store == nullptr || store->depth != e.closing || store->pending > 0 ||
@@ -102,32 +102,33 @@ class Sieve::Worker {
     const auto scope = static_cast<double>(e.nodes.event(e.closing).order);
     const SlotReader& slots = rules_[load].slots;
 
-    struct Probe {
+    struct Lookup {
       std::string_view record;
       std::string_view key;
       std::uint64_t hash;
       const buffer::GroupTable* table;
     };
-    std::array<Probe, 32> batch;  // NOLINT(cppcoreguidelines-pro-type-member-init)
+    std::array<Lookup, 32> batch;  // NOLINT(cppcoreguidelines-pro-type-member-init)
     for (buffer::ByteReader in(contexts); !in.done();) {
-      Probe* end = batch.begin();
+      Lookup* end = batch.begin();
       while (end != batch.end() && !in.done()) {
         const std::string_view record = in.sized();
         const std::optional<std::string_view> key = Partitioner::only_key(slots.probe_rows(record));
         if (!key || record[0] != is_known_selected ||
             (test.scope_slot && slots.number_of(record, *test.scope_slot) != scope)) {
-          sift_one(load, base, record);
+          probe_one(load, base, record);
           continue;
         }
         const std::uint64_t hash = index.hasher()(*key);
         *end = {record, *key, hash, joined != nullptr ? joined : &index.table_for(hash)};
         (end++)->table->prefetch_slot(hash);
       }
-      for (const Probe& probe : std::span(batch.begin(), end)) probe.table->prefetch_home_entry(probe.hash);
-      for (const Probe& probe : std::span(batch.begin(), end)) {
-        test.holds(probe.table->find(probe.key, probe.hash).count_or_zero())
+      for (const Lookup& lookup : std::span(batch.begin(), end))
+        lookup.table->prefetch_home_entry(lookup.hash);
+      for (const Lookup& lookup : std::span(batch.begin(), end)) {
+        test.holds(lookup.table->find(lookup.key, lookup.hash).count_or_zero())
             ? void(++dropped_)
-            : sift_one(load, base, probe.record);
+            : probe_one(load, base, lookup.record);
       }
     }
     return true;
@@ -164,11 +165,11 @@ class Sieve::Worker {
     }
     context.answers = answers_.view();
     context.write(record_);
-    const std::lock_guard lock(sieve_.mutex_);
-    sieve_.loads_[load].rest.add({base + Locator::read(context.locator).order, base}, record_.view());
+    const std::lock_guard lock(owner_.mutex_);
+    owner_.loads_[load].rest.add({base + Locator::read(context.locator).order, base}, record_.view());
   }
 
-  Sieve& sieve_;
+  BulkProbe& owner_;
   Evaluation evaluation_;
   ClosureCompiler compiler_;
   std::vector<Rule> rules_;
@@ -179,8 +180,9 @@ class Sieve::Worker {
   std::uint64_t dropped_ = 0;
 };
 
-Sieve::Sieve(const plan::Program& program, const AttributeIds& attribute_ids, const Evaluation& shared,
-             buffer::IndexSpace& space, PassMonitor& monitor, std::deque<Load>& loads)
+BulkProbe::BulkProbe(const plan::Program& program, const AttributeIds& attribute_ids,
+                     const Evaluation& shared, buffer::IndexSpace& space, PassMonitor& monitor,
+                     std::deque<Load>& loads)
     : program_(program),
       attribute_ids_(attribute_ids),
       shared_(shared),
@@ -196,16 +198,16 @@ Sieve::Sieve(const plan::Program& program, const AttributeIds& attribute_ids, co
 }
 
 /// Its tables, which grow by doubling, and its reader.
-std::size_t Sieve::memory_per_worker() const {
+std::size_t BulkProbe::memory_per_worker() const {
   std::uint64_t largest = 0;
   for (const buffer::Index* index : indexes_)
     largest = std::max(largest, index->weight_of_log() / buffer::partition_count);
   return 3 * largest * indexes_.size() + 32 * space_.file.block_size() + (std::size_t{256} << 10);
 }
 
-std::size_t Sieve::wanted_memory() const { return memory_per_worker() * space_.workers.count(); }
+std::size_t BulkProbe::wanted_memory() const { return memory_per_worker() * space_.workers.count(); }
 
-void Sieve::run(std::size_t memory) {
+void BulkProbe::run(std::size_t memory) {
   std::uint64_t count = 0;
   for (const Load& load : loads_) count += load.contexts.count();
   for (const buffer::Index* index : indexes_) count += index->log().count();
@@ -218,7 +220,7 @@ void Sieve::run(std::size_t memory) {
   space_.workers.for_each(buffer::partition_count, slots, [&](std::size_t partition, unsigned slot) {
     if (workers[slot] == nullptr)
       workers[slot] = std::make_unique<Worker>(*this, memory / slots - std::min(least, memory / slots / 2));
-    workers[slot]->sift(partition);
+    workers[slot]->probe(partition);
   });
 }
 
