@@ -15,7 +15,7 @@ namespace {
 /// Every test must leave nothing charged and no file in sight.
 class Buffers : public testing::Test {
  protected:
-  void TearDown() override {
+  ~Buffers() override {
     EXPECT_EQ(budget.used(), 0U);
     EXPECT_TRUE(std::filesystem::is_empty(folder.path()));
   }
@@ -171,12 +171,18 @@ TEST_F(Buffers, APartitionKeepsItsOrderAndItsBasesThroughParcelsAndSpills) {
   }
 }
 
-TEST_F(Buffers, AJoinGivesEachProbeItsWholeGroupInAnyMemory) {
+class Joins : public Buffers {
+ protected:
   const Aggregate counts;
-  Workers workers(1);
+  Workers workers{1};
   IndexSpace space{file, workers};
-  Index index(space, counts, Index::Mode::log_only);
-  PartitionedSpool probes(file);
+  Index index{space, counts, Index::Mode::log_only};
+  PartitionedSpool probes{file};
+  const std::array<Index*, 1> indexes{&index};
+  const std::array<const PartitionedSpool*, 1> spools{&probes};
+};
+
+TEST_F(Joins, GiveEachProbeItsWholeGroupInAnyMemory) {
   std::map<std::string, std::uint64_t> expected;
   for (int i = 0; i < 5000; ++i) {
     const std::string key = std::to_string(random() % 4000);
@@ -188,8 +194,6 @@ TEST_F(Buffers, AJoinGivesEachProbeItsWholeGroupInAnyMemory) {
   }
   index.spill();
   probes.seal();
-  const std::array indexes{&index};
-  const std::array<const PartitionedSpool*, 1> spools{&probes};
   for (const std::size_t memory : {std::size_t{600}, budget.limit()}) {
     PartitionJoin join(
         file, indexes, spools, [](std::size_t, std::string_view key) { return key; }, memory);
@@ -209,12 +213,7 @@ TEST_F(Buffers, AJoinGivesEachProbeItsWholeGroupInAnyMemory) {
   }
 }
 
-TEST_F(Buffers, AJoinWithFewProbesLeavesOutWhatTheyDoNotAskFor) {
-  const Aggregate counts;
-  Workers workers(1);
-  IndexSpace space{file, workers};
-  Index index(space, counts, Index::Mode::log_only);
-  PartitionedSpool probes(file);
+TEST_F(Joins, WithFewProbesLeaveOutWhatTheyDoNotAskFor) {
   for (int i = 0; i < 8000; ++i) index.add(std::to_string(i / 2), {.count = 1});
   for (int i = 0; i < 5000; i += 10) {
     const std::string probe = std::to_string(i);
@@ -222,8 +221,6 @@ TEST_F(Buffers, AJoinWithFewProbesLeavesOutWhatTheyDoNotAskFor) {
   }
   index.spill();
   probes.seal();
-  const std::array indexes{&index};
-  const std::array<const PartitionedSpool*, 1> spools{&probes};
   PartitionJoin join(
       file, indexes, spools, [](std::size_t, std::string_view key) { return key; }, budget.limit());
   std::size_t answered = 0;
