@@ -7,15 +7,15 @@
 
 namespace xcsl::buffer {
 
-class Spool;
+class PagedBytes;
 
 /// What some items with one key amount to. A single item is a group too.
 struct Group {
   std::uint64_t count = 0;
   double number = 0;
   std::string_view data;
-  std::string_view origin;    // of the first item; of two, the lesser bytes
-  Spool* overflow = nullptr;  // holds the data in pieces, if it is too large for memory
+  std::string_view origin;         // of the first item; of two, the lesser bytes
+  PagedBytes* overflow = nullptr;  // holds rows that are too many to copy; see GroupRows
 };
 
 /// Bytes in an arena that can be replaced or extended.

@@ -33,8 +33,7 @@ Index::Index(IndexSpace& space, const Aggregate& aggregate, Mode mode)
       first_(space.file.budget(), aggregate),
       most_keys_(most_keys_at_first()),
       logs_(mode == Mode::log_only),
-      log_(space.file),
-      overflows_(space.file.budget()) {}
+      log_(space.file) {}
 
 std::size_t Index::most_keys_at_first() const {
   return mode_ == Mode::prompt  ? no_limit
@@ -257,7 +256,7 @@ void Index::clear() {
   most_keys_ = most_keys_at_first();
   next_compaction_ = refused_count_ = 0;
   log_.clear();
-  overflows_.clear();
+  overflow_ = nullptr;
 }
 
 void Index::write_answer(Bytes& out, std::string_view key, const Group& group) const {
@@ -268,7 +267,7 @@ void Index::write_answer(Bytes& out, std::string_view key, const Group& group) c
 std::string_view Index::read_answer(ByteReader& in, Group& group) const {
   const std::string_view key = aggregate_.read(in, group);
   if (aggregate_.appends)
-    group.overflow = reinterpret_cast<Spool*>(in.varint());  // NOLINT(performance-no-int-to-ptr)
+    group.overflow = reinterpret_cast<PagedBytes*>(in.varint());  // NOLINT(performance-no-int-to-ptr)
   return key;
 }
 

@@ -2,9 +2,10 @@
 
 #include <atomic>
 #include <functional>
-#include <list>
+#include <memory>
 
 #include "buffer/group_table.hpp"
+#include "buffer/paged_bytes.hpp"
 #include "buffer/partitioned_spool.hpp"
 
 namespace xcsl::buffer {
@@ -15,6 +16,8 @@ struct IndexSpace {
   Workers& workers;
   /// A table with more keys has outgrown the cache.
   std::size_t cached_keys = 8192;
+  /// A reader goes through so many rows of a key one by one. More are sorted and searched.
+  std::size_t scanned_rows = 64;
   /// Frees that many bytes if it can, by spilling anything but tables.
   std::function<void(std::size_t)> make_room = {};
   /// What the large tables of prompt indexes take in all.
@@ -144,7 +147,7 @@ class Index {
   std::uint64_t next_compaction_ = 0;  // the log's size at which that is worth another try
   std::uint64_t refused_count_ = 0;    // the log's count when it last could not catch up
   std::uint64_t last_count_ = 0;
-  std::list<Spool, Allocator<Spool>> overflows_;
+  std::unique_ptr<PagedBytes> overflow_;  // or null
 };
 
 /// Adds the items in one partition of an index's log to a table. Gives up when that has outgrown `limit`,

@@ -1,10 +1,12 @@
 // Answers questions to an index that is behind. A partition that does not fit in memory is split again with
-// another hash function. One key whose rows alone do not fit is set apart, and answered with the spool that
-// holds them. All I/O is sequential within blocks, and memory is one table plus a block for each partition.
+// another hash function. A key's many rows are set apart once, and its questions are answered with the place
+// of those. All I/O is sequential within blocks, and memory is one table plus a block for each partition.
 
 #include <array>
 #include <deque>
+#include <map>
 
+#include "buffer/group_rows.hpp"
 #include "buffer/index.hpp"
 
 namespace xcsl::buffer {
@@ -13,6 +15,8 @@ namespace {
 constexpr std::size_t most_partitions = 256;
 constexpr std::size_t cached_table = std::size_t{2} << 20;
 constexpr std::size_t entry_overhead = 32;
+constexpr std::size_t bytes_per_row = 32;
+constexpr std::size_t overflow_cache = std::size_t{64} << 10;
 constexpr std::size_t ticket_window = 2048;
 constexpr std::uint64_t records_per_heartbeat = 1 << 14;
 
@@ -163,19 +167,41 @@ class Index::Join {
     answers.add(record_.view());
   }
 
+  PagedBytes& overflow() {
+    if (index_.overflow_ == nullptr) {
+      SpillFile& file = index_.space_.file;
+      index_.overflow_ = std::make_unique<PagedBytes>(file, std::min(overflow_cache, allowance_.memory / 16));
+    }
+    return *index_.overflow_;
+  }
+
+  Group referring_to(const Overflow& rows, Group group) {
+    group.data = {reinterpret_cast<const char*>(&rows), sizeof rows};
+    group.overflow = &overflow();
+    return group;
+  }
+
   Spool look_up(Spool& questions) {
+    std::map<const char*, Overflow> set_apart;
     Spool answers = spool();
     Spool::Reader reader(questions, Reading::consume);
     for (std::string_view question; reader.next(question); beat()) {
       const GroupTable::Entry entry = table_.find(key_of_question(question));
-      reply(answers, question, entry ? entry.group() : Group{});
+      Group group = entry ? entry.group() : Group{};
+      if (index_.aggregate_.appends && group.data.size() > index_.space_.scanned_rows * bytes_per_row) {
+        const auto [rows, is_new] = set_apart.try_emplace(group.data.data());
+        if (is_new) rows->second = {overflow().append(group.data), group.data.size()};
+        group = referring_to(rows->second, group);
+      }
+      reply(answers, question, group);
     }
     answers.spill();
     return answers;
   }
 
   Spool set_apart(std::string_view hot, Spool& items, Spool& questions, unsigned salt) {
-    Group group{.overflow = &index_.overflows_.emplace_back(spool())};
+    Overflow rows{overflow().size()};
+    Group group = referring_to(rows, {});
     Spool other_items = spool();
     {
       Spool::Reader reader(items);
@@ -183,11 +209,11 @@ class Index::Join {
         ByteReader in(record);
         Group item;
         const bool is_hot = index_.aggregate_.read(in, item) == hot;
-        is_hot ? group.overflow->add(item.data) : other_items.add(record);
+        is_hot ? void(overflow().append(item.data)) : other_items.add(record);
         group.count += is_hot ? item.count : 0;
       }
     }
-    group.overflow->spill();
+    rows.size = overflow().size() - rows.at;
     other_items.spill();
 
     Vector<Spool> answers = spools(2);

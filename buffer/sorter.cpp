@@ -2,7 +2,6 @@
 
 #include <deque>
 #include <queue>
-#include <tuple>
 
 namespace xcsl::buffer {
 namespace {
@@ -11,9 +10,10 @@ constexpr std::size_t merge_width = 16;
 
 }  // namespace
 
-Sorter::Sorter(SpillFile& file, std::size_t memory)
+Sorter::Sorter(SpillFile& file, std::size_t memory, Ties ties)
     : file_(file),
       memory_(memory),
+      ties_(ties),
       records_(file.budget()),
       entries_(file.budget()),
       runs_(file.budget()),
@@ -60,10 +60,13 @@ void Sorter::drain(const Visitor& visit) {
   merge_runs(0, visit);
 }
 
+inline bool Sorter::precedes(const Entry& a, const Entry& b) const {
+  if (const auto order = a.rank <=> b.rank; std::is_neq(order)) return std::is_lt(order);
+  return ties_ == Ties::by_bytes ? a.record < b.record : a.arrival < b.arrival;
+}
+
 void Sorter::drain_memory(const Visitor& visit) {
-  std::sort(entries_.begin(), entries_.end(), [](const Entry& a, const Entry& b) {
-    return std::tie(a.rank, a.arrival) < std::tie(b.rank, b.arrival);
-  });
+  std::ranges::sort(entries_, [this](const Entry& a, const Entry& b) { return precedes(a, b); });
   for (const Entry& entry : entries_) visit(entry.rank, entry.record);
   entries_.clear();
   records_.clear();
@@ -71,8 +74,9 @@ void Sorter::drain_memory(const Visitor& visit) {
 
 void Sorter::merge_runs(std::size_t from, const Visitor& visit) {
   {
-    using Head = std::tuple<Rank, std::size_t, std::string_view>;
-    std::priority_queue<Head, std::vector<Head>, std::greater<>> heads;
+    // A head's `arrival` is its run.
+    const auto follows = [this](const Entry& a, const Entry& b) { return precedes(b, a); };
+    std::priority_queue<Entry, std::vector<Entry>, decltype(follows)> heads(follows);
     std::deque<Spool::Reader> readers;
     const auto advance = [&](std::size_t run) {
       std::string_view encoded;
@@ -80,7 +84,7 @@ void Sorter::merge_runs(std::size_t from, const Visitor& visit) {
       ByteReader in(encoded);
       Rank rank{};
       for (std::uint64_t& part : rank) part = in.varint();
-      heads.emplace(rank, run, in.rest());
+      heads.push({rank, run, in.rest()});
     };
     for (std::size_t run = from; run < runs_.size(); ++run) {
       readers.emplace_back(runs_[run].spool, Spool::Reader::Mode::consume);

@@ -16,8 +16,11 @@ class Sorter {
   using Rank = std::array<std::uint64_t, 3>;
   using Visitor = std::function<void(const Rank&, std::string_view record)>;
 
+  /// How records of one rank are ordered.
+  enum class Ties : bool { by_arrival, by_bytes };
+
   /// Holds about `memory` bytes at most, and a block for each run that is being merged.
-  Sorter(SpillFile& file, std::size_t memory);
+  Sorter(SpillFile& file, std::size_t memory, Ties ties = Ties::by_arrival);
 
   void add(const Rank& rank, std::string_view record);
   /// Visits the records in order, and leaves the sorter empty.
@@ -39,12 +42,14 @@ class Sorter {
     unsigned merges;
   };
 
+  bool precedes(const Entry& a, const Entry& b) const;
   void drain_memory(const Visitor& visit);
   void merge_runs(std::size_t from, const Visitor& visit);
   Visitor writer_to(Spool& spool);
 
   SpillFile& file_;
   std::size_t memory_;
+  Ties ties_;
   Arena records_;
   Vector<Entry> entries_;
   Vector<Run> runs_;

@@ -132,4 +132,28 @@ void SpillFile::free(Block first, Block last) noexcept {
   if (write_fully(descriptor_, parts, static_cast<off_t>(last * stride())) == 0) first_free_ = first;
 }
 
+std::uint64_t SpillFile::reserve_extent(std::uint64_t size) {
+  const std::lock_guard lock(mutex_);
+  if (descriptor_ < 0) create();
+  return std::exchange(blocks_, blocks_ + (size + stride() - 1) / stride()) * stride();
+}
+
+void SpillFile::write_at(std::uint64_t place, std::string_view bytes) {
+  if (writes_++ >= most_writes_) fail("write", ENOSPC);
+  const std::array<iovec, 2> parts{{{const_cast<char*>(bytes.data()), bytes.size()}, {nullptr, 0}}};
+  if (const int error = write_fully(descriptor_, parts, static_cast<off_t>(place))) fail("write", error);
+  bytes_written_ += bytes.size();
+}
+
+void SpillFile::read_at(std::uint64_t place, std::size_t size, char* to) const {
+  const ssize_t got = TEMP_FAILURE_RETRY(pread(descriptor_, to, size, static_cast<off_t>(place)));
+  if (got != static_cast<ssize_t>(size)) fail("read", got < 0 ? errno : EIO);
+}
+
+void SpillFile::free_extent(std::uint64_t place, std::uint64_t size) const noexcept {
+  // Where the file system cannot do this, the disk is taken until the run ends.
+  fallocate(descriptor_, FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE, static_cast<off_t>(place),
+            static_cast<off_t>(size));
+}
+
 }  // namespace xcsl::buffer

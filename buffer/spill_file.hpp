@@ -53,6 +53,12 @@ class SpillFile {
   /// Frees the chain from `first` to `last`, of which only `last` need not have been written.
   void free(Block first, Block last) noexcept;
 
+  /// An extent is room for bytes that are read and written at any place. It takes disk as it is written.
+  std::uint64_t reserve_extent(std::uint64_t size);
+  void write_at(std::uint64_t place, std::string_view bytes);
+  void read_at(std::uint64_t place, std::size_t size, char* to) const;
+  void free_extent(std::uint64_t place, std::uint64_t size) const noexcept;
+
   std::uint64_t bytes_written() const { return bytes_written_; }
   std::uint64_t peak_size() const { return blocks_ * stride(); }
 

@@ -36,12 +36,25 @@ std::string json_list(std::span<const std::string> items) {
   return fmt::format("[{}]", list);
 }
 
+std::string in_words(const Cost& cost) {
+  if (cost.growth == Growth::constant) return "constant";
+  return fmt::format("{}{} in {}{}", to_string(cost.growth),
+                     cost.growth == Growth::quadratic ? ", at worst," : "", cost.in,
+                     cost.spills ? "; spills to disk" : "");
+}
+
+std::string cost_json(const Cost& cost, bool is_memory) {
+  return fmt::format(R"({{"growth": "{}", "in": {}{}}})", to_string(cost.growth), json_string(cost.in),
+                     is_memory ? fmt::format(R"(, "spills": {})", cost.spills) : "");
+}
+
 }  // namespace
 
 std::string explanation_text(const Rules& rules, const Palette& paint) {
   std::string text;
   for (const Rule& rule : rules.list()) {
-    const Style cost = rule.locality == Locality::retained ? Style::yellow : Style::green;
+    const bool is_costly = rule.locality == Locality::retained || rule.time.growth == Growth::quadratic;
+    const Style cost = is_costly ? Style::yellow : Style::green;
     const std::string place = fmt::format("({}:{})", printable(rule.location.file), rule.location.line);
     text += fmt::format("rule {}: {} {}\n", paint(Style::bold, printable(rule.id)),
                         paint(cost, to_string(rule.locality)), paint(Style::faint, place));
@@ -49,6 +62,7 @@ std::string explanation_text(const Rules& rules, const Palette& paint) {
     text += field("why", rule.reason);
     if (rule.kept.empty()) text += field("keeps", "nothing");
     for (const std::string& kept : rule.kept) text += field(&kept == rule.kept.data() ? "keeps" : "", kept);
+    text += field("time", in_words(rule.time)) + field("memory", in_words(rule.memory));
     text += field("advice", rule.advice) + '\n';
   }
   text += counted(rules.list().size(), "rule");
@@ -67,11 +81,12 @@ std::string explanation_json(const Rules& rules) {
   for (const Rule& rule : rules.list()) {
     list += list.empty() ? "\n  " : ",\n  ";
     list += fmt::format(R"({{"rule": {}, "locality": "{}", "severity": "{}", "file": {}, "line": {}, )"
-                        R"("selector": {}, "test": {}, "reason": {}, "kept": {}, "advice": {}}})",
+                        R"("selector": {}, "test": {}, "reason": {}, "kept": {}, "advice": {}, )"
+                        R"("time": {}, "memory": {}}})",
                         json_string(rule.id), to_string(rule.locality), to_string(rule.severity),
                         json_string(rule.location.file), rule.location.line, json_string(rule.selector),
                         json_string(rule.test), json_string(rule.reason), json_list(rule.kept),
-                        json_string(rule.advice));
+                        json_string(rule.advice), cost_json(rule.time, false), cost_json(rule.memory, true));
   }
   return fmt::format("{{\"rules\": [{}\n], \"warnings\": {}}}\n", list, json_list(rules.warnings()));
 }

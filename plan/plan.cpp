@@ -18,6 +18,8 @@ RulePlan describe_retention(const Retention& retention, const Unstreamable& caus
     plan.reason = cause.reason + ", so the parts of " + retention.scope + " that it reads are held in memory";
     plan.advice = cause.advice;
   }
+  plan.memory = {Growth::linear, retention.scope_is_context ? "one context" : retention.scope};
+  plan.time = {Growth::quadratic, plan.memory.in};
   return plan;
 }
 
@@ -29,7 +31,10 @@ RulePlan describe_grammar_rule(const Rule& rule) {
         Locality::indexed,
         "it compares typed values through an index that spills to disk when memory is short",
         {"each key with its place, and each reference whose key has not come yet, until their scope ends"},
-        rule.labels.advice};
+        rule.labels.advice,
+        false,
+        {Growth::linear, "the input"},
+        {Growth::linear, "the number of keys", true}};
   }
   if (rule.id == "attribute") return {Locality::tag, "it reads only the start tag"};
   return {Locality::subtree,

@@ -14,17 +14,24 @@ TermRef deciding_extreme(Terms& terms, const Bound& bound, const ReadFold& read)
                        {read(is_least ? Fold::least_text : Fold::greatest_text, keyed)});
 }
 
+/// The side that can walk the path takes the extreme of all its nodes.
 std::optional<Bound> bound_of_exists(Terms& terms, TermRef path, const JoinSides& sides) {
-  if (sides.of(decompose(path).origin) != Side::build) return std::nullopt;
-  const Peeled peeled =
-      peel(terms, path, [&](TermRef term, Var var) { return sides.with_build(var).build_knows(term); });
-  if (!peeled.rest.empty()) return std::nullopt;
-  std::optional<Bound> bound = bound_of(terms, peeled.condition, sides.with_build(peeled.var));
-  if (!bound || !is_ordering(bound->comparison)) return std::nullopt;
-  bound->build = deciding_extreme(terms, *bound, [&](Fold kind, TermRef value) {
-    return fold(terms, peeled.owned, kind,
-                [&](TermRef node) { return terms.substitute(value, peeled.var, node); });
+  const Side walker = sides.of(decompose(path).origin);
+  if (walker == Side::both) return std::nullopt;
+  const bool build_walks = walker == Side::build;
+  const Peeled peeled = peel(terms, path, [&](TermRef term, Var var) {
+    return build_walks ? sides.with_build(var).build_knows(term) : sides.of(term) == Side::probe;
   });
+  if (!peeled.rest.empty()) return std::nullopt;
+  std::optional<Bound> bound =
+      bound_of(terms, peeled.condition, build_walks ? sides.with_build(peeled.var) : sides);
+  if (!bound || !is_ordering(bound->comparison)) return std::nullopt;
+  const Bound walked = build_walks ? *bound : Bound{bound->probe, mirrored(bound->comparison), bound->build};
+  (build_walks ? bound->build : bound->probe) =
+      deciding_extreme(terms, walked, [&](Fold kind, TermRef value) {
+        return fold(terms, peeled.owned, kind,
+                    [&](TermRef node) { return terms.substitute(value, peeled.var, node); });
+      });
   return bound;
 }
 
@@ -43,6 +50,15 @@ std::optional<Bound> bound_of(Terms& terms, TermRef condition, const JoinSides& 
   if (!comparable || sides.of(bound.build) != Side::build || sides.of(bound.probe) != Side::probe)
     return std::nullopt;
   return bound;
+}
+
+TermRef by_extremes(Terms& terms, TermRef condition, const JoinSides& sides) {
+  if (sides.of(condition) != Side::both) return condition;
+  if (condition->op == Op::logical_and || condition->op == Op::logical_or || condition->op == Op::logical_not)
+    return terms.map_args(condition, [&](TermRef part) { return by_extremes(terms, part, sides); });
+  const std::optional<Bound> bound =
+      condition->op == Op::fold ? bound_of(terms, condition, sides) : std::nullopt;
+  return bound ? terms.compare(bound->comparison, bound->build, bound->probe) : condition;
 }
 
 TermRef some_item_within(Terms& terms, const Bound& bound,

@@ -16,6 +16,10 @@ struct Bound {
 
 std::optional<Bound> bound_of(Terms& terms, TermRef condition, const JoinSides& sides);
 
+/// Says each "some node is below" in the condition with the least or the greatest of those nodes, so that one
+/// column stands for them.
+TermRef by_extremes(Terms& terms, TermRef condition, const JoinSides& sides);
+
 /// Whether some item satisfies the bound, given a way to read a fold of a value of each item.
 TermRef some_item_within(Terms& terms, const Bound& bound,
                          const std::function<TermRef(Fold, TermRef value)>& read);

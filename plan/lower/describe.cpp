@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "plan/lower/assemble.hpp"
+#include "plan/lower/growth.hpp"
 #include "plan/lower/routes.hpp"
 #include "plan/program/print.hpp"
 
@@ -114,6 +115,13 @@ std::string describe_tap(const TapDraft& draft, const JobBody& feeder, const std
   return draft.tap.at_root ? text : text + ", until the enclosing " + scope_of(draft) + " ends";
 }
 
+std::string describe_rows(const TapDraft& draft, const JobBody& feeder, Var item) {
+  std::string text = "the " + items_of(draft);
+  if (!draft.tap.at_root) text += " of one " + scope_of(draft);
+  const std::string key = feeder.keys != nullptr ? list_values({&feeder.keys, 1}, item) : "";
+  return key.empty() ? text : text + " that share one " + key;
+}
+
 RulePlan describe_job(TapTable& taps, const Job& job) {
   const Needs needs = taps.needs(job.live);
   RulePlan plan;
@@ -149,6 +157,7 @@ RulePlan describe_job(TapTable& taps, const Job& job) {
   } else {
     plan.reason = "it reads only the names, attributes and positions of the context and its ancestors";
   }
+  describe_growth(taps, job, plan);
   return plan;
 }
 

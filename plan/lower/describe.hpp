@@ -10,6 +10,8 @@ namespace xcsl::plan {
 /// What a tap keeps. The terms are not lowered yet, and call the item `item`.
 std::string describe_tap(const TapDraft& draft, const JobBody& feeder, const std::vector<TermRef>& columns,
                          Var item);
+/// The items that one reader may have to go through: "the //emp that share one @dept".
+std::string describe_rows(const TapDraft& draft, const JobBody& feeder, Var item);
 
 RulePlan describe_job(TapTable& taps, const Job& job);
 

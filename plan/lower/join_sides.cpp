@@ -95,6 +95,23 @@ Peeled peel(Terms& terms, TermRef path, const std::function<bool(TermRef, Var)>&
   return peeled;
 }
 
+std::vector<TermRef> hoisted_conjuncts(Terms& terms, TermRef condition) {
+  std::vector<TermRef> parts;
+  for (const TermRef part : conjuncts(condition)) {
+    const std::size_t before = parts.size();
+    Path path{};
+    if (part->op == Op::fold && part->as<Fold>() == Fold::exists) path = decompose(part->args[source_arg]);
+    for (Step& step : path.steps) {
+      std::vector<TermRef> kept;
+      for (const TermRef inner : hoisted_conjuncts(terms, step.predicate))
+        (inner->uses(step.var) || inner->risk >= Risk::fault ? kept : parts).push_back(inner);
+      step.predicate = terms.all(kept);
+    }
+    parts.push_back(parts.size() == before ? part : exists(terms, extend(terms, path.origin, path.steps)));
+  }
+  return parts;
+}
+
 TermRef carry_over(Terms& terms, TermRef term, const JoinSides& sides, const Rewrite& column) {
   const Side side = sides.of(term);
   if (side == Side::probe) return term;

@@ -38,6 +38,10 @@ struct Peeled {
 /// `owns` must hold for the path's origin. `var` is given to it before any term that uses it.
 Peeled peel(Terms& terms, TermRef path, const std::function<bool(TermRef term, Var bound)>& owns);
 
+/// The conjuncts of a condition. Those inside "some node satisfies" that do not use that node come out, so
+/// that in `some $e in //emp, $d in //dept satisfies $e/@id = @emp and ...` the first equality can be a key.
+std::vector<TermRef> hoisted_conjuncts(Terms& terms, TermRef condition);
+
 /// Rewrites a term so that the reader can evaluate it: each largest part that only the item can evaluate is
 /// replaced by `column` of it. A fold from the item becomes a loop over rows that the item gathers.
 TermRef carry_over(Terms& terms, TermRef term, const JoinSides& sides, const Rewrite& column);

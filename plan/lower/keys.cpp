@@ -119,8 +119,12 @@ TermRef without_probe(Terms& terms, TermRef condition, std::span<const TermRef> 
       return visit(term->op == Op::compare && sides.of(arg) == Side::probe ? of_item(arg) : arg);
     });
   };
-  const TermRef rewritten = visit(condition);
-  return sides.of(rewritten) == Side::build ? rewritten : condition;
+  const Rewrite move_parts = [&](TermRef term) {
+    if (sides.of(term) != Side::both) return term;
+    if (const TermRef rewritten = visit(term); sides.of(rewritten) == Side::build) return rewritten;
+    return term->binds() ? term : terms.map_args(term, move_parts);
+  };
+  return move_parts(condition);
 }
 
 Keys combined(Terms& terms, const Keys& a, const Keys& b) {

@@ -15,7 +15,7 @@ struct Keys {
 };
 
 std::optional<Keys> keys_of(Terms& terms, TermRef condition, const JoinSides& sides);
-/// Says `condition` on the build side alone, if the `given` conditions on the same item allow it.
+/// Moves each part of `condition` to the build side that the `given` conditions on the same item allow there.
 /// Where `@k = $k` holds, `../a[@k = $k]` can ask the item for the key.
 TermRef without_probe(Terms& terms, TermRef condition, std::span<const TermRef> given,
                       const JoinSides& sides);

@@ -90,6 +90,7 @@ TermRef Lowering::lower_loop(TermRef source, TermRef filter, const Folding& fold
   const bool over_nodes = source->op == Op::ancestors;
   const auto use = [&](Var var) { return over_nodes ? terms_.node(var) : terms_.row_variable(var); };
   filter = lower(filter);
+  if (const TermRef hoisted = with_invariants_first(source, filter, folding)) return hoisted;
   Folding lowered = rebind(folding, folding.var, [this](TermRef term) { return lower(term); });
   lowered.otherwise = lower(folding.otherwise);
 
@@ -98,6 +99,26 @@ TermRef Lowering::lower_loop(TermRef source, TermRef filter, const Folding& fold
       first_loop_var + std::max({filter->loop_height, lowered.body->loop_height, lowered.by->loop_height});
   const Rewrite rename = [&](TermRef term) { return terms_.substitute(term, folding.var, use(var)); };
   return loop(terms_, source, rename(filter), rebind(lowered, var, rename));
+}
+
+/// In `//p[@day <= max(...)]` the maximum is worked out once for the reader, and not for each row that it
+/// tests: it is a column of the only row of an outer loop. Null if the lowered filter has nothing so costly.
+TermRef Lowering::with_invariants_first(TermRef source, TermRef filter, const Folding& folding) {
+  if (source->op != Op::read || source->args.size() < 2) return nullptr;
+  const Var var = terms_.fresh();
+  Columns invariants;
+  const Rewrite hoist = [&](TermRef term) {
+    if (term->uses(folding.var)) return term->binds() ? term : terms_.map_args(term, hoist);
+    int reads = 0;
+    PartWalker().walk(term, [&](TermRef part) { reads += part->op == Op::read ? 1 : 0; });
+    const bool is_costly = !term->free.empty() && reads > (term->loop_height > 0 ? 0 : 1);
+    return is_costly ? invariants.add(terms_, term, terms_.row_variable(var)) : term;
+  };
+  filter = hoist(filter);
+  if (invariants.values().empty()) return nullptr;
+  return lower_loop(
+      terms_.row(invariants.values()), terms_.boolean(true),
+      {Fold::first, var, loop(terms_, source, filter, folding), terms_.number(0), folding.otherwise});
 }
 
 TermRef Lowering::lower_fold(TermRef folded) {

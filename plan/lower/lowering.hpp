@@ -5,8 +5,10 @@
 //
 //   routes.hpp     a path down becomes a route and a condition on its last node
 //   keys.hpp       equalities between item and reader become keys
+//   token_keys.hpp so do the tokens of a list
 //   bounds.hpp     one inequality becomes a least or a greatest value
-//   join_sides.hpp whatever else the reader needs of an item travels in columns
+//   join_sides.hpp whatever else the reader needs of an item travels in columns, and plan/program/search.hpp
+//                  finds the rows that it wants
 //   sideways.cpp   the sibling axes, `preceding` and `following` become snapshots or joins on order
 
 #include <unordered_map>
@@ -53,6 +55,7 @@ class Lowering {
     std::vector<TermRef> residual;  // of both, and no keys
     Timing timing = Timing::closed;
     Feeding feeding = Feeding::soonest;
+    bool is_read_if_small = false;  // see TapDraft
     TermRef snapshot_at = nullptr;  // the node at whose start the tap is read
 
     JoinSides sides() const { return {{item}, {scope_var}}; }
@@ -62,6 +65,7 @@ class Lowering {
   TermRef lower_parts(TermRef term);
   TermRef lower_comparison(TermRef comparison);
   TermRef lower_loop(TermRef source, TermRef filter, const Folding& folding);
+  TermRef with_invariants_first(TermRef source, TermRef filter, const Folding& folding);
   TermRef lower_fold(TermRef folded);
   TermRef from_end_of(TermRef node, const OfNode& value);
 
@@ -70,7 +74,7 @@ class Lowering {
   TermRef answer(const Query& query);
   TermRef answer_by_aggregate(const Query& query);
   TermRef answer_by_first(const Query& query);
-  TermRef answer_by_rows(const Query& query, TermRef filter);
+  TermRef answer_by_rows(Query query);
   TermRef stored_rows(const Query& query, Fold fold, TermRef filter, TermRef row);
   TermRef aggregate(const Query& query, Fold fold, TermRef value);
   TapId add_tap(const Query& query, Fold fold, JobBody feeder, std::vector<TermRef>* columns = nullptr);

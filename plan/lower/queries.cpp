@@ -6,12 +6,25 @@
 #include "plan/lower/bounds.hpp"
 #include "plan/lower/describe.hpp"
 #include "plan/lower/lowering.hpp"
+#include "plan/lower/token_keys.hpp"
 #include "plan/program/print.hpp"
 
 namespace xcsl::plan {
 namespace {
 
 TermRef several(Terms& terms, TermRef rows) { return terms.make({Op::several, Type::boolean, {rows}}); }
+
+TermRef distinct(Terms& terms, TermRef rows) { return terms.make({Op::distinct, Type::string, {rows}}); }
+
+TermRef size(Terms& terms, TermRef rows) {
+  return loop(terms, rows, terms.boolean(true),
+              folding(terms, Fold::count, [&](TermRef) { return terms.number(1); }));
+}
+
+/// No item is met more often than the reader has keys. So once this many are met, `enough` of them differ.
+TermRef surely_enough(Terms& terms, TermRef enough, TermRef keys) {
+  return terms.calculate(Arithmetic::multiply, enough, size(terms, keys));
+}
 
 /// Where the key is an attribute, having no key says as much as the test that it exists, and takes one lookup
 /// less.
@@ -23,6 +36,19 @@ void absorb_existence(Terms& terms, TermRef& keys, std::vector<TermRef>& conditi
     std::erase(conditions, condition);
     return;
   }
+}
+
+/// Whether the value of one item lists nodes that are neither below nor above it, which may be all the
+/// others.
+bool lists_other_branches(TermRef value) {
+  bool found = false;
+  PartWalker().walk(value, [&](TermRef part) {
+    if (part->op != Op::fold || !concatenates(part->as<Fold>())) return;
+    const auto [origin, steps] = decompose(part->args[source_arg]);
+    found |= goes_sideways(steps[0].axis) ||
+             (goes_down(steps[0].axis) && (origin->op != Op::node || origin->levels() > 0));
+  });
+  return found;
 }
 
 /// Elements are in the same order as their attributes of one name.
@@ -56,8 +82,12 @@ Lowering::Query Lowering::open_query(TermRef scope, std::span<const Step> steps,
   const JoinSides sides = query.sides();
   std::vector<TermRef> filter;
   std::vector<TermRef> guard;
-  const std::vector<TermRef> conditions =
-      conjuncts(share(is_reached(terms_, item, shared_scope, steps, true)));
+  std::vector<TermRef> conditions;
+  for (const TermRef part : conjuncts(share(is_reached(terms_, item, shared_scope, steps, true)))) {
+    for (const TermRef each :
+         sides.of(part) == Side::both ? hoisted_conjuncts(terms_, part) : std::vector{part})
+      conditions.push_back(each);
+  }
   // `given` is not rewritten, or two conditions could each be simplified on the strength of the other.
   std::vector<TermRef> given = conditions;
   std::erase_if(given,
@@ -66,11 +96,14 @@ Lowering::Query Lowering::open_query(TermRef scope, std::span<const Step> steps,
     if (std::count(given.begin(), given.end(), part) == 0) part = without_probe(terms_, part, given, sides);
     if (const Side side = sides.of(part); side != Side::both) {
       (side == Side::build ? filter : guard).push_back(part);
-    } else if (const std::optional<Keys> keys = keys_of(terms_, part, sides)) {
-      query.keys = query.keys ? combined(terms_, *query.keys, *keys) : *keys;
-    } else {
-      query.residual.push_back(part);
+      continue;
     }
+    std::optional<Keys> keys = keys_of(terms_, part, sides);
+    if (!keys) {
+      query.residual.push_back(part);
+      keys = token_keys_of(terms_, part, sides);
+    }
+    if (keys) query.keys = query.keys ? combined(terms_, *query.keys, *keys) : *keys;
   }
   if (query.keys) {
     absorb_existence(terms_, query.keys->build, filter);
@@ -96,15 +129,8 @@ TermRef Lowering::answer(const Query& query) {
     result = answer_by_first(query);
   } else if (joined_in_full && sides.build_knows(folding.body)) {
     result = answer_by_aggregate(query);
-  } else if (query.keys) {
-    result = answer_by_rows(query, terms_.all(query.residual));
   } else {
-    const TermRef join = query.residual.empty() ? folding.body : terms_.all(query.residual);
-    throw Unstreamable{
-        fmt::format("it compares each context with every {} by {}, and only equalities can be indexed",
-                    query.hops.empty() ? "node" : print_name(query.hops.back().test),
-                    print(join, query.item).value_or("a test of " + list_values({&join, 1}, query.item))),
-        "Add an equality between the two, such as [@key = current()/@key], or compare with min() or max()."};
+    result = answer_by_rows(query);
   }
   TermRef guard = query.guard;
   if (guard->risk == Risk::fault) {
@@ -134,16 +160,20 @@ TermRef Lowering::answer_by_aggregate(const Query& query) {
     return terms_.conditional(reads_several, fold_distinct(terms_, rows, folding), total);
   }
   if (has_at_most_one_row(query.keys->build)) return total;
+  Query listing = query;
+  listing.is_read_if_small = !folding.by->is_number(0);
   const TermRef repeatable =
-      stored_rows(query, Fold::store, terms_.all({query.filter, several(terms_, query.keys->build)}),
+      stored_rows(listing, Fold::store, terms_.all({query.filter, several(terms_, query.keys->build)}),
                   terms_.row({order}));
-  const auto size = [&](TermRef rows) {
-    return loop(terms_, rows, terms_.boolean(true),
-                plan::folding(terms_, Fold::count, [&](TermRef) { return folding.body; }));
-  };
-  const TermRef repeats = terms_.calculate(Arithmetic::subtract, size(repeatable),
-                                           size(terms_.make({Op::distinct, Type::string, {repeatable}})));
-  return terms_.conditional(reads_several, terms_.calculate(Arithmetic::subtract, total, repeats), total);
+
+  const TermRef repeats = terms_.calculate(Arithmetic::subtract, size(terms_, repeatable),
+                                           size(terms_, distinct(terms_, repeatable)));
+  TermRef exact = terms_.calculate(Arithmetic::subtract, total, repeats);
+  if (listing.is_read_if_small) {
+    const TermRef enough = surely_enough(terms_, folding.by, query.keys->probe);
+    exact = terms_.conditional(terms_.compare(Comparison::greater_equal, total, enough), total, exact);
+  }
+  return terms_.conditional(reads_several, exact, total);
 }
 
 TermRef Lowering::answer_by_first(const Query& query) {
@@ -176,24 +206,50 @@ TermRef Lowering::answer_by_first(const Query& query) {
   return terms_.conditional(found, placed, query.folding.otherwise);
 }
 
-TermRef Lowering::answer_by_rows(const Query& query, TermRef filter) {
+TermRef Lowering::answer_by_rows(Query query) {
+  const bool is_keyless = !query.keys;
+  if (is_keyless) query.keys = {terms_.row({}), terms_.row({})};
   const Fold fold = query.folding.fold;
-  const bool may_repeat = !is_idempotent(fold) && !has_at_most_one_row(query.keys->probe);
+  const bool may_repeat = !is_idempotent(fold) && !has_at_most_one_row(query.keys->probe) &&
+                          (is_ordered(fold) || !has_at_most_one_row(query.keys->build));
   const Var var = terms_.fresh();
   Columns columns;
   const Rewrite column = [&](TermRef value) { return columns.add(terms_, value, terms_.row_variable(var)); };
   if (may_repeat) column(terms_.order(terms_.node(query.item)));
   const Rewrite from_row = [&](TermRef term) { return carry_over(terms_, term, query.sides(), column); };
-  filter = from_row(filter);
-  const Folding over_rows = rebind(query.folding, var, from_row);
+  const TermRef filter = from_row(by_extremes(terms_, terms_.all(query.residual), query.sides()));
+  Folding over_rows = query.folding;
+  over_rows.var = var;
+  over_rows.body = from_row(over_rows.body);
+  // The last row by some value shares its column with a test of that value.
+  over_rows.by = over_rows.by->op == Op::negate ? terms_.negate(from_row(over_rows.by->args[0]))
+                                                : from_row(over_rows.by);
+  if (is_keyless && std::ranges::any_of(columns.values(), lists_other_branches)) {
+    throw Unstreamable{
+        fmt::format("it compares each context with nodes around every {}, and by no equality",
+                    query.hops.empty() ? "node" : print_name(query.hops.back().test)),
+        "Add an equality between the two, such as [@key = current()/@key], or compare with min() or max()."};
+  }
 
   const TermRef rows = stored_rows(query, is_ordered(fold) ? Fold::join : Fold::store, query.filter,
                                    terms_.row(columns.values()));
   const TermRef as_stored = loop(terms_, rows, filter, over_rows);
   if (!may_repeat) return as_stored;
+  const TermRef reads_several = several(terms_, query.keys->probe);
+  if (fold != Fold::count || over_rows.by->is_number(0))
+    return terms_.conditional(reads_several, loop(terms_, distinct(terms_, rows), filter, over_rows),
+                              as_stored);
+
+  over_rows.by = surely_enough(terms_, over_rows.by, query.keys->probe);
+  const TermRef with_repeats = loop(terms_, rows, filter, over_rows);
+  const TermRef matches =
+      loop(terms_, rows, filter,
+           {Fold::gather, var, terms_.row({column(terms_.order(terms_.node(query.item)))}), terms_.number(0),
+            terms_.string("")});
+  const TermRef is_enough = terms_.compare(Comparison::greater_equal, with_repeats, over_rows.by);
   return terms_.conditional(
-      several(terms_, query.keys->probe),
-      loop(terms_, terms_.make({Op::distinct, Type::string, {rows}}), filter, over_rows), as_stored);
+      reads_several, terms_.conditional(is_enough, with_repeats, size(terms_, distinct(terms_, matches))),
+      as_stored);
 }
 
 TermRef Lowering::stored_rows(const Query& query, Fold fold, TermRef filter, TermRef row) {
@@ -224,6 +280,9 @@ TapId Lowering::add_tap(const Query& query, Fold fold, JobBody feeder, std::vect
   if (draft.tap.keyed) feeder.keys = query.keys ? query.keys->build : terms_.row({});
   draft.description =
       describe_tap(draft, feeder, columns != nullptr ? *columns : std::vector<TermRef>{}, query.item);
+
+  if (concatenates(fold)) draft.rows = describe_rows(draft, feeder, query.item);
+  draft.is_read_if_small = query.is_read_if_small;
 
   Lowering feeding(state_, query.item, query.scope_var);
   const auto lower_for_feeder = [&](TermRef& term) {

@@ -4,8 +4,7 @@
 //   item is fed by the end of the sibling that holds it (for `preceding`, by its own end).
 // - A count of what follows is the total less the rest.
 // - The next node is found by an equality on how many such nodes came before.
-// - Otherwise the window is one more condition of the join. With no key, each anchor would go through all
-//   items, which is accepted only for items of another name, such as a trailer.
+// - Otherwise the window is one more condition of the join.
 
 #include "plan/lower/bounds.hpp"
 #include "plan/lower/lowering.hpp"
@@ -60,15 +59,15 @@ TermRef Lowering::sideways(TermRef anchor, std::vector<Step> steps, const Foldin
     }
   }
   if (result == nullptr) {
-    restrict(terms_, steps[0], [&](TermRef node) { return in_window(terms_, axis, node, anchor); });
+    // The window comes first, so that rows are sorted by their order unless another test is narrower.
+    const Var var = terms_.fresh();
+    steps[0].predicate = terms_.all({in_window(terms_, axis, terms_.node(var), anchor),
+                                     terms_.substitute(steps[0].predicate, steps[0].var, terms_.node(var))});
+    steps[0].var = var;
     Query query = open_query(scope, steps, folding);
     if (looks_back(axis)) query.timing = Timing::past;
     const bool only_window = unwindowed.residual.empty() && folding.fold != Fold::exists;
-    const auto is_alike = [&](const Route& route) {
-      return !route.hops.empty() && intersect(route.hops.back().test, steps[0].test);
-    };
-    const bool needs_few_rows = query.keys || std::none_of(anchors.begin(), anchors.end(), is_alike);
-    result = only_window && needs_few_rows ? by_total_or_rows(query) : answer(query);
+    result = only_window ? by_total_or_rows(query) : answer(query);
   }
   if (!is_sibling(axis) || !may_be_attribute(anchors)) return result;
   return terms_.conditional(terms_.negation(terms_.is(anchor, {NodeKind::attribute})), result,
@@ -114,8 +113,7 @@ TermRef Lowering::by_subtotals(TermRef anchor, const std::vector<Step>& steps, c
 /// answer, and the rows, of which one key may have millions, need not be gone through. Sound if the least or
 /// greatest place shows that every item of the aggregate is in the window.
 TermRef Lowering::by_total_or_rows(Query query) {
-  Query stored = query;
-  if (!stored.keys) stored.keys = {terms_.row({}), terms_.row({})};
+  const Query stored = query;
   const JoinSides sides = query.sides();
   const Folding& folding = query.folding;
   if (query.residual.size() != 1) return answer(query);

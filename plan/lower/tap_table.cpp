@@ -26,9 +26,9 @@ void spell(std::string& out, std::span<const Hop> hops) {
 }
 
 std::string structure_of(const TapDraft& draft) {
-  std::string out =
-      fmt::format("{},{},{},{}", static_cast<int>(draft.tap.fold), static_cast<int>(draft.feeding),
-                  draft.tap.at_root, draft.tap.snapshot_of.value_or(~TapId{0}));
+  std::string out = fmt::format("{},{},{},{},{}", draft.is_read_if_small, static_cast<int>(draft.tap.fold),
+                                static_cast<int>(draft.feeding), draft.tap.at_root,
+                                draft.tap.snapshot_of.value_or(~TapId{0}));
   // `a/b` and `//b` as scopes share a tap that runs on both, if its items' own paths say which scope is
   // theirs.
   const bool is_local =

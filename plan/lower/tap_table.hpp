@@ -37,6 +37,8 @@ struct TapDraft {
   JobBody feeder;
   std::vector<TermRef> columns;  // of a `first` tap, which are its data
   std::string description;
+  std::string rows;               // in words: the items of one scope and key
+  bool is_read_if_small = false;  // a count that has got far enough spares its reader the rows
   /// How many levels above the scope the feeder may wait: -1 for `count(a[b])`, whose `a` is known at its own
   /// end, 0 for `count(a[. = ../b])`, and 1 for `count(a[. = ../../b])`.
   int overshoot = 0;

@@ -1,5 +1,9 @@
 #include "plan/term/folds.hpp"
 
+#include <utility>
+
+#include "plan/term/unions.hpp"
+
 namespace xcsl::plan {
 namespace {
 
@@ -38,6 +42,11 @@ bool only_children(Steps steps) {
   });
 }
 
+/// Whether the steps lead from one node to no more nodes than it has ancestors.
+bool reach_few(Steps steps) {
+  return std::ranges::all_of(steps, [](const Step& step) { return step.is_single() || goes_up(step.axis); });
+}
+
 class Normaliser {
  public:
   Normaliser(Terms& terms, const Folding& folding) : terms_(terms), folding_(folding) {}
@@ -59,10 +68,6 @@ class Normaliser {
  private:
   TermRef over(TermRef path, Steps steps) { return over(extend(terms_, path, steps)); }
   TermRef at(TermRef term, TermRef node) { return terms_.substitute(term, folding_.var, node); }
-  TermRef holds(const Step& step, TermRef node) {
-    if (node->op == Op::nothing) return terms_.boolean(false);
-    return terms_.all({terms_.is(node, step.test), terms_.substitute(step.predicate, step.var, node)});
-  }
 
   TermRef of_one(TermRef node) {
     const TermRef body = at(folding_.body, node);
@@ -80,7 +85,7 @@ class Normaliser {
       const TermRef next = step.axis == Axis::self     ? node
                            : step.axis == Axis::parent ? terms_.up(node)
                                                        : terms_.attribute(node, step.test);
-      const TermRef condition = holds(step, next);
+      const TermRef condition = passes(terms_, step, next);
       if (condition->is_constant(false)) return folding_.otherwise;
       return terms_.conditional(condition, over(next, steps.subspan(1)), folding_.otherwise);
     }
@@ -123,7 +128,7 @@ class Normaliser {
   TermRef to_attribute(TermRef elements, const Step& step) {
     const Var element = terms_.fresh();
     const TermRef attribute = terms_.attribute(terms_.node(element), step.test);
-    const Step having{Axis::self, {.kind = NodeKind::element}, element, holds(step, attribute)};
+    const Step having{Axis::self, {.kind = NodeKind::element}, element, passes(terms_, step, attribute)};
     return fold(terms_, extend(terms_, elements, having),
                 rebind(folding_, element, [&](TermRef term) { return at(term, attribute); }));
   }
@@ -140,49 +145,87 @@ class Normaliser {
     const OfNode subtotal = [&](TermRef ancestor) { return over(below(ancestor)); };
     // The outermost ancestor's descendants include those of all the others.
     if (goes_deep(rest[0].axis)) return first(terms_, ancestors, subtotal, folding_.otherwise);
+    if (reach_few(rest)) return by_order(extend(terms_, ancestors, rest));
     if (!only_children(rest)) throw may_repeat();
 
     // No node is at one depth below two ancestors, so subtotals add up, but not in document order.
     const Fold adding = folding_.fold == Fold::count ? Fold::sum : folding_.fold;
     const TermRef total = fold(terms_, ancestors, adding, subtotal);
     if (!is_ordered(folding_.fold)) return total;
-    const TermRef rows = fold(terms_, extend(terms_, ancestors, rest), Fold::store, [&](TermRef item) {
-      return terms_.row({terms_.order(item), at(folding_.body, item)});
-    });
     const TermRef contributing = count(
         terms_, filter(terms_, ancestors, [&](TermRef ancestor) { return exists(terms_, below(ancestor)); }));
     return terms_.conditional(terms_.compare(Comparison::greater, contributing, terms_.number(1)),
-                              fold_distinct(terms_, rows, folding_), total);
+                              by_order(extend(terms_, ancestors, rest)), total);
+  }
+
+  /// The nodes are told apart by their order, so the path may meet one twice, or meet them in any order.
+  TermRef by_order(TermRef path) {
+    const TermRef rows = fold(terms_, path, Fold::store, [&](TermRef item) {
+      return terms_.row({terms_.order(item), at(folding_.body, item)});
+    });
+    return fold_distinct(terms_, rows, folding_);
   }
 
   /// The path goes down until `steps[turn]`.
   TermRef turning(TermRef node, Steps steps, std::size_t turn) {
-    Step down = steps[turn - 1];
-    Step back = steps[turn];
-    const Steps rest = steps.subspan(turn + 1);
+    if (const TermRef path = turned_round(node, steps.first(turn), steps[turn]))
+      return over(path, steps.subspan(turn + 1));
+    const TermRef below = extend(terms_, node, steps.first(turn));
+    const Steps rest = steps.subspan(turn);
+    if (is_idempotent(folding_.fold))
+      return nest(
+          terms_, below, [&](TermRef n) { return extend(terms_, n, rest); }, folding_);
+    if (reach_few(rest)) return by_order(extend(terms_, below, rest));
+    if (node->op != Op::root || turn != 1 || steps[0].axis != Axis::descendant ||
+        rest[0].axis != Axis::ancestor)
+      throw may_repeat();
+    // `//a/ancestor::b` is `//b[.//a]`.
+    Step above = rest[0];
+    above.axis = Axis::descendant_or_self;
+    return over(having(extend(terms_, node, above), steps[0]), rest.subspan(1));
+  }
+
+  TermRef having(TermRef path, const Step& step) {
+    return filter(terms_, path, [&](TermRef node) { return exists(terms_, extend(terms_, node, step)); });
+  }
+
+  /// The same nodes as `node/downward/back`, on a path that meets each once. Null if there is none, or no
+  /// need.
+  TermRef turned_round(TermRef node, Steps downward, Step back) {
+    Step down = downward.back();
+    const bool counts = !is_idempotent(folding_.fold);
+    if (counts && goes_sideways(back.axis) && !is_sibling(back.axis))
+      return beyond(extend(terms_, node, downward), back);
     const bool to_children = down.axis == Axis::child || down.axis == Axis::descendant;
-    if ((back.axis == Axis::parent && !is_idempotent(folding_.fold) &&
-         (to_children || down.axis == Axis::attribute)) ||
-        (is_sibling(back.axis) && to_children && !down.is_correlated() && !back.is_correlated())) {
-      TermRef parents = extend(terms_, node, steps.first(turn - 1));
-      if (down.axis == Axis::descendant) parents = extend(terms_, parents, Axis::descendant_or_self);
-      TermRef reached = nullptr;
-      if (back.axis == Axis::parent) {  // `a/..` is `.[a]`
-        if (to_children) down.axis = Axis::child;
-        back.axis = Axis::self;
-        reached = extend(terms_, parents, back);
-      } else {  // `a/following-sibling::b` is `b[preceding-sibling::a]`
-        down.axis = looks_back(back.axis) ? Axis::following_sibling : Axis::preceding_sibling;
-        back.axis = Axis::child;
-        reached = extend(terms_, parents, back);
-      }
-      return over(filter(terms_, reached, [&](TermRef n) { return exists(terms_, extend(terms_, n, down)); }),
-                  rest);
+    if (back.axis == Axis::parent && counts && (to_children || down.axis == Axis::attribute)) {
+      // `a/..` is `.[a]`
+      if (to_children) down.axis = Axis::child;
+      back.axis = Axis::self;
+    } else if (is_sibling(back.axis) && to_children &&
+               (counts || (!down.is_correlated() && !back.is_correlated()))) {
+      // `a/following-sibling::b` is `b[preceding-sibling::a]`
+      down.axis = looks_back(back.axis) ? Axis::following_sibling : Axis::preceding_sibling;
+      back.axis = Axis::child;
+    } else {
+      return nullptr;
     }
-    if (!is_idempotent(folding_.fold)) throw may_repeat();
-    return nest(
-        terms_, extend(terms_, node, steps.first(turn)),
-        [&](TermRef n) { return extend(terms_, n, steps.subspan(turn)); }, folding_);
+    TermRef parents = extend(terms_, node, downward.first(downward.size() - 1));
+    if (downward.back().axis == Axis::descendant) parents = extend(terms_, parents, Axis::descendant_or_self);
+    return having(extend(terms_, parents, back), down);
+  }
+
+  /// What follows some node follows the first to end, and what precedes some node precedes the last.
+  TermRef beyond(TermRef anchors, Step step) {
+    const std::optional<std::uint32_t> document = terms_.document_of(anchors);
+    if (!document) return nullptr;
+    const bool precedes = looks_back(std::exchange(step.axis, Axis::descendant));
+    const TermRef limit = fold(terms_, anchors, precedes ? Fold::max : Fold::min, [&](TermRef anchor) {
+      return precedes ? terms_.order(anchor) : terms_.end_order(anchor);
+    });
+    return filter(terms_, extend(terms_, terms_.root(*document), step), [&](TermRef node) {
+      return precedes ? terms_.compare(Comparison::less, terms_.end_order(node), limit)
+                      : terms_.compare(Comparison::greater, terms_.order(node), limit);
+    });
   }
 
   TermRef over_flat_map(TermRef map, Steps steps) {
@@ -193,8 +236,10 @@ class Normaliser {
       return first(
           terms_, map->args[0], [&](TermRef node) { return over(inner(node)); }, folding_.otherwise);
     }
-    if (!is_idempotent(folding_.fold)) throw may_repeat();
-    return nest(terms_, map->args[0], inner, folding_);
+    if (is_idempotent(folding_.fold)) return nest(terms_, map->args[0], inner, folding_);
+    const Path each = decompose(extend(terms_, map->args[1], steps));
+    if (!is_single(each.origin) || !reach_few(each.steps)) throw may_repeat();
+    return by_order(extend(terms_, map, steps));
   }
 
   TermRef over_pick(TermRef picked, Steps steps) {
@@ -224,7 +269,12 @@ class Normaliser {
   }
 
   TermRef over_union(std::vector<TermRef> paths, Steps steps) {
-    if (is_ordered(folding_.fold)) return over(merge_alike(paths), steps);
+    if (const TermRef merged = is_idempotent(folding_.fold) ? nullptr : merge_siblings(terms_, paths))
+      return over(merged, steps);
+    if (is_ordered(folding_.fold)) {
+      const TermRef merged = merge_alike(terms_, paths);
+      return merged != nullptr ? over(merged, steps) : by_order(extend(terms_, unite(terms_, paths), steps));
+    }
     for (TermRef& path : paths) path = extend(terms_, path, steps);
     return is_idempotent(folding_.fold) ? combine(paths) : add_up(std::move(paths));
   }
@@ -267,32 +317,6 @@ class Normaliser {
       total = total != nullptr ? added(total, over(own)) : over(own);
     }
     return total;
-  }
-
-  /// `a/@x | b/@x` is `*[self::a or self::b]/@x`.
-  TermRef merge_alike(const std::vector<TermRef>& paths) {
-    Path merged = decompose(paths[0]);
-    std::optional<std::size_t> differing;
-    for (const TermRef other : std::span(paths).subspan(1)) {
-      const Path path = decompose(other);
-      if (path.origin != merged.origin || path.steps.size() != merged.steps.size()) throw may_repeat();
-      for (std::size_t i = 0; i < path.steps.size(); ++i) {
-        Step& step = merged.steps[i];
-        const Step& alternative = path.steps[i];
-        if (step.axis != alternative.axis) throw may_repeat();
-        if (step.test == alternative.test && step.predicate == alternative.predicate) continue;
-        if (differing.value_or(i) != i) throw may_repeat();
-        differing = i;
-        const Var var = terms_.fresh();
-        const TermRef either =
-            terms_.any({holds(step, terms_.node(var)), holds(alternative, terms_.node(var))});
-        step = {step.axis,
-                {step.test.kind == alternative.test.kind ? step.test.kind : std::nullopt},
-                var,
-                either};
-      }
-    }
-    return extend(terms_, merged.origin, merged.steps);
   }
 
   Terms& terms_;

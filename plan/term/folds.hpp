@@ -5,7 +5,8 @@
 // body.
 //
 // Unions, picks and paths that turn round are taken apart on the way. A fold that is not idempotent must meet
-// each node once; where that is not proved, as in `count(//a/ancestor::b)`, this throws Unstreamable.
+// each node once, or tell the nodes apart by their order. Where each of many nodes would have to list many
+// others for that, as in `count(ancestor::a/preceding::b)`, this throws Unstreamable.
 
 #include "plan/term/paths.hpp"
 

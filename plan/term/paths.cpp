@@ -79,6 +79,11 @@ TermRef pick(Terms& terms, TermRef path, bool last) {
   return terms.pick(path, last);
 }
 
+TermRef passes(Terms& terms, const Step& step, TermRef node) {
+  if (node->op == Op::nothing) return terms.boolean(false);
+  return terms.all({terms.is(node, step.test), terms.substitute(step.predicate, step.var, node)});
+}
+
 bool is_single(TermRef path) {
   switch (path->op) {
     case Op::step: return step_of(path).is_single() && is_single(path->args[0]);

@@ -48,6 +48,8 @@ TermRef filter(Terms& terms, TermRef path, const OfNode& predicate);
 TermRef unite(Terms& terms, std::vector<TermRef> paths);
 TermRef pick(Terms& terms, TermRef path, bool last);
 
+/// Whether the node passes the step's test and its predicate.
+TermRef passes(Terms& terms, const Step& step, TermRef node);
 /// Whether the path selects at most one node.
 bool is_single(TermRef path);
 /// The test that passes what both pass, unless no node could.

@@ -126,7 +126,7 @@ enum class Op : std::uint8_t {
   // Rows are strings: each row is length-prefixed, and so is each of its columns.
   row,           // one row of args
   product,       // each row of args[0] continued by each of args[1]
-  distinct,      // sorted by the number in the first column, without repeats
+  distinct,      // by the order in the first column, without repeats; only as the source of a loop
   several,       // whether there are two different rows
   column,        // `column()` of the first row
   row_variable,  // `var`
@@ -137,7 +137,7 @@ enum class Op : std::uint8_t {
   slot,  // value `slot()` of a parked context
 };
 
-/// The arguments of a fold or a loop.
+/// The arguments of a fold or a loop. A count whose `by` is not 0 may stop once it has got that far.
 enum Arg : std::uint8_t { source_arg, filter_arg, body_arg, by_arg, otherwise_arg };
 
 struct Term;

@@ -216,7 +216,7 @@ TermRef Translator::call(const Expr& expr, const Context& context) {
 TermRef Translator::call_on_nodes(const Expr& expr, const std::vector<TermRef>& arguments) {
   const TermRef path = arguments[0];
   const OfNode number = [&](TermRef node) { return terms_.convert(terms_.text(node), Type::number); };
-  const OfNode shared = [&](TermRef node) { return contains(terms_, arguments[1], node); };
+  if (const TermRef picked = subset(expr.function, arguments)) return picked;
   switch (expr.function) {
     case Function::count: {
       const TermRef counted = count(terms_, path);
@@ -231,14 +231,7 @@ TermRef Translator::call_on_nodes(const Expr& expr, const std::vector<TermRef>& 
       return terms_.calculate(Arithmetic::divide, fold(terms_, path, fold_of(expr.function), number),
                               count(terms_, path));
     case Function::min:
-    case Function::max: {
-      const TermRef spoilt =
-          exists(terms_, filter(terms_, path, [&](TermRef node) {
-                   return terms_.compare(Comparison::not_equal, number(node), number(node));
-                 }));
-      return terms_.conditional(spoilt, terms_.not_a_number(),
-                                fold(terms_, path, fold_of(expr.function), number));
-    }
+    case Function::max: return extreme_number(path, fold_of(expr.function));
     case Function::name:
     case Function::local_name:
     case Function::namespace_uri: {
@@ -253,10 +246,7 @@ TermRef Translator::call_on_nodes(const Expr& expr, const std::vector<TermRef>& 
       };
       return first(terms_, path, id, terms_.string(""));
     }
-    case Function::set_intersection: return filter(terms_, path, shared);
-    case Function::set_has_same_node: return exists(terms_, filter(terms_, path, shared));
-    case Function::set_difference:
-      return filter(terms_, path, [&](TermRef node) { return terms_.negation(shared(node)); });
+    case Function::set_has_same_node: return exists(terms_, subset(Function::set_intersection, arguments));
     default: throw only_on_trees(expr);
   }
 }

@@ -57,10 +57,20 @@ class Translator {
   TermRef step(const Expr& expr, const Context& context);
   TermRef step_from_node(TermRef node, const Expr& expr, const Context& context);
   TermRef children(TermRef parents, const Expr& expr, std::size_t predicates, const Context& context);
+  TermRef among_children(TermRef parents, const Step& step, std::span<const ExprPtr> predicates,
+                         const Context& context);
+  TermRef by_ranks(TermRef node, TermRef path, const Expr& predicate, const Context& context);
   TermRef nth_sibling(TermRef node, Axis axis, TermRef siblings, double position);
   TermRef apply(TermRef path, const Expr& predicate, bool reverse, const Context& context);
   TermRef filter_at(TermRef path, const OfNode& predicate);
+  TermRef count_before(TermRef path, TermRef node, bool reverse);
   TermRef position_in(TermRef path, TermRef node, bool reverse);
+
+  // translate_sets.cpp
+  /// Null unless the function picks some nodes of its first argument.
+  TermRef subset(Function function, const std::vector<TermRef>& arguments);
+  /// NaN if any is no number.
+  TermRef extreme_number(TermRef path, Fold kind);
 
   // translate_sequences.cpp
   TermRef for_each(const Expr& expr, const Context& context);

@@ -1,6 +1,8 @@
 // Comparisons. One with a node-set asks whether some node satisfies it, so `!=` is never the negation of `=`.
 // For an ordering only the least or the greatest number matters.
 
+#include <cmath>
+
 #include "plan/term/translate.hpp"
 
 namespace xcsl::plan {
@@ -19,6 +21,17 @@ unsigned reach(TermRef whole) {
     if (goes_sideways(step.axis)) total += 1000;
   }
   return total;
+}
+
+/// Lets each count that goes into the number stop once it has got to `enough`.
+TermRef counting_up_to(Terms& terms, TermRef number, double enough) {
+  Term changed = *number;
+  if (number->op == Op::fold && number->as<Fold>() == Fold::count)
+    changed.args[by_arg] = terms.number(enough);
+  if (number->op == Op::conditional) {
+    for (TermRef& branch : std::span(changed.args).subspan(1)) branch = counting_up_to(terms, branch, enough);
+  }
+  return changed.args == number->args ? number : terms.make(std::move(changed));
 }
 
 }  // namespace
@@ -74,6 +87,10 @@ TermRef Translator::compare_count(Comparison comparison, TermRef counted, TermRe
       return terms_.negation(exists(terms_, known->second));
     }
   }
+  constexpr double largest = 1e9;
+  if (bound->op == Op::constant && bound->type == Type::number && bound->number >= 0 &&
+      bound->number < largest)
+    counted = counting_up_to(terms_, counted, std::floor(bound->number) + 1);
   return terms_.compare(comparison, counted, bound);
 }
 

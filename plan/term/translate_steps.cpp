@@ -1,6 +1,6 @@
 // Steps and predicates. A position means nothing once a path is taken apart, so it is spelt out here: as a
-// pick for `[1]` and `[last()]` from one node, as a count of siblings on the child axis, and as a count of
-// the nodes before it otherwise.
+// pick for `[1]` and `[last()]` from one node, as a count of siblings on the child axis, as a difference of
+// ranks on the axes sideways, and as a count of the nodes before it otherwise.
 
 #include <cmath>
 
@@ -56,6 +56,17 @@ TermRef like_siblings(Terms& terms, TermRef parents, Step step, TermRef child, A
   });
 }
 
+/// Whether it holds a node against a limit that is the reader's, as `@day <= current()/@day` does.
+bool has_moving_limit(const Step& step) {
+  bool found = false;
+  PartWalker().walk(step.predicate, [&](TermRef part) {
+    const auto is_readers = [&](Var var) { return var != step.var && part->uses(var); };
+    found |= part->op == Op::compare && is_ordering(part->as<Comparison>()) && part->free.size() > 1 &&
+             std::ranges::any_of(step.predicate->free, is_readers);
+  });
+  return found;
+}
+
 }  // namespace
 
 TermRef Translator::filter_at(TermRef path, const OfNode& predicate) {
@@ -106,6 +117,11 @@ TermRef Translator::step_from_node(TermRef node, const Expr& expr, const Context
     } else if (on_the_axis && is_sibling(expr.axis) && position > 1 && path->op == Op::step) {
       path = nth_sibling(node, expr.axis, path, position);
       on_the_axis = false;
+    } else if (on_the_axis && goes_sideways(expr.axis) && is_positional(predicate) && !picks &&
+               (position == 0 || position > most_chained_picks) && path->op == Op::step &&
+               terms_.document_of(node)) {
+      path = by_ranks(node, path, predicate, context);
+      on_the_axis = false;
     } else {
       path = apply(path, predicate, reverse, context);
       on_the_axis = on_the_axis && !is_positional(predicate);
@@ -117,8 +133,28 @@ TermRef Translator::step_from_node(TermRef node, const Expr& expr, const Context
 /// The child step with its first `predicates`.
 TermRef Translator::children(TermRef parents, const Expr& expr, std::size_t predicates,
                              const Context& context) {
-  Step kept{Axis::child, expr.test, terms_.fresh(), terms_.boolean(true)};
-  for (const ExprPtr& predicate : std::span(expr.predicates).first(predicates)) {
+  const auto all = std::span(expr.predicates).first(predicates);
+  const auto positional = std::ranges::find_if(all, [](const ExprPtr& each) { return is_positional(*each); });
+  const Step plain = {Axis::child, expr.test, terms_.fresh(), terms_.boolean(true)};
+  const TermRef apart = among_children(parents, plain, all, context);
+  if (context.in_pattern || parents->is_node()) return apart;
+
+  // In `//rate[@day <= $day][last()]` each context has its own list of rates. If they have one parent, as
+  // they mostly do, the last of that list is the answer, and no rate need ask for its own position.
+  TermRef list = among_children(parents, plain, {all.begin(), positional}, context);
+  if (list->op != Op::step || !has_moving_limit(decompose(list).steps.back())) return apart;
+  const OfNode parent = [&](TermRef node) { return terms_.order(terms_.up(node)); };
+  const TermRef has_several_parents = terms_.compare(Comparison::less, fold(terms_, list, Fold::min, parent),
+                                                     fold(terms_, list, Fold::max, parent));
+  for (const ExprPtr& predicate : std::span(positional, all.end()))
+    list = apply(list, *predicate, false, context);
+  return terms_.conditional(has_several_parents, apart, list);
+}
+
+TermRef Translator::among_children(TermRef parents, const Step& step, std::span<const ExprPtr> predicates,
+                                   const Context& context) {
+  Step kept = step;
+  for (const ExprPtr& predicate : predicates) {
     const Var var = terms_.fresh();
     terms_.place_like(var, parents);
     const TermRef child = terms_.node(var);
@@ -131,10 +167,39 @@ TermRef Translator::children(TermRef parents, const Expr& expr, std::size_t pred
     const TermRef holds = fixed_position(*predicate) == 1
                               ? terms_.negation(exists(terms_, siblings(Axis::preceding_sibling)))
                               : translate(*predicate, {child, context.current, position, last});
-    kept = {Axis::child, expr.test, var,
+    kept = {Axis::child, step.test, var,
             terms_.all({terms_.substitute(kept.predicate, kept.var, child), holds})};
   }
   return extend(terms_, parents, kept);
+}
+
+/// The nodes that `path`, one step sideways, selects are the first or the last of all like nodes. So a
+/// position is the distance between two ranks among those, and a node's rank is the same for all contexts.
+TermRef Translator::by_ranks(TermRef node, TermRef path, const Expr& predicate, const Context& context) {
+  const Step step = decompose(path).steps.back();
+  const auto along = [&](TermRef from, Axis axis) {
+    return extend(terms_, from, Step{axis, step.test, step.var, step.predicate});
+  };
+  const auto minus = [&](TermRef a, TermRef b) { return terms_.calculate(Arithmetic::subtract, a, b); };
+  const TermRef all = is_sibling(step.axis) ? along(extend(terms_, node, Axis::parent), Axis::child)
+                                            : along(terms_.root(*terms_.document_of(node)), Axis::descendant);
+  const TermRef size = count(terms_, path);
+  const bool is_back = looks_back(step.axis);
+  const TermRef ranked = filter_at(all, [&](TermRef each) {
+    const TermRef rank = is_sibling(step.axis) && !step.is_correlated()
+                             ? count(terms_, along(each, Axis::preceding_sibling))
+                             : count_before(all, each, false);
+    const TermRef position =
+        is_back ? minus(size, rank) : minus(rank, minus(minus(count(terms_, all), size), terms_.number(1)));
+    return terms_.choice(
+        terms_.compare(Comparison::greater_equal, position, terms_.number(1)),
+        translate(predicate, {each, context.current, [=] { return position; }, [=] { return size; }}),
+        terms_.boolean(false));
+  });
+  if (step.axis != Axis::preceding) return ranked;
+  // An ancestor has a rank, and yet does not precede.
+  return terms_.conditional(exists(terms_, along(node, Axis::ancestor)),
+                            apply(path, predicate, true, context), ranked);
 }
 
 /// A join on the number of like siblings before each node.
@@ -154,12 +219,16 @@ TermRef Translator::nth_sibling(TermRef node, Axis axis, TermRef siblings, doubl
                             pick(terms_, found, false));
 }
 
-TermRef Translator::position_in(TermRef path, TermRef node, bool reverse) {
+TermRef Translator::count_before(TermRef path, TermRef node, bool reverse) {
   const OfNode earlier = [&](TermRef other) {
     return terms_.compare(reverse ? Comparison::greater : Comparison::less, terms_.order(other),
                           terms_.order(node));
   };
-  return terms_.calculate(Arithmetic::add, count(terms_, filter(terms_, path, earlier)), terms_.number(1));
+  return count(terms_, filter(terms_, path, earlier));
+}
+
+TermRef Translator::position_in(TermRef path, TermRef node, bool reverse) {
+  return terms_.calculate(Arithmetic::add, count_before(path, node, reverse), terms_.number(1));
 }
 
 TermRef Translator::apply(TermRef path, const Expr& predicate, bool reverse, const Context& context) {

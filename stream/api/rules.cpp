@@ -94,6 +94,9 @@ plan::Target plan_target(Language language) {
 
 Rule public_rule(const plan::Rule& rule, const plan::RulePlan& how, std::size_t index) {
   const plan::RuleLabels& labels = rule.labels;
+  const auto public_cost = [](const plan::Cost& cost) {
+    return Cost{static_cast<Growth>(cost.growth), cost.in, cost.spills};
+  };
   return {.index = index,
           .id = rule.id,
           .severity = static_cast<Severity>(rule.severity),
@@ -111,7 +114,9 @@ Rule public_rule(const plan::Rule& rule, const plan::RulePlan& how, std::size_t 
           .role = labels.role,
           .flag = labels.flag,
           .see = labels.see,
-          .is_report = labels.is_report};
+          .is_report = labels.is_report,
+          .time = public_cost(how.time),
+          .memory = public_cost(how.memory)};
 }
 
 CompiledRules::CompiledRules(plan::RuleSet set, std::string first_file, std::vector<std::string> loaded,
@@ -160,6 +165,11 @@ std::string_view version() { return XCSL_VERSION; }
 std::string_view to_string(Severity severity) {
   constexpr std::array<std::string_view, 3> names{"info", "warning", "error"};
   return names.at(static_cast<std::size_t>(severity));
+}
+
+std::string_view to_string(Growth growth) {
+  constexpr std::array<std::string_view, 4> names{"constant", "linear", "n log n", "quadratic"};
+  return names.at(static_cast<std::size_t>(growth));
 }
 
 std::string_view to_string(Locality locality) {

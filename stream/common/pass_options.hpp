@@ -40,6 +40,7 @@ struct PassOptions {
   // For tests.
   bool spill_always = false;
   std::size_t cached_keys = 8192;         // see buffer::IndexSpace
+  std::size_t scanned_rows = 64;          // likewise
   std::optional<std::size_t> chunk_size;  // 0 is no chunks
   std::size_t fail_allocation_after = ~std::size_t{0};
   std::uint64_t fail_write_after = ~std::uint64_t{0};

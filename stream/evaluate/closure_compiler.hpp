@@ -1,7 +1,10 @@
 #pragma once
 
+#include <boost/container/small_vector.hpp>
 #include <unordered_map>
 
+#include "plan/program/bulk_uses.hpp"
+#include "plan/program/search.hpp"
 #include "stream/evaluate/evaluation.hpp"
 #include "stream/project/symbols.hpp"
 #include "stream/value/decimal.hpp"
@@ -41,6 +44,21 @@ class QuickText {
   Source source_ = Source::code;
   std::uint32_t index_ = 0;  // of the slot, or the attribute's id
   AttributeFinder attribute_;
+};
+
+class Accumulator;
+struct LoopCode;
+
+struct FoundGroup {
+  std::string_view key;
+  buffer::Group group;
+};
+
+/// What a tap has under each of a reader's keys.
+struct FoundGroups {
+  std::uint64_t scope = 0;  // its order
+  Depth home = no_depth;    // the node at whose end all its readers are done
+  boost::container::small_vector<FoundGroup, 1> groups = {};
 };
 
 /// Compiles the terms of a program, each once, and owns the code.
@@ -102,17 +120,27 @@ class ClosureCompiler {
   const Code* row(TermRef term);
   const Code* of_rows(TermRef term);
   const Code* column(TermRef term);
+
+  // compile_loops.cpp
+  /// Calls its second argument with the rows, in pieces, until that returns false; unless they are blocked.
+  using RowSource = std::function<void(Evaluation&, const std::function<bool(std::string_view)>&)>;
+  using Iteration = std::function<void(Evaluation&, Accumulator&)>;
   const Code* loop(TermRef term);
+  RowSource rows_of(TermRef term);
+  RowSource distinct_rows_of(TermRef term);
+  Iteration searching(TermRef read, plan::Search search, const LoopCode& loop);
+
+  // compile_memos.cpp
+  const Code* once_per_inputs(TermRef term, const Code* code);
 
   // compile_reads.cpp
   class TapReader;
   const Code* read(TermRef term, bool peeks);
+  const Code* all_rows(TermRef read);
   const Code* count_comparison(TermRef term);
   const Code* early_comparison(TermRef term);
   const Code* early_item_comparison(TermRef term);
-  /// Calls its second argument with the rows, in pieces, unless they are blocked.
-  using RowSource = std::function<void(Evaluation&, const std::function<void(std::string_view)>&)>;
-  RowSource stored_rows(TermRef term);
+  std::function<FoundGroups(Evaluation&)> groups_of(TermRef read, plan::Timing timing);
 
   const plan::Program& program_;
   const AttributeIds& attribute_ids_;
@@ -120,6 +148,7 @@ class ClosureCompiler {
   std::vector<std::unique_ptr<Code>> owned_;
   std::unordered_map<TermRef, const Code*> compiled_;
   std::unordered_map<TermRef, bool> may_block_;
+  plan::BulkUses bulk_uses_{[this](plan::TapId tap) { return program_.taps[tap].fold; }};
 };
 
 /// A node term other than an attribute, ready to be looked up.

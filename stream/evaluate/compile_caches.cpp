@@ -43,6 +43,7 @@ const Code* ClosureCompiler::cached(TermRef term, const Code* code) {
   if ((term->op == Op::call || term->op == Op::loop) && is_fixed(term, taps_))
     return once_per_run(term, code);
   if (is_test_of_name(term)) return once_per_name(code);
+  if (bulk_uses_.of(term) == plan::BulkUse::reduces) code = once_per_inputs(term, code);
   return program_.shared.contains(term) ? once_per_node(term, code) : code;
 }
 

@@ -33,9 +33,9 @@ namespace {
 class ClosureCompiler::TapReader {
  public:
   /// One that `peeks` also gives what a tap holds so far when it is blocked.
-  TapReader(ClosureCompiler& compiler, TermRef read, bool peeks)
+  TapReader(ClosureCompiler& compiler, TermRef read, bool peeks, std::optional<Timing> timing = std::nullopt)
       : tap_(compiler.taps_[read->tap()]),
-        timing_(read->timing),
+        timing_(timing.value_or(read->timing)),
         peeks_(peeks || timing_ == Timing::early),
         scope_(read->args[0]->op == Op::order ? read->args[0]->args[0] : read->args[0]),
         parked_scope_(read->args[0]->op == Op::order ? nullptr : compiler.compile(read->args[0])),
@@ -87,11 +87,12 @@ class ClosureCompiler::TapReader {
     return finish(entry.group());
   }
 
-  [[gnu::noinline]] Group operator()(Evaluation& e) const {
-    if (parked_scope_ == nullptr) return from_open_scope(e, scope_.in(e));
+  /// With `apart`, the groups of keys go there, and are not merged.
+  [[gnu::noinline]] Group operator()(Evaluation& e, FoundGroups* apart = nullptr) const {
+    if (parked_scope_ == nullptr) return from_open_scope(e, scope_.in(e), apart);
     const auto order = static_cast<std::uint64_t>(parked_scope_->number(e));
     const Depth depth = e.nodes.depth_of(order);
-    return depth != no_depth || order == 0 ? from_open_scope(e, depth) : from_archive(e, order);
+    return depth != no_depth || order == 0 ? from_open_scope(e, depth, apart) : from_archive(e, order, apart);
   }
 
  private:
@@ -120,8 +121,9 @@ class ClosureCompiler::TapReader {
     return tap_.tap.document != 0 && (e.document == 0 || tap_.tap.document < e.document);
   }
 
-  Group from_open_scope(Evaluation& e, Depth depth) const {
+  Group from_open_scope(Evaluation& e, Depth depth, FoundGroups* apart) const {
     if (depth == no_depth) return tap_.empty;
+    if (apart != nullptr) *apart = {tap_.tap.at_root ? 0 : e.nodes.event(depth).order, depth};
     const Store* store = tap_.at(depth);
     const bool ended = has_ended(e, depth);
     const Finality finality = finality_of(store, ended);
@@ -137,10 +139,10 @@ class ClosureCompiler::TapReader {
     } else if (store != nullptr && !is_early) {
       // Whether a context must wait for an index of its own node should not depend on how that was fed.
       if (e.event != nullptr && depth == e.closing) store->index->catch_up();
-      if (!look_up(e, *store, depth, 0, group)) return group;
+      if (!look_up(e, *store, depth, 0, group, apart)) return group;
     } else if (store != nullptr &&
                (store->problems_by_key == nullptr || !store->problems_by_key->is_behind())) {
-      if (!look_up(e, *store, no_depth, 0, group)) return group;
+      if (!look_up(e, *store, no_depth, 0, group, apart)) return group;
     } else if (store != nullptr) {
       e.problem.add(store->problem.bytes());
     }
@@ -150,7 +152,8 @@ class ClosureCompiler::TapReader {
     return group;
   }
 
-  Group from_archive(Evaluation& e, std::uint64_t scope) const {
+  Group from_archive(Evaluation& e, std::uint64_t scope, FoundGroups* apart) const {
+    if (apart != nullptr) *apart = {scope, e.closing};
     Group group = tap_.empty;
     if (tap_.archive == nullptr) {
       // What the keys wait for, or fail on, must not depend on whether some other scope has had items.
@@ -163,14 +166,15 @@ class ClosureCompiler::TapReader {
     }
     look_up(e, *tap_.archive,
             tap_.archive->has_spilled() && !e.completes_with_scope ? e.taps.archive_home(tap_) : e.closing,
-            scope, group);
+            scope, group, apart);
     return group;
   }
 
   /// Returns false if it is blocked. An index that is behind is asked only at the end of `home`, so that it
   /// is read once for all its readers; without a home, its start will do. `archived` is the scope's order, or
   /// 0 for a scope's own index.
-  bool look_up(Evaluation& e, const Store& store, Depth home, std::uint64_t archived, Group& result) const {
+  bool look_up(Evaluation& e, const Store& store, Depth home, std::uint64_t archived, Group& result,
+               FoundGroups* apart) const {
     const BlockWatch watch(e);
     constexpr std::string_view one_empty_key("\0", 1);
     const std::string_view keys = keys_.code() != nullptr ? keys_(e) : one_empty_key;
@@ -192,6 +196,10 @@ class ClosureCompiler::TapReader {
     };
     buffer::Index* const problems = store.has_problems ? store.problems_by_key.get() : nullptr;
     if (problems != nullptr && archived != 0) e.problem.add(find(*problems, {}).data);
+    const bool is_long = keys.size() > e.longest_key_list() && archived == 0 && problems == nullptr;
+    if (is_long && home != no_depth && store.index->is_behind() &&
+        with_prefix(buffer::ByteReader(keys).sized().size()) < keys.size())
+      return look_up_merged(e, *store.index, home, keys, result, apart);
     buffer::Cell merged;
     std::size_t found = 0;
     for_each_key(keys, e.scratch, [&](std::string_view key) {
@@ -200,6 +208,7 @@ class ClosureCompiler::TapReader {
       if (group.count == 0 && archived != 0 && archived <= store.imported_until)
         group = find(*store.imported, key);
       if (group.count == 0) return;
+      if (apart != nullptr) return apart->groups.push_back({key, group});
       if (++found == 1) {
         result = group;
         return;
@@ -211,6 +220,17 @@ class ClosureCompiler::TapReader {
       result.origin = origin;
     });
     return !watch.blocked();
+  }
+
+  static bool look_up_merged(Evaluation& e, buffer::Index& index, Depth home, std::string_view keys,
+                             Group& result, FoundGroups* apart) {
+    FoundGroup found;
+    if (e.resolving != home || !e.deferred_probes.find_merged(index, keys, found.key, found.group)) {
+      e.block(home);
+      return false;
+    }
+    if (found.group.count > 0) apart != nullptr ? apart->groups.push_back(found) : void(result = found.group);
+    return true;
   }
 
   const TapState& tap_;
@@ -250,27 +270,34 @@ const Code* ClosureCompiler::read(TermRef term, bool peeks) {
           return not_a_decimal;
         });
       }
-      return reading([&aggregate = taps_[term->tap()].aggregate](const Group& group, Evaluation& e) {
-        if (group.overflow == nullptr) return group.data;
-        buffer::Cell whole;
-        aggregate.add(whole, group, e.scratch);
-        return whole.data.view();
-      });
+      if (bulk_uses_.is_bulk_read(term)) return all_rows(term);
+      return reading([](const Group& group, Evaluation&) { return group.data; });
   }
 }
 
-ClosureCompiler::RowSource ClosureCompiler::stored_rows(TermRef term) {
-  if (term->op != Op::read) {
-    return [rows = compile(term)](Evaluation& e, const auto& visit) {
-      if (const std::string_view all = rows->text(e); e.blocked == no_depth) visit(all);
-    };
-  }
-  return [reader = TapReader(*this, term, false)](Evaluation& e, const auto& visit) {
-    const Group group = reader(e);
-    if (e.blocked != no_depth) return;
-    if (group.overflow == nullptr) return visit(group.data);
-    buffer::Spool::Reader pieces(*group.overflow);
-    for (std::string_view rows; pieces.next(rows);) visit(rows);
+const Code* ClosureCompiler::all_rows(TermRef read) {
+  return make(
+      [find = groups_of(read, read->timing), &aggregate = taps_[read->tap()].aggregate](Evaluation& e) {
+        const BlockWatch watch(e);
+        const FoundGroups found = find(e);
+        if (watch.blocked()) return std::string_view();
+        buffer::Cell whole;
+        for (const auto& [key, group] : found.groups) {
+          e.effort.steps += group.count;
+          e.effort.note(key, group.count);
+          if (found.groups.size() == 1 && group.overflow == nullptr) return group.data;
+          aggregate.add(whole, group, e.scratch);
+        }
+        return whole.data.view();
+      });
+}
+
+std::function<FoundGroups(Evaluation&)> ClosureCompiler::groups_of(TermRef read, Timing timing) {
+  return [reader = TapReader(*this, read, false, timing)](Evaluation& e) {
+    FoundGroups found;
+    // A tap with no keys has one group.
+    if (const Group only = reader(e, &found); only.count > 0) found.groups.push_back({{}, only});
+    return found;
   };
 }
 

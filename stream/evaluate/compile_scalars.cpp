@@ -81,7 +81,6 @@ const Code* ClosureCompiler::compile_new(TermRef term) {
     case Op::conditional: return conditional(term);
     case Op::row: return row(term);
     case Op::product:
-    case Op::distinct:
     case Op::several:
     case Op::row_variable: return of_rows(term);
     case Op::column: return column(term);

@@ -9,6 +9,8 @@
 
 #include "stream/functions/functions.hpp"
 #include "stream/store/deferred_probes.hpp"
+#include "stream/store/effort.hpp"
+#include "stream/store/memo.hpp"
 #include "stream/store/taps.hpp"
 #include "stream/value/problem.hpp"
 
@@ -17,17 +19,22 @@ namespace xcsl::stream {
 /// All that compiled terms read and write.
 struct Evaluation {
   Evaluation(OpenNodes& open_nodes, Taps& all_taps, Parking& all_queues, DeferredProbes& questions,
-             buffer::Budget& budget, const RunContext& context)
+             const buffer::IndexSpace& space, std::size_t memo_memory, const RunContext& context)
       : nodes(open_nodes),
         taps(all_taps),
         parking(all_queues),
         deferred_probes(questions),
-        scratch(budget),
-        functions(budget, context) {
+        scratch(space.file.budget()),
+        functions(space.file.budget(), context),
+        memo(space.file, memo_memory),
+        scanned_rows(space.scanned_rows) {
     scratch.allocate(1);  // so that rewinding after a context does not give up the first chunk
   }
 
   void block(Depth until) { blocked = std::max(blocked, until); }
+
+  /// In bytes. The groups of more keys than that are fetched as one.
+  std::size_t longest_key_list() const { return scanned_rows * scanned_rows; }
 
   const buffer::GroupTable* joined_table(const buffer::Index& index) const {
     for (const auto& [each, table] : joined) {
@@ -54,11 +61,15 @@ struct Evaluation {
   DeferredProbes& deferred_probes;
   buffer::Arena scratch;
   Functions functions;
+  Memo memo;
+  Effort effort;
+  const std::size_t scanned_rows;  // see buffer::IndexSpace
 
   Depth blocked = no_depth;    // the innermost node whose end may help
   Depth closing = no_depth;    // the node that is ending
   Depth resolving = no_depth;  // the same, while its parked contexts run
   std::uint64_t clock = 0;     // the last order that has been reached
+  std::uint64_t round = 0;     // of parked contexts
   std::uint32_t document = 0;
   bool ends_input = false;
   bool completes_with_scope = false;  // see plan::Job

@@ -6,7 +6,7 @@
 
 #include <boost/container/small_vector.hpp>
 
-#include "buffer/spool.hpp"
+#include "buffer/group_rows.hpp"
 #include "stream/atomic/arithmetic.hpp"
 #include "stream/atomic/lexical.hpp"
 #include "stream/value/decimal.hpp"
@@ -73,9 +73,8 @@ void add_item(Cell& cell, const Group& later, Arena& arena) {
 }
 
 void append(Cell& cell, const Group& later, Arena& arena) {
-  cell.data.append(later.data, arena);
-  if (later.overflow == nullptr) return;
-  buffer::Spool::Reader reader(*later.overflow);
+  if (later.overflow == nullptr) return cell.data.append(later.data, arena);
+  buffer::GroupRows reader(later);
   for (std::string_view rows; reader.next(rows);) cell.data.append(rows, arena);
 }
 

@@ -8,6 +8,8 @@
 
 namespace xcsl::stream {
 
+class SlowRules;
+
 /// What functions may know of the run beside their arguments.
 class RunContext {
  public:
@@ -22,6 +24,11 @@ class RunContext {
   std::function<std::string(std::uint64_t order)> file_of = [](std::uint64_t) { return ""; };
   /// Is told of each file whose name a rule has computed, before that is read.
   std::function<void(const std::string& path)> note_read = [](const std::string&) {};
+
+  /// Null if nobody listens.
+  SlowRules* slow_rules = nullptr;
+  /// Delivers its warnings from the thread that reads the input.
+  std::function<void()> tell_slow_rules;
 
  private:
   Moment now_{0, 0};

@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "stream/chunk/chunk_splitter.hpp"
+#include "stream/common/slow_rules.hpp"
 #include "stream/input/bytes/input_file.hpp"
 #include "stream/input/parse/document_reader.hpp"
 #include "stream/pass/broadcast.hpp"
@@ -46,6 +47,11 @@ class Pass::Parts {
     if (plan.rules.uses_xpath3) context_.set_clock(options_.start);
     context_.file_of = [this](std::uint64_t order) { return file_of(order).path; };
     context_.note_read = [this](const std::string& path) { dtd_files_.insert(path); };
+    if (options_.warn) context_.slow_rules = &slow_rules_;
+    context_.tell_slow_rules = [this] {
+      slow_rules_.deliver([this](std::string_view message) { projector_.warn(message); });
+      projector_.flush();
+    };
     std::vector<RetainedRule> retained;
     retained.reserve(plan.retentions.size());
     for (const auto& [rule, retention] : plan.retentions) retained.push_back({rule, &retention});
@@ -86,6 +92,7 @@ class Pass::Parts {
       if (retainer_) retainer_->finish();
       projector_.end_root();
     });
+    if (options_.warn) slow_rules_.deliver(options_.warn);
     monitor_.parallel_nanoseconds += workers_.parallel_time().count();
   }
 
@@ -266,6 +273,7 @@ class Pass::Parts {
   const MemoryShares shares_;
   const ChunkSizes sizes_;
   buffer::Workers workers_;
+  SlowRules slow_rules_{plan_};
   RunContext context_;
   buffer::Budget input_budget_{shares_.input};
   buffer::Budget events_budget_{shares_.events};

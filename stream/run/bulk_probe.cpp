@@ -1,6 +1,7 @@
 #include "stream/run/bulk_probe.hpp"
 
 #include "buffer/partition_join.hpp"
+#include "stream/common/slow_rules.hpp"
 #include "stream/run/key_test.hpp"
 #include "stream/store/locator.hpp"
 
@@ -17,7 +18,7 @@ class BulkProbe::Worker {
   Worker(BulkProbe& owner, std::size_t memory)
       : owner_(owner),
         evaluation_(owner.shared_.nodes, owner.shared_.taps, owner.shared_.parking,
-                    owner.shared_.deferred_probes, owner.space_.file.budget(),
+                    owner.shared_.deferred_probes, owner.space_, memory / 4,
                     owner.shared_.functions.context()),
         compiler_(owner.program_, owner.attribute_ids_, evaluation_.taps),
         join_(
@@ -30,6 +31,11 @@ class BulkProbe::Worker {
         record_(owner.space_.file.budget()) {
     evaluation_.closing = owner.shared_.closing;
     evaluation_.document = owner.shared_.document;
+    evaluation_.effort.on_costly = [this](std::string_view key, std::uint64_t steps) {
+      SlowRules* const slow_rules = evaluation_.functions.context().slow_rules;
+      if (slow_rules != nullptr)
+        rules_[load_].is_slow = slow_rules->add(owner_.loads_[load_].job.rule, steps, key);
+    };
     for (const Load& load : owner.loads_) {
       const plan::JobBody& body = load.job.parked;
       rules_.push_back({compiler_.compile(body.select),
@@ -57,6 +63,7 @@ class BulkProbe::Worker {
     SlotReader slots;
     std::optional<KeyTest> key_test;
     std::uint64_t matched = 0;
+    bool is_slow = false;  // so its contexts are left to the engine, which can warn of that
   };
 
   std::optional<std::string_view> key_of(std::size_t load, std::string_view context) const {
@@ -65,7 +72,7 @@ class BulkProbe::Worker {
 
   void probe(std::size_t load, std::uint64_t base, std::string_view contexts) {
     if (owner_.monitor_.stop) throw Stopped();
-    Rule& rule = rules_[load];
+    Rule& rule = rules_[load_ = load];
     evaluation_.joined.clear();
     for (const buffer::Index* index : owner_.loads_[load].joined) {
       const auto number = std::ranges::find(owner_.indexes_, index) - owner_.indexes_.begin();
@@ -85,7 +92,8 @@ class BulkProbe::Worker {
                                                  std::string_view record) {
     Rule& rule = rules_[load];
     const ParkedContext context = rule.slots.load(record, evaluation_);
-    passes(rule, context.is_selected) ? void(++dropped_) : keep(load, base, context, key_of(load, record));
+    !rule.is_slow&& passes(rule, context.is_selected) ? void(++dropped_)
+                                                      : keep(load, base, context, key_of(load, record));
   }
 
   /// Returns false, and has done nothing, unless the tap's index is final and at hand.
@@ -177,6 +185,7 @@ class BulkProbe::Worker {
   Prefetcher prefetcher_;
   buffer::Bytes answers_;
   buffer::Bytes record_;
+  std::size_t load_ = 0;
   std::uint64_t dropped_ = 0;
 };
 

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "stream/common/finding_codec.hpp"
+#include "stream/common/slow_rules.hpp"
 
 namespace xcsl::stream {
 
@@ -19,15 +20,21 @@ Engine::Engine(const plan::Plan& plan, const AttributeIds& attribute_ids, const 
       }),
       tallies_(rules_.rules.size() + 1),
       file_(budget, options.temp_dir),
-      space_{file_, workers, options.cached_keys},
+      space_{file_, workers, options.cached_keys, options.scanned_rows},
       nodes_(budget, batch_budget),
       parking_(plan.program.jobs.size(), nodes_, file_),
       taps_(plan.program, nodes_, parking_, space_),
       deferred_probes_(file_),
       spill_policy_(space_, taps_, parking_, deferred_probes_, nodes_, options.spill_always),
-      evaluation_(nodes_, taps_, parking_, deferred_probes_, budget, context),
+      evaluation_(nodes_, taps_, parking_, deferred_probes_, space_,
+                  options.spill_always ? 0 : budget.limit() / 8, context),
       runner_(plan.program, attribute_ids, evaluation_, spill_policy_, space_, monitor, tallies_, sink_) {
   file_.fail_after(options.fail_write_after);
+  evaluation_.effort.on_costly = [this, &context](std::string_view key, std::uint64_t steps) {
+    if (context.slow_rules == nullptr) return;
+    context.slow_rules->reach(evaluation_.clock);
+    if (context.slow_rules->add(runner_.current_rule(), steps, key)) note_progress(evaluation_.clock);
+  };
   // A folder that was named has had its warning before the run. The default one may never be needed.
   if (!options.temp_dir.empty() || !options.warn) return;
   file_.on_open([this] {
@@ -57,7 +64,16 @@ void Engine::consume(std::string_view batch) {
     consume_events(batch);
     nodes_.pin();
     runner_.tend_indexes();
+    note_progress(evaluation_.clock);
   });
+}
+
+/// A lane cannot warn, and leaves that to the pass's own engine.
+void Engine::note_progress(std::uint64_t order) {
+  SlowRules* const slow_rules = evaluation_.functions.context().slow_rules;
+  if (slow_rules == nullptr || !options_.warn) return;
+  slow_rules->reach(order);
+  slow_rules->deliver(options_.warn);
 }
 
 void Engine::replay(std::string_view batch, std::string_view findings) {
@@ -78,6 +94,7 @@ void Engine::merge(std::span<StoreDelta> stores, std::span<QueueDelta> queues, c
       spill_policy_.check();
     }
     runner_.tend_indexes();
+    note_progress(last_order);
   });
 }
 
@@ -150,6 +167,7 @@ inline void Engine::end(std::uint64_t clock) {
   }
   if (frame.stores != nullptr) {
     taps_.close_scope();
+    evaluation_.memo.end_of(depth);
     spill_policy_.check();
   }
   assert((!evaluation_.ends_input || (frame.queues == nullptr && taps_.are_complete())) &&

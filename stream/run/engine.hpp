@@ -54,6 +54,7 @@ class alignas(buffer::cache_line) Engine {
   void start(const NodeEvent& event);
   void end(std::uint64_t clock);
   void resolve_before(plan::JobId job, Queue**& queue);
+  void note_progress(std::uint64_t order);
   void deliver(const Finding& finding);
   void deliver(std::string_view encoded);
   void deliver_replayed(std::optional<Turn> before);

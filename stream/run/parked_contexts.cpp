@@ -168,6 +168,7 @@ inline void JobRunner::resume(Compiled& job, std::string_view record, std::uint6
 }
 
 void JobRunner::run_round(Compiled& job, Spool& contexts, Spool& asking) {
+  ++evaluation_.round;
   const bool looks_ahead = job.slot_reader.begin();
   Spool::Reader reader(contexts, Spool::Reader::Mode::consume);
   std::uint64_t done = 0;

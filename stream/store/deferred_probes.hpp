@@ -16,12 +16,21 @@ class DeferredProbes {
   /// Turns to the next context. `earlier` is what `write_answers` wrote for it in the last round.
   void begin_context(std::uint64_t ticket, std::string_view earlier) {
     questions_.clear();
+    waits_ = false;
+    long_question_.reset();
     if (!answers_.empty() || !earlier.empty() || !replies_.empty()) load_answers(ticket, earlier);
   }
   /// Without an answer yet, notes the question and returns false.
   bool find(buffer::Index& index, std::string_view key, buffer::Group& group);
 
-  bool has_questions() const { return !questions_.empty(); }
+  /// The same for very many keys, given as rows, whose groups are merged as they come, so that no context
+  /// holds an answer for each. `name` is one that no key has.
+  bool find_merged(buffer::Index& index, std::string_view keys, std::string_view& name, buffer::Group& group);
+
+  /// For a context that needs what an earlier one of its round has asked for.
+  void wait_a_round() { waits_ = true; }
+
+  bool has_questions() const { return waits_ || !questions_.empty(); }
   /// For a context that goes on to the next round, as number `ticket` of it.
   void submit_questions(std::uint64_t ticket);
   void write_answers(buffer::Bytes& out) const;
@@ -33,7 +42,7 @@ class DeferredProbes {
 
   /// Between rounds.
   void answer_all(const buffer::Index::Allowance& allowance);
-  void finish() { replies_.clear(); }
+  void finish();
 
   /// The spools of questions, which may be spilled between two contexts.
   template <class Visit>
@@ -58,6 +67,9 @@ class DeferredProbes {
   };
   struct Replies {
     Replies(buffer::Index& from, buffer::Spool answers);
+    void advance() {
+      if (!reader.next(next)) next = {};
+    }
 
     buffer::Index* index;
     buffer::Spool spool;
@@ -66,11 +78,18 @@ class DeferredProbes {
   };
 
   void load_answers(std::uint64_t ticket, std::string_view earlier);
+  void load_merged_answer(Replies& replies, std::uint64_t ticket);
+  const Answer* answer_to(const Question& question) const;
+  void submit(const Question& question, std::uint64_t ticket);
   void add_answer(buffer::Index* index, std::string_view encoded);
 
   buffer::SpillFile& file_;
   buffer::Arena copies_;
   buffer::Vector<Question> questions_;
+  std::optional<Question> long_question_;  // one in each round; its keys are `long_keys_`
+  std::string_view long_keys_;
+  std::unique_ptr<buffer::PagedBytes> merged_rows_;
+  bool waits_ = false;
   buffer::Vector<Answer> answers_;  // sorted
   std::vector<Batch> batches_;
   std::list<Replies> replies_;

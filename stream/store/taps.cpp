@@ -113,6 +113,7 @@ void Taps::hold(Store& store, std::uint64_t order, std::string_view key, const G
   record_.clear();
   store.tap.aggregate.write(record_, key, group);
   store.held->add({order}, record_.view());
+  if (store.with_held != nullptr) store.with_held->add(order, group);
 }
 
 void Taps::add_problem(Store& store, std::uint64_t scope, std::optional<std::string_view> keys,
@@ -142,8 +143,13 @@ void Taps::clear_problems(Store& store) {
 }
 
 void Taps::release_held(Store& store) {
-  drain(*store.held, store.tap.aggregate,
-        [&](std::uint64_t, std::string_view key, const Group& group) { add(store, key, group); });
+  store.with_held = nullptr;
+  drain(*store.held, store.tap.aggregate, [&](std::uint64_t, std::string_view key, const Group& group) {
+    add(store, key, group);
+    // There may be any number, and nothing else spills meanwhile.
+    if (store.index != nullptr && store.index->log().footprint() > store.arena.budget().limit() / 16)
+      store.index->spill();
+  });
 }
 
 void Taps::take_snapshot(TapState& snapshot) {
@@ -151,17 +157,18 @@ void Taps::take_snapshot(TapState& snapshot) {
   Store* source = taps_[*snapshot.tap.snapshot_of].at(depth - 1);
   if (source == nullptr) return;
   Store& copy = store(snapshot, depth);
-  if (source->cell.count > 0) add(copy, {}, source->cell.group());
+  // Items that have ended inside one that is still open precede this node too.
+  if (source->holds_items() && source->with_held == nullptr) {
+    source->with_held = std::make_unique<RunningTotal>(space_.file, snapshot.aggregate, source->cell.group());
+    const std::unique_ptr<Sorter> held = std::move(source->held);
+    drain(*held, snapshot.aggregate, [&](std::uint64_t order, std::string_view key, const Group& group) {
+      hold(*source, order, key, group);
+    });
+  }
+  const Group total = source->holds_items() ? source->with_held->total() : source->cell.group();
+  if (total.count > 0) add(copy, {}, total);
   copy.has_problems = source->has_problems;
   if (source->has_problems) copy.problem = source->problem;
-  if (!source->holds_items()) return;
-
-  // Items that have ended inside one that is still open precede this node too.
-  const std::unique_ptr<Sorter> held = std::move(source->held);
-  drain(*held, snapshot.aggregate, [&](std::uint64_t order, std::string_view key, const Group& group) {
-    add(copy, key, group);
-    hold(*source, order, key, group);
-  });
 }
 
 void Taps::close_scope() {
@@ -199,6 +206,7 @@ void Taps::close_scope() {
   if (store.index != nullptr) store.index->drain(move);
   if (store.cell.count > 0) move({}, store.cell.group());
   if (store.holds_items()) {
+    store.with_held = nullptr;
     drain(*store.held, store.tap.aggregate,
           [&](std::uint64_t order, std::string_view key, const Group& group) {
             hold(archived, order, archived_as(key), group);

@@ -11,6 +11,7 @@
 #include "buffer/sorter.hpp"
 #include "stream/common/wrong_guess.hpp"
 #include "stream/store/parking.hpp"
+#include "stream/store/running_total.hpp"
 #include "stream/value/problem.hpp"
 
 namespace xcsl::stream {
@@ -48,6 +49,7 @@ struct Store {
   std::uint64_t imported_until = 0;
   /// Items of an ordered fold that came while an earlier one was pending.
   std::unique_ptr<buffer::Sorter> held;
+  std::unique_ptr<RunningTotal> with_held;  // the cell and those, once a snapshot has needed that
   /// The first problem that the feeder met. With keys, as in `sum(//a[@k = $k]/@n)`, an `n` that is no number
   /// concerns only the readers of its `k`, and so goes into `problems_by_key`.
   Problem problem;

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "stream/common/slow_rules.hpp"
+
 namespace xcsl::stream::tree {
 
 using Start = OperationBuilder::Start;
@@ -13,6 +15,11 @@ Checker::Checker(Run& run, Tree& tree, const Evaluator::Roots& roots)
       evaluator_(tree, roots, run.functions, run.documents, run.budget, run.monitor.stop),
       text_(run.budget) {
   builder_.define(run.rules.globals, Start::input_root);
+  evaluator_.on_many_steps = [this] {
+    const RunContext& context = run_.context;
+    if (context.slow_rules != nullptr && context.slow_rules->add(current_rule_, Evaluator::many_steps, {}))
+      context.tell_slow_rules();
+  };
 }
 
 Checker::Operations Checker::compile_all(const std::vector<plan::ExprPtr>& exprs, Start start) {
@@ -41,6 +48,7 @@ void Checker::add(std::size_t rule, const plan::Retention& retention) {
 
 void Checker::check(std::size_t index, NodeId candidate, Place place) {
   const Compiled& compiled = rules_[index];
+  current_rule_ = compiled.rule;
   const Evaluator::AtContext at_context(evaluator_, candidate);
   Finding finding{.rule = compiled.rule, .order = tree_[candidate].order, .place = place};
   try {

@@ -68,6 +68,7 @@ class Checker {
   OperationBuilder builder_;
   Evaluator evaluator_;
   std::vector<Compiled> rules_;
+  std::size_t current_rule_ = 0;
   buffer::Bytes text_;
   std::vector<std::string_view> details_;
 };

@@ -29,6 +29,7 @@ bool compare_scalars(Comparison comparison, const Scalar& left, const Scalar& ri
 Evaluator::AtContext::AtContext(Evaluator& evaluator, NodeId context)
     : tree_(evaluator.tree_), before_made_nodes_(tree_.mark()), scratch_(evaluator.scratch_) {
   evaluator.current_ = context;
+  evaluator.steps_ = 0;
   ++evaluator.epoch(Lifetime::context);
 }
 
@@ -76,6 +77,7 @@ Value Evaluator::tolerating(Operation& operation, const Focus& focus) {
 
 bool Evaluator::boolean(Operation& operation, const Focus& focus) {
   if (stop_.load(std::memory_order_relaxed)) throw Stopped();
+  count_step();
   const buffer::Arena::Scope scope(scratch_);
   return evaluate(operation, focus).scalar.number != 0;
 }

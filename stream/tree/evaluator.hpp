@@ -43,6 +43,10 @@ class Evaluator {
   Value value(Operation& operation) { return evaluate(operation, {}); }
   bool holds(Operation& operation) { return boolean(operation, {}); }
 
+  /// Is called each time that one context has taken so many more steps.
+  static constexpr std::uint64_t many_steps = 1024;
+  std::function<void()> on_many_steps = [] {};
+
   buffer::Arena& scratch() { return scratch_; }
   /// The first text that could not be read since the last call. Errors are thrown instead.
   Problem take_problem() { return std::exchange(problem_, {}); }
@@ -52,6 +56,9 @@ class Evaluator {
   enum class Need : std::uint8_t { all, first, any };
   using Id = std::pair<std::string_view, NodeId>;
 
+  void count_step() {
+    if (++steps_ % many_steps == 0) on_many_steps();
+  }
   std::uint64_t& epoch(Lifetime lifetime) { return epochs_[static_cast<std::size_t>(lifetime)]; }
   std::string_view text_of(NodeId node) { return string_value(tree_, node, scratch_); }
 
@@ -124,6 +131,7 @@ class Evaluator {
   NodeId current_ = no_node;
   std::array<std::uint64_t, 3> epochs_ = {1, 1, 1};
   Problem problem_;
+  std::uint64_t steps_ = 0;
   buffer::Vector<Id> ids_;  // sorted
   std::uint64_t ids_epoch_ = 0;
   std::map<const Tree*, std::pair<std::uint64_t, NodeId>> loaded_;  // when each was last copied, and its root

@@ -76,6 +76,7 @@ void Evaluator::walk(Operation& operation, NodeId input, bool one_is_enough, Nod
   AxisWalk axis(tree_, operation.axis, input);
   bool is_over = false;
   for (NodeId node = no_node; !is_over && (node = axis.next()) != no_node;) {
+    count_step();
     bool passes = node == input ? tree_[node].passes(operation.expr->test)
                                 : tree_[node].is_found_by(operation.expr->test);
     for (std::size_t index = 0; passes && index < positions.size(); ++index) {

@@ -5,6 +5,8 @@
 #include <random>
 #include <set>
 
+#include "buffer/group_rows.hpp"
+#include "buffer/paged_map.hpp"
 #include "buffer/partition_join.hpp"
 #include "buffer/sorter.hpp"
 #include "support/scratch_folder.hpp"
@@ -134,10 +136,9 @@ TEST_F(Buffers, ASpilledIndexAnswersInOrderEvenForAKeyLargerThanMemory) {
     ASSERT_EQ(in.varint(), ticket);
     Group group;
     ASSERT_EQ(index.read_answer(in, group), keys[ticket]);
-    std::string data(group.data);
-    if (group.overflow != nullptr) {
-      for (const std::string& piece : read_all(*group.overflow, Spool::Reader::Mode::keep)) data += piece;
-    }
+    std::string data;
+    GroupRows pieces(group);
+    for (std::string_view piece; pieces.next(piece);) data += piece;
     ASSERT_TRUE(data == expected[keys[ticket]]) << keys[ticket];
     ++ticket;
   }

@@ -26,6 +26,16 @@ enum class Severity : std::uint8_t { info, warning, error };
 /// How far a rule reaches from its context, and so what it costs.
 enum class Locality : std::uint8_t { tag, subtree, indexed, retained };
 
+enum class Growth : std::uint8_t { constant, linear, n_log_n, quadratic };
+
+/// How a rule's time or memory grows, at worst.
+struct Cost {
+  Growth growth = Growth::constant;
+  std::string_view in = {};  // such as "the //emp that share one @dept"
+  bool spills = false;       // to disk, so that it stays under the cap
+};
+
+std::string_view to_string(Growth growth);
 std::string_view to_string(Severity severity);
 std::string_view to_string(Locality locality);
 
@@ -60,6 +70,9 @@ struct Rule {
   std::string_view flag;
   std::string_view see;
   bool is_report = false;  // `test` states the fault
+
+  Cost time = {Growth::linear, "the input"};
+  Cost memory = {};
 };
 
 /// What the rules files say about themselves. All but Schematron have one nameless pattern.
