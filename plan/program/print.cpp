@@ -6,7 +6,8 @@
 
 #include <array>
 
-#include "plan/term/paths.hpp"
+#include "plan/term/id_attributes.hpp"
+#include "plan/term/ids.hpp"
 #include "plan/xpath/names.hpp"
 #include "plan/xpath/signatures.hpp"
 #include "plan/xpath/text.hpp"
@@ -91,6 +92,13 @@ class TermPrinter {
     }
   }
 
+  std::string tokens(TermRef text) const {
+    const TermRef node = text->op == Op::text ? text->args[0] : text;
+    if (node->op != Op::attribute || *node->test != id_values())
+      return fmt::format("str:tokenize({})", (*this)(text));
+    return (*this)(node->args[0]) == "." ? "its IDs" : "an ancestor's IDs";
+  }
+
   std::string builtin(TermRef term) const {
     const std::vector<TermRef>& args = term->args;
     const auto is_among = [&](std::initializer_list<std::string_view> names) {
@@ -107,6 +115,7 @@ class TermPrinter {
       return (*this)(args[0]);
     }
     if (term->text == "typed-value") return fmt::format("data({})", (*this)(args.back()));
+    if (term->text == "str:tokenize" && args[1]->text == token_separators) return tokens(args[0]);
     if (term->text == "has-text") return list(args, " = ");
     if (term->text == "cast")
       return fmt::format("{}({})", type_name(static_cast<ItemType>(code(1))), (*this)(args[0]));
@@ -190,11 +199,17 @@ std::optional<std::string> print_bare(TermRef whole, Var focus) {
   return text;
 }
 
+/// The key that word_keys.cpp adds to the words of a list.
+bool is_empty_word(TermRef key) {
+  return key->op == Op::conditional && key->args[0]->is_call(Function::contains) &&
+         key->args[1]->op == Op::row && key->args[1]->args.size() == 1 && key->args[1]->free.empty();
+}
+
 void collect_values(TermRef term, Var focus, std::vector<std::string>& values) {
   constexpr std::size_t most_values = 12;
   // That a node exists, or that a key is a number, goes without saying next to its value.
   const bool is_guard = term->op == Op::is || (term->op == Op::compare && term->args[0] == term->args[1]);
-  if (!term->uses(focus) || is_guard || values.size() == most_values) return;
+  if (!term->uses(focus) || is_guard || is_empty_word(term) || values.size() == most_values) return;
   const bool is_planners = term->op >= Op::boxed || term->op == Op::order ||
                            (term->op == Op::conditional && term->args[1]->op >= Op::row);
   std::optional<std::string> value =

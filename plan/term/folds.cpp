@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "plan/term/ids.hpp"
 #include "plan/term/unions.hpp"
 
 namespace xcsl::plan {
@@ -61,6 +62,7 @@ class Normaliser {
       case Op::set_union: return over_union(origin->args, steps);
       case Op::pick: return over_pick(origin, steps);
       case Op::flat_map: return over_flat_map(origin, steps);
+      case Op::call: return fold_by_id(terms_, origin, steps, folding_);
       default: return from_node(origin, steps);
     }
   }

@@ -89,6 +89,7 @@ bool is_single(TermRef path) {
     case Op::step: return step_of(path).is_single() && is_single(path->args[0]);
     case Op::flat_map: return is_single(path->args[0]) && is_single(path->args[1]);
     case Op::conditional: return is_single(path->args[1]) && is_single(path->args[2]);
+    case Op::call:  // of id()
     case Op::set_union: return false;
     default: return true;
   }

@@ -19,8 +19,7 @@ Unstreamable tokens_as_nodes() {
 Unstreamable only_on_trees(const Expr& call) {
   return {fmt::format("{} works on whole nodes",
                       call.source().empty() ? "a function or an instruction in it" : call.source()),
-          call.function == Function::id ? "Compare attributes instead, as in @ref = //*/@id."
-                                        : "Move that call into a rule of its own, on the smallest context."};
+          "Move that call into a rule of its own, on the smallest context."};
 }
 
 }  // namespace
@@ -181,6 +180,9 @@ TermRef Translator::call(const Expr& expr, const Context& context) {
   if (expr.function == Function::timestamp || expr.function == Function::read_double)
     return reading_call(expr, context);
   if (expr.function == Function::builtin) return builtin(expr, context);
+  if (const TermRef node = required_node(expr, context)) return node;
+  if (expr.function == Function::id) return id_call(expr, context);
+  if (expr.function == Function::on_trees && expr.text == "is-idref") return idref_test(expr, context);
   if (expr.function == Function::on_trees) throw only_on_trees(expr);
   if (expr.function >= Function::sequence && expr.function < Function::on_trees)
     return sequence_call(expr, context);

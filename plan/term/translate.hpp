@@ -1,7 +1,7 @@
 #pragma once
 
 // Turns typed XPath into terms. Lets are written out, comparisons of node-sets become folds, and positions
-// become picks or counts of siblings. Throws Unstreamable for what only the tree evaluator has, such as id().
+// become picks or counts of siblings. Throws Unstreamable for what only the tree evaluator has.
 
 #include <unordered_map>
 
@@ -82,6 +82,14 @@ class Translator {
   TermRef filter_tokens(TermRef tokens, const Expr& predicate, const Context& context);
   TermRef compare_tokens(Comparison kind, TermRef tokens, TermRef other);
   TermRef call_on_tokens(const Expr& expr, TermRef tokens);
+
+  // translate_ids.cpp
+  TermRef id_call(const Expr& expr, Context context);
+  TermRef idref_test(const Expr& expr, const Context& context);
+
+  // translate_required_nodes.cpp
+  /// Null unless the call checks that an optional node is there.
+  TermRef required_node(const Expr& expr, const Context& context);
 
   // translate_comparisons.cpp
   TermRef comparison(Comparison comparison, TermRef left, TermRef right);

@@ -29,7 +29,8 @@ Projector::Projector(const plan::Plan& plan, const AttributeIds& attribute_ids, 
       levels_(budget),
       order_(root_order(plan.rules.documents.size())),
       illegal_character_rule_(plan.rules.rules.size()),
-      attribute_ids_by_name_(budget) {
+      attribute_ids_by_name_(budget),
+      id_lists_(attribute_ids, budget) {
   wants_.namespaces = false;
   // Small blocks would share cache lines with those of the engine's thread.
   constexpr std::size_t roomy = 512;
@@ -60,7 +61,8 @@ inline std::uint32_t Projector::attribute_id(const Name& name) {
 }
 
 bool Projector::reads_attribute(const Name& name) {
-  return attribute_id(name) != AttributeIds::unnamed || automaton_.routes_to(name);
+  // Any attribute may be declared an ID, also by the next document of a collection.
+  return id_lists_.are_read() || attribute_id(name) != AttributeIds::unnamed || automaton_.routes_to(name);
 }
 
 /// Writes an event after the end of the batch, until that is committed past it.
@@ -168,31 +170,50 @@ void Projector::start_element(const Name& name, std::span<const Attribute> attri
   }
   end_text_node();
   order_ = start.order + attributes.size();
-  if (!attributes.empty()) return start_with_attributes(name, attributes, start);
+  if (!attributes.empty())
+    return id_lists_.are_read() ? start_with_ids(name, attributes, start)
+                                : start_with_attributes(name, attributes, start);
   enter(draft(EventType::start, NodeKind::element, &name, start, 0, 0));
+}
+
+[[gnu::always_inline]] inline void Projector::start_with_values(const Name& name,
+                                                                std::span<const Attribute> attributes,
+                                                                std::span<const IdLists::List> lists,
+                                                                const NodeStart& start) {
+  const std::size_t values = attributes.size() + lists.size();
+  std::size_t bytes = 0;
+  for (const Attribute& attribute : attributes) bytes += row_prefix + attribute.value.size();
+  for (const IdLists::List& list : lists) bytes += row_prefix + list.text.size();
+  NodeEvent& event = draft(EventType::start, NodeKind::element, &name, start, values, bytes);
+  char* const base = reinterpret_cast<char*>(&event);
+  char* record = base + sizeof(NodeEvent);
+  char* text = record + values * sizeof(ValueRecord);
+  const auto write = [&](const Name* of_name, std::uint32_t id, std::string_view value)
+      __attribute__((always_inline)) {
+    *text++ = static_cast<char>(value.size() + 1);
+    *text++ = static_cast<char>(value.size());
+    new (record) ValueRecord{of_name, id, checked_size(value), static_cast<std::uint64_t>(text - base)};
+    record += sizeof(ValueRecord);
+    text = buffer::copy_bytes(text, value);
+  };
+  for (const Attribute& attribute : attributes)
+    write(attribute.name, attribute_id(*attribute.name), attribute.value);
+  for (const IdLists::List& list : lists) write(nullptr, list.id, list.text);
+  if (!enter(event)) return;
+  std::uint64_t order = start.order;
+  for (const Attribute& attribute : attributes)
+    leaf(NodeKind::attribute, attribute.name, attribute.value, {start.position, ++order});
 }
 
 [[gnu::noinline]] void Projector::start_with_attributes(const Name& name,
                                                         std::span<const Attribute> attributes,
                                                         const NodeStart& start) {
-  std::size_t bytes = 0;
-  for (const Attribute& attribute : attributes) bytes += row_prefix + attribute.value.size();
-  NodeEvent& event = draft(EventType::start, NodeKind::element, &name, start, attributes.size(), bytes);
-  char* const base = reinterpret_cast<char*>(&event);
-  char* record = base + sizeof(NodeEvent);
-  char* text = record + attributes.size() * sizeof(ValueRecord);
-  for (const Attribute& attribute : attributes) {
-    *text++ = static_cast<char>(attribute.value.size() + 1);
-    *text++ = static_cast<char>(attribute.value.size());
-    new (record) ValueRecord{attribute.name, attribute_id(*attribute.name), checked_size(attribute.value),
-                             static_cast<std::uint64_t>(text - base)};
-    record += sizeof(ValueRecord);
-    text = buffer::copy_bytes(text, attribute.value);
-  }
-  if (!enter(event)) return;
-  std::uint64_t order = start.order;
-  for (const Attribute& attribute : attributes)
-    leaf(NodeKind::attribute, attribute.name, attribute.value, {start.position, ++order});
+  start_with_values(name, attributes, {}, start);
+}
+
+[[gnu::noinline]] void Projector::start_with_ids(const Name& name, std::span<const Attribute> attributes,
+                                                 const NodeStart& start) {
+  start_with_values(name, attributes, id_lists_.of(attributes), start);
 }
 
 void Projector::end_element() {

@@ -4,6 +4,7 @@
 #include "stream/common/finding.hpp"
 #include "stream/common/pipeline.hpp"
 #include "stream/project/automaton.hpp"
+#include "stream/project/id_lists.hpp"
 
 namespace xcsl::stream {
 
@@ -59,6 +60,9 @@ class alignas(buffer::cache_line) Projector final : public DocumentSink {
   NodeEvent& draft(EventType type, plan::NodeKind kind, const Name* name, const NodeStart& start,
                    std::size_t values, std::size_t bytes);
   void start_with_attributes(const Name& name, std::span<const Attribute> attributes, const NodeStart& start);
+  void start_with_ids(const Name& name, std::span<const Attribute> attributes, const NodeStart& start);
+  void start_with_values(const Name& name, std::span<const Attribute> attributes,
+                         std::span<const IdLists::List> lists, const NodeStart& start);
   /// Opens or skips the drafted element. Returns whether jobs may run on its attributes.
   bool enter(NodeEvent& event);
   void open(NodeEvent& event, Automaton::State& state);
@@ -88,6 +92,7 @@ class alignas(buffer::cache_line) Projector final : public DocumentSink {
   std::size_t illegal_character_rule_;
 
   buffer::Vector<std::uint32_t> attribute_ids_by_name_;
+  IdLists id_lists_;
 };
 
 }  // namespace xcsl::stream

@@ -1,3 +1,8 @@
+<!DOCTYPE shop [
+  <!ATTLIST product id ID #IMPLIED>
+  <!ATTLIST customer id ID #IMPLIED>
+  <!ATTLIST order id ID #IMPLIED customer IDREF #IMPLIED>
+]>
 <shop xml:lang="en">
   <meta><limit>400</limit><codes><code>EUR</code><code>USD</code></codes></meta>
   <products>
