@@ -6,6 +6,8 @@
 #include <system_error>
 #include <utility>
 
+#include "buffer/profiler.hpp"
+
 namespace xcsl::buffer {
 namespace {
 
@@ -20,6 +22,7 @@ std::int64_t thread_nanoseconds() {
 /// One call of `for_each`. A helper may start after that has returned, and then finds nothing to do.
 struct Workers::Loop {
   void run(unsigned slot) {
+    const Booking working(account);
     std::unique_lock lock(mutex);
     while (next < count) {
       const std::size_t index = next++;
@@ -42,6 +45,7 @@ struct Workers::Loop {
   }
 
   const Step* step = nullptr;
+  Account account = Booking::current();
   std::size_t count = 0;
   std::mutex mutex;
   std::condition_variable ended;
@@ -58,7 +62,9 @@ Workers::~Workers() {
 
 void Workers::start_threads() {
   if (std::exchange(has_started_, true)) return;
-  const auto serve = [this](unsigned worker) {
+  const auto serve = [this, profiler = Profiler::current()](unsigned worker) {
+    const Profiler::Shift shift(profiler);
+    const Booking idle(waiting);
     std::unique_lock lock(mutex_);
     while (!is_ending_) tasks_.empty() ? has_task_.wait(lock) : run_next(lock, worker);
   };
@@ -70,6 +76,7 @@ void Workers::start_threads() {
 }
 
 void Workers::run_timed(const Task& task, unsigned worker) {
+  const Booking working(overhead);
   const std::int64_t before = thread_nanoseconds();
   task(worker);
   parallel_time_ += thread_nanoseconds() - before;
@@ -98,6 +105,7 @@ void Workers::post(Task task) {
 }
 
 void Workers::work_until(const std::function<bool()>& is_done) {
+  const Booking idle(waiting);
   std::unique_lock lock(mutex_);
   while (!is_done()) tasks_.empty() ? task_ended_.wait(lock) : run_next(lock, 0);
 }
@@ -119,6 +127,7 @@ void Workers::for_each(std::size_t count, std::size_t slots, const Step& step) {
     has_task_.notify_all();
   }
   run_timed([&](unsigned) { loop->run(0); }, 0);
+  const Booking idle(waiting);
   std::unique_lock lock(loop->mutex);
   loop->ended.wait(lock, [&] { return loop->running == 0; });
   if (loop->error) std::rethrow_exception(std::exchange(loop->error, nullptr));

@@ -110,9 +110,9 @@ std::string rule_table(const Result& result, bool whole, const Palette& paint) {
 std::string stats_json(const Result& result, double seconds, std::uint64_t peak_memory) {
   std::string rules;
   for (const RuleResult& rule : result.rules) {
-    rules += fmt::format(R"({}{{"rule": {}, "matched": {}, "violations": {}}})",
+    rules += fmt::format(R"({}{{"rule": {}, "matched": {}, "violations": {}, "time_share": {:.4f}}})",
                          rules.empty() ? "\n    " : ",\n    ", json_string(rule.rule->id), rule.matched,
-                         rule.violations);
+                         rule.violations, rule.time_share);
   }
   return fmt::format(R"({{
   "complete": {},

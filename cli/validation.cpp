@@ -123,6 +123,7 @@ class Validation {
   Validator make_validator() {
     Options options = settings_.options;
     options.memory = memory_.validator;
+    options.measure_time = !settings_.stats_path.empty();
     options.threads = fit_threads(settings_.threads ? *settings_.threads : usable_cores());
     try {
       return {rules_, callbacks(), options};

@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "buffer/profiler.hpp"
 #include "stream/api/violation_record.hpp"
 
 namespace xcsl::stream {
@@ -18,6 +19,7 @@ OrderedDelivery::OrderedDelivery(std::size_t validations, std::size_t memory, In
     : validations_(validations), memory_(memory), outlet_(std::move(outlet)), done_(std::move(done)) {}
 
 std::optional<std::size_t> OrderedDelivery::claim() {
+  const buffer::Booking idle(buffer::waiting);
   std::unique_lock lock(mutex_);
   advanced_.wait(lock, [&] { return abandoned_ || backlogs_.empty() || held_ < memory_; });
   const std::size_t validation = oldest_ + backlogs_.size();
@@ -45,6 +47,7 @@ InputValidation::Outlet OrderedDelivery::outlet_for(std::size_t validation) {
 
 /// Waits until the validation may either be delivered or be held back.
 bool OrderedDelivery::has_turn(std::size_t validation, std::unique_lock<std::mutex>& lock) {
+  const buffer::Booking idle(buffer::waiting);
   advanced_.wait(lock, [&] { return abandoned_ || validation == oldest_ || held_ < memory_; });
   return abandoned_ || validation == oldest_;
 }

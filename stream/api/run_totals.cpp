@@ -4,6 +4,7 @@
 #include <limits>
 
 #include "stream/api/run_warnings.hpp"
+#include "stream/api/time_shares.hpp"
 
 namespace xcsl::stream {
 
@@ -36,6 +37,10 @@ void RunTotals::add_names(const InputValidation& validation) {
 }
 
 Result RunTotals::close(const std::function<void(std::string_view)>& warn) {
+  const buffer::Profiler* const profiler = buffer::Profiler::current();
+  const std::vector<double> shares =
+      profiler != nullptr ? time_shares_of_rules(rules_.given().plan, profiler->shares(), tallies_)
+                          : std::vector<double>(tallies_.size());
   for (std::size_t number = 0; number < tallies_.size(); ++number) {
     const CompiledRules::Entry entry = rules_[number];
     const bool is_own = entry.source != nullptr;
@@ -43,7 +48,7 @@ Result RunTotals::close(const std::function<void(std::string_view)>& warn) {
     const RuleTally& tally = tallies_[number];
     const bool lacks_match =
         options_.require_match && result_.complete && entry.is_written() && tally.matched == 0;
-    result_.rules.push_back({entry.rule, tally.matched, tally.violations, lacks_match});
+    result_.rules.push_back({entry.rule, tally.matched, tally.violations, lacks_match, shares[number]});
     if (lacks_match) result_.verdict = std::max(result_.verdict, Verdict::invalid);
   }
   if (result_.complete && warn) {

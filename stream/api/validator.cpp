@@ -7,6 +7,7 @@
 #include <atomic>
 #include <thread>
 
+#include "buffer/profiler.hpp"
 #include "stream/api/input_validation.hpp"
 #include "stream/api/ordered_delivery.hpp"
 #include "stream/api/repeat_filter.hpp"
@@ -16,6 +17,7 @@
 namespace xcsl {
 namespace {
 
+using buffer::Profiler;
 using stream::InputOutcome;
 using stream::InputValidation;
 using stream::PassMonitor;
@@ -57,6 +59,8 @@ class Validator::Parts {
 
   Result validate(const std::vector<std::string>& paths) {
     start_run();
+    const std::unique_ptr<Profiler> profiler = make_profiler();
+    const Profiler::Shift shift(profiler.get());
     if (options_.collection) {
       InputValidation validation(rules_, options_, ready(monitors_.front()), 0, start_, outlet());
       for (const std::string& path : paths) validation.read_file(path);
@@ -75,19 +79,22 @@ class Validator::Parts {
 
   void begin(const std::string& name) {
     start_run();
+    fed_profiler_ = make_profiler();
+    const Profiler::Shift shift(fed_profiler_.get());
     fed_.emplace(rules_, options_, ready(monitors_.front()), 0, start_, outlet());
     fed_->begin_input(name);
   }
 
-  InputValidation& fed() {
-    if (!fed_) begin("<input>");
-    return *fed_;
+  bool feed(std::string_view bytes) {
+    InputValidation& validation = fed();
+    const Profiler::Shift shift(fed_profiler_.get());
+    validation.feed(bytes);
+    return !validation.cut_short();
   }
 
   Result finish() {
-    fed().end_input();
-    Result result = conclude(*fed_);
-    fed_.reset();
+    Result result = conclude_fed();
+    forget_fed();
     return result;
   }
 
@@ -107,13 +114,34 @@ class Validator::Parts {
   }
 
  private:
+  std::unique_ptr<Profiler> make_profiler() const {
+    return options_.measure_time ? std::make_unique<Profiler>() : nullptr;
+  }
+
+  InputValidation& fed() {
+    if (!fed_) begin("<input>");
+    return *fed_;
+  }
+
+  Result conclude_fed() {
+    InputValidation& validation = fed();
+    const Profiler::Shift shift(fed_profiler_.get());
+    validation.end_input();
+    return conclude(validation);
+  }
+
+  void forget_fed() {
+    fed_.reset();
+    fed_profiler_.reset();
+  }
+
   void stop_passes() noexcept {
     for (PassMonitor& monitor : monitors_) monitor.stop = true;
   }
 
   void start_run() {
     start_ = std::chrono::system_clock::now();
-    fed_.reset();
+    forget_fed();
     totals_.emplace(rules_, options_);
     reset_monitors();
     if (options_.temp_dir.empty() || !callbacks_.warning) return;
@@ -242,7 +270,12 @@ class Validator::Parts {
     };
     {
       std::vector<std::jthread> others;
-      for (std::size_t lane = 1; lane < lanes; ++lane) others.emplace_back(run, lane);
+      for (std::size_t lane = 1; lane < lanes; ++lane) {
+        others.emplace_back([&run, lane, profiler = Profiler::current()] {
+          const Profiler::Shift shift(profiler);
+          run(lane);
+        });
+      }
       run(0);
     }
     for (const std::exception_ptr& error : errors) {
@@ -257,6 +290,7 @@ class Validator::Parts {
   std::vector<PassMonitor> monitors_;  // one for each lane of files
   std::atomic<bool> stopped_{false};
   std::optional<RunTotals> totals_;
+  std::unique_ptr<Profiler> fed_profiler_;  // outlasts the threads of `fed_`
   std::optional<InputValidation> fed_;
   std::chrono::system_clock::time_point start_;  // of the run
 };
@@ -284,12 +318,7 @@ Result Validator::validate_all(const std::vector<std::string>& paths) {
 
 void Validator::begin(const std::string& name) { parts_->begin(name); }
 
-bool Validator::feed(std::string_view bytes) {
-  InputValidation& validation = parts_->fed();
-  validation.feed(bytes);
-  return !validation.cut_short();
-}
-
+bool Validator::feed(std::string_view bytes) { return parts_->feed(bytes); }
 Result Validator::finish() { return parts_->finish(); }
 Progress Validator::progress() const noexcept { return parts_->progress(); }
 void Validator::stop() noexcept { parts_->stop(); }

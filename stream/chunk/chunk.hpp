@@ -2,6 +2,7 @@
 
 #include <atomic>
 
+#include "buffer/profiler.hpp"
 #include "stream/chunk/backlog.hpp"
 #include "stream/chunk/event_filter.hpp"
 #include "stream/common/pass_options.hpp"
@@ -22,6 +23,7 @@ struct Chunk {
       is_known.notify_all();
     }
     Position await() const {
+      const buffer::Booking idle(buffer::waiting);
       is_known.wait(false, std::memory_order_acquire);
       return position;
     }

@@ -5,6 +5,7 @@
 #include <mutex>
 #include <thread>
 
+#include "buffer/profiler.hpp"
 #include "stream/common/run_error.hpp"
 
 namespace xcsl::stream {
@@ -27,6 +28,7 @@ class Ring {
   void push(Bytes& batch) {
     // A batch with a huge value goes alone, so that there are never many of those.
     const bool is_huge = batch.capacity() > largest_kept_batch;
+    const buffer::Booking idle(buffer::waiting);
     std::unique_lock lock(mutex_);
     // Waiting for half the ring, and not for one slot, saves most of the wake-ups.
     if (pushed_ - popped_ == ring_size)
@@ -49,6 +51,7 @@ class Ring {
     while (!finished_ || pushed_ != popped_) {
       if (stop) throw Stopped();
       if (pushed_ == popped_) {
+        const buffer::Booking idle(buffer::waiting);
         changed_.wait_for(lock, stop_poll);
         continue;
       }
@@ -97,7 +100,8 @@ BatchOutlet direct_outlet(BatchConsumer consume) {
 void run_pipeline(const BatchProducer& produce, const BatchConsumer& consume, const std::atomic<bool>& stop,
                   buffer::Budget& budget) {
   Ring ring(budget);
-  const std::jthread producer([&] {
+  const std::jthread producer([&, profiler = buffer::Profiler::current()] {
+    const buffer::Profiler::Shift shift(profiler);
     try {
       produce([&](Bytes& batch) { ring.push(batch); }, ring.halt);
       ring.finish(nullptr);

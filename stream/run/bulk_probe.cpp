@@ -1,6 +1,7 @@
 #include "stream/run/bulk_probe.hpp"
 
 #include "buffer/partition_join.hpp"
+#include "stream/common/accounts.hpp"
 #include "stream/common/slow_rules.hpp"
 #include "stream/run/key_test.hpp"
 #include "stream/store/locator.hpp"
@@ -47,6 +48,8 @@ class BulkProbe::Worker {
   }
 
   void probe(std::size_t partition) {
+    // The rules take turns to pay for the tables that they share.
+    const Booking booking(account_of(partition % rules_.size()));
     join_.run(partition, [this](std::size_t load, std::uint64_t base, std::string_view contexts) {
       probe(load, base, contexts);
     });
@@ -66,12 +69,15 @@ class BulkProbe::Worker {
     bool is_slow = false;  // so its contexts are left to the engine, which can warn of that
   };
 
+  Account account_of(std::size_t load) const { return account_of_rule(owner_.loads_[load].job.rule); }
+
   std::optional<std::string_view> key_of(std::size_t load, std::string_view context) const {
     return Partitioner::only_key(rules_[load].slots.probe_rows(context));
   }
 
   void probe(std::size_t load, std::uint64_t base, std::string_view contexts) {
     if (owner_.monitor_.stop) throw Stopped();
+    const Booking booking(account_of(load));
     Rule& rule = rules_[load_ = load];
     evaluation_.joined.clear();
     for (const buffer::Index* index : owner_.loads_[load].joined) {

@@ -2,6 +2,7 @@
 // drops the contexts that pass, and the rest are put into document order.
 
 #include "buffer/record.hpp"
+#include "stream/common/accounts.hpp"
 #include "stream/run/bulk_probe.hpp"
 #include "stream/run/job_runner.hpp"
 
@@ -96,6 +97,7 @@ std::vector<Queue*> JobRunner::companions_of(Queue& first) {
 void JobRunner::probe_in_bulk(Queue& first) {
   const std::vector<Queue*> queues = companions_of(first);
   for (Queue* queue : queues) {
+    const Booking booking(account_of_job(queue->job));
     move_to_bulk(*queue);
     catch_up_for(*queue);
   }
@@ -114,6 +116,7 @@ void JobRunner::probe_in_bulk(Queue& first) {
   probe.run(room - std::min(for_sorters, room / 2));
 
   for (std::size_t number = 0; number < queues.size(); ++number) {
+    const Booking booking(account_of_job(queues[number]->job));
     tallies_[loads[number].job.rule].matched += loads[number].matched;
     refill(*queues[number], loads[number].rest);
   }
@@ -197,11 +200,14 @@ void JobRunner::tend_indexes() {
       if (index == nullptr || index->log().empty() || parked < space_.cached_keys) continue;
       if (!index->has_rested() && parked < 2 * index->log().count()) continue;
       queue.bulk->reviewed = queue.count();
+      const Booking booking(account_of_job(program_.taps[tap].feeder));
       index->catch_up();
     }
   }
   for (Store& store : evaluation_.taps.stores()) {
-    if (store.index != nullptr && store.index->is_behind()) store.index->compact();
+    if (store.index == nullptr || !store.index->is_behind()) continue;
+    const Booking booking(account_of_job(store.tap.tap.feeder));
+    store.index->compact();
   }
 }
 

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "stream/common/accounts.hpp"
 #include "stream/common/finding_codec.hpp"
 #include "stream/common/slow_rules.hpp"
 
@@ -60,6 +61,8 @@ void Engine::explaining_failure(const Work& work) {
 }
 
 void Engine::consume(std::string_view batch) {
+  // Whoever fills a batch is not the cause of all in it.
+  const Booking booking(buffer::overhead);
   explaining_failure([&] {
     consume_events(batch);
     nodes_.pin();
@@ -86,10 +89,12 @@ void Engine::merge(std::span<StoreDelta> stores, std::span<QueueDelta> queues, c
                    std::uint64_t last_order) {
   explaining_failure([&] {
     for (StoreDelta& delta : stores) {
+      const Booking booking(account_of_job(taps_[delta.tap].tap.feeder));
       taps_.merge(delta, last_order);
       spill_policy_.check();
     }
     for (QueueDelta& delta : queues) {
+      const Booking booking(account_of_job(delta.job));
       runner_.merge(delta, base);
       spill_policy_.check();
     }
@@ -218,6 +223,7 @@ void Engine::consume_events(std::string_view batch) {
 }
 
 void Engine::deliver(const Finding& finding) {
+  const Booking booking(account_of_rule(finding.rule));
   if (finding.rule < tallies_.size()) ++tallies_[finding.rule].violations;
   in_sink_ = true;
   outlet_(finding);

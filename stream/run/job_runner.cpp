@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "stream/common/accounts.hpp"
 #include "stream/common/finding_codec.hpp"
 
 namespace xcsl::stream {
@@ -87,8 +88,10 @@ void JobRunner::announce(plan::JobId id) {
   e.variables[plan::job_node] = top;
   e.event = e.nodes.current().event;
   const buffer::Arena::Mark scratch = e.scratch.mark();
+  const Booking booking(buffer::overhead);
   for (const plan::JobId id : jobs) {
     if (idle_depths_[id] >= top) continue;
+    Booking::move_to(account_of_job(id));
     Compiled& job = compiled(id);
     current_ = &job;
     if (job.tap != nullptr) {

@@ -1,5 +1,6 @@
 // Parks contexts, in the form that slots.hpp describes, and runs them again.
 
+#include "stream/common/accounts.hpp"
 #include "stream/common/finding_codec.hpp"
 #include "stream/common/wrong_guess.hpp"
 #include "stream/run/job_runner.hpp"
@@ -181,6 +182,7 @@ void JobRunner::run_round(Compiled& job, Spool& contexts, Spool& asking) {
 }
 
 void JobRunner::resolve(Queue& queue) {
+  const Booking booking(account_of_job(queue.job));
   Evaluation& e = evaluation_;
   Compiled& job = compiled(queue.job);
   current_ = &job;

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "plan/xpath/names.hpp"
+#include "stream/common/accounts.hpp"
 #include "stream/schema/wording.hpp"
 
 namespace xcsl::stream {
@@ -77,6 +78,7 @@ std::span<const Attribute> AttributeChecker::with_declarations(std::span<const A
 
 void AttributeChecker::check(const plan::TypeDefinition& type, std::span<const Attribute> attributes,
                              Needs needs) {
+  const Booking booking(account_of_rule(annotator_.rule(plan::StructureRule::attribute)));
   if (!context_.declarations.empty() && grammar_.grammar().is_dtd) attributes = with_declarations(attributes);
   const CompiledGrammar::TypeSummary& summary = grammar_.summary(type);
   const bool needs_values = needs.fields || needs.typed_values;

@@ -1,5 +1,7 @@
 #include "stream/schema/element_checker.hpp"
 
+#include "stream/common/accounts.hpp"
+
 namespace xcsl::stream {
 namespace {
 
@@ -142,6 +144,7 @@ void ElementChecker::end() {
 }
 
 inline void ElementChecker::end_text(const Frame& frame) {
+  const Booking booking(account_of_rule(annotator_.rule(plan::StructureRule::value)));
   const ValueChecker::Subject subject{"",
                                       frame.element != nullptr ? frame.element->constraint : unconstrained,
                                       frame.element != nullptr ? frame.element->at : frame.type->at};

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "stream/common/accounts.hpp"
 #include "stream/common/wrong_guess.hpp"
 #include "stream/input/bytes/input_file.hpp"
 
@@ -104,6 +105,7 @@ bool GrammarSink::hand_over() {
 void GrammarSink::start_element(const Name& name, std::span<const Attribute> attributes,
                                 const NodeStart& start) {
   placing_failure([&] {
+    const Booking booking(account_of_rule(annotator_.rule(plan::StructureRule::element)));
     annotator_.open(name, start);
     if (active_.empty()) [[unlikely]] {
       begin_document(attributes);
@@ -114,6 +116,7 @@ void GrammarSink::start_element(const Name& name, std::span<const Attribute> att
     }
     for (at_hand_ = 0; at_hand_ < active_.size(); ++at_hand_) active_[at_hand_]->start(name, attributes);
     context_.declarations = {};
+    Booking::move_to(buffer::overhead);
     annotator_.begin_content(attributes);
   });
   follow_wants();
@@ -121,12 +124,14 @@ void GrammarSink::start_element(const Name& name, std::span<const Attribute> att
 
 void GrammarSink::end_element() {
   placing_failure([&] {
+    const Booking booking(account_of_rule(annotator_.rule(plan::StructureRule::element)));
     for (ElementChecker* const checker : active_) checker->end();
     while (!active_.empty() && active_.back()->is_done()) active_.pop_back();
     if (!declaring_.empty() && declaring_.back() == annotator_.depth()) {
       declaring_.pop_back();
       namespaces_.close();
     }
+    Booking::move_to(buffer::overhead);
     annotator_.close();
   });
   follow_wants();

@@ -7,6 +7,7 @@
 
 #include <algorithm>
 
+#include "stream/common/accounts.hpp"
 #include "stream/common/finding_codec.hpp"
 
 namespace xcsl::stream {
@@ -86,6 +87,7 @@ bool KeyCollector::leads_here(const plan::KeyPath& path, std::size_t from_depth,
 }
 
 bool KeyCollector::find_selectors() {
+  const Booking booking(keys_account);
   selected_.clear();
   for (std::size_t scope = 0; scope < scopes_.size(); ++scope) {
     for (const Candidate& candidate : candidates(*scopes_[scope].element, *annotator_.innermost().name)) {
@@ -100,6 +102,7 @@ bool KeyCollector::find_selectors() {
 }
 
 bool KeyCollector::start(std::span<TypedAttribute> attributes, std::uint64_t violations) {
+  const Booking booking(keys_account);
   attribute_keys_.clear();
   const Constraint* in_values = nullptr;  // the fields whose values are at hand
   for (auto next = selected_.begin(); next != selected_.end(); ++next) {
@@ -185,6 +188,7 @@ void KeyCollector::take_attribute(TypedAttribute& attribute, Field& field) {
 }
 
 void KeyCollector::take_value(const Value& value, bool is_nillable) {
+  const Booking booking(keys_account);
   for (Field& field : std::span(fields_).first(fields_in_use_)) {
     if (field.awaited_depth != annotator_.depth()) continue;
     field.awaited_depth = 0;
@@ -195,6 +199,7 @@ void KeyCollector::take_value(const Value& value, bool is_nillable) {
 }
 
 void KeyCollector::close() {
+  const Booking booking(keys_account);
   const std::size_t depth = annotator_.depth();
   auto ending = selections_.end();
   while (ending != selections_.begin() && std::prev(ending)->depth == depth) --ending;
@@ -273,6 +278,7 @@ void KeyCollector::add_tuple(const Selection& selection) {
 }
 
 void KeyCollector::add_id(const Atom& atom, std::string_view attribute) {
+  const Booking booking(keys_account);
   const std::size_t rule = annotator_.rule(plan::StructureRule::id);
   ++matched_[rule];
   values_.clear();

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "stream/common/accounts.hpp"
 #include "stream/common/slow_rules.hpp"
 
 namespace xcsl::stream::tree {
@@ -49,6 +50,7 @@ void Checker::add(std::size_t rule, const plan::Retention& retention) {
 void Checker::check(std::size_t index, NodeId candidate, Place place) {
   const Compiled& compiled = rules_[index];
   current_rule_ = compiled.rule;
+  const Booking booking(account_of_rule(compiled.rule));
   const Evaluator::AtContext at_context(evaluator_, candidate);
   Finding finding{.rule = compiled.rule, .order = tree_[candidate].order, .place = place};
   try {

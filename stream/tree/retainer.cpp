@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <deque>
 
+#include "stream/common/accounts.hpp"
 #include "stream/common/namespace_scope.hpp"
 #include "stream/tree/scope_tree.hpp"
 
@@ -132,6 +133,7 @@ class Retainer::Parts {
 
 template <class Event>
 void Retainer::handle(const Event& event) {
+  const Booking booking(trees_account);
   Parts& parts = *parts_;
   try {
     event(parts);

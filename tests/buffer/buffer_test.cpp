@@ -8,6 +8,7 @@
 #include "buffer/group_rows.hpp"
 #include "buffer/paged_map.hpp"
 #include "buffer/partition_join.hpp"
+#include "buffer/profiler.hpp"
 #include "buffer/sorter.hpp"
 #include "support/scratch_folder.hpp"
 
@@ -260,6 +261,26 @@ TEST(Workers, PassOnWhatAStepThrowsAndGoOnWorking) {
   for (int task = 0; task < 20; ++task) workers.post([&](unsigned) { ++done; });
   workers.drain();
   EXPECT_EQ(done, 20);
+}
+
+TEST(Profiler, BooksTheTimeOfWorkersToTheAccountOfTheirLoop) {
+  constexpr Account account = first_own_account;
+  Profiler profiler;
+  const Profiler::Shift shift(&profiler);
+  const Booking booking(account);
+  std::atomic<bool> was_seen = false;
+  Workers(2).for_each(2, 2, [&](std::size_t, unsigned slot) {
+    EXPECT_EQ(Booking::current(), account);
+    // The owner's thread waits, so only the other can be seen at work.
+    const Booking inner(slot == 0 ? waiting : account + 1);
+    while (!was_seen) {
+      if (profiler.shares().contains(account + 1)) was_seen = true;
+    }
+  });
+  EXPECT_EQ(Booking::current(), account);
+  double total = 0;
+  for (const auto& [each, share] : profiler.shares()) total += each != waiting ? share : 0;
+  EXPECT_DOUBLE_EQ(total, 1);
 }
 
 }  // namespace

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <system_error>
 
+#include "buffer/profiler.hpp"
+
 namespace xcsl::stream::input {
 
 Crew::~Crew() {
@@ -18,7 +20,10 @@ Crew::~Crew() {
 void Crew::grow_to(std::size_t wanted) {
   while (size() < std::min(wanted, most_threads_) && budget_.try_charge(thread_memory)) {
     try {
-      threads_.emplace_back([this] { work(); });
+      threads_.emplace_back([this, profiler = buffer::Profiler::current()] {
+        const buffer::Profiler::Shift shift(profiler);
+        work();
+      });
     } catch (const std::system_error&) {
       budget_.release(thread_memory);
       most_threads_ = size();
@@ -37,6 +42,7 @@ std::future<bool> Crew::run(std::packaged_task<bool()> task) {
 }
 
 void Crew::work() {
+  const buffer::Booking idle(buffer::waiting);
   while (true) {
     std::unique_lock lock(mutex_);
     changed_.wait(lock, [this] { return is_dismissed_ || !tasks_.empty(); });
@@ -44,6 +50,7 @@ void Crew::work() {
     std::packaged_task<bool()> task = std::move(tasks_.front());
     tasks_.pop_front();
     lock.unlock();
+    const buffer::Booking working(buffer::overhead);
     task();
   }
 }

@@ -9,6 +9,7 @@
 #include <cerrno>
 #include <system_error>
 
+#include "buffer/profiler.hpp"
 #include "stream/common/run_error.hpp"
 
 namespace xcsl::stream::input {
@@ -38,6 +39,7 @@ InputFile::~InputFile() {
 
 bool InputFile::ready(std::chrono::milliseconds patience) const {
   if (regular_) return true;
+  const buffer::Booking idle(buffer::waiting);
   pollfd request{descriptor_, POLLIN, 0};
   const int answered = poll(&request, 1, static_cast<int>(patience.count()));
   if (answered < 0 && errno != EINTR) fail("wait for", errno);

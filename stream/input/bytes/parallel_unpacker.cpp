@@ -9,6 +9,7 @@
 
 #include <algorithm>
 
+#include "buffer/profiler.hpp"
 #include "stream/input/bytes/input_file.hpp"
 
 namespace xcsl::stream::input {
@@ -137,7 +138,10 @@ bool ParallelUnpacker::make_room(Slot& slot, std::size_t need) {
 }
 
 bool ParallelUnpacker::deliver_oldest() {
-  has_failed_ = has_failed_ || !busy_.front().is_sound.get();
+  if (!has_failed_) {
+    const buffer::Booking idle(buffer::waiting);
+    has_failed_ = !busy_.front().is_sound.get();
+  }
   if (has_failed_) return false;
   const Parcel& parcel = *idle_.emplace_back(std::move(busy_.front())).parcel;
   busy_.pop_front();

@@ -30,6 +30,8 @@ struct Options {
   Severity fail_on = Severity::error;  // the lowest severity that makes an input invalid
   bool fail_fast = false;              // the first such violation ends the run
   bool require_match = false;          // a rule that matched nothing makes the run invalid
+
+  bool measure_time = false;  // for RuleResult::time_share
 };
 
 /// In rising order of gravity. `none`: the input could not be judged to its end.
@@ -47,6 +49,7 @@ struct RuleResult {
   std::uint64_t matched = 0;
   std::uint64_t violations = 0;
   bool lacks_required_match = false;
+  double time_share = 0;  // of the run's processor time, from 0 to 1; needs Options::measure_time
 };
 
 struct Result {
