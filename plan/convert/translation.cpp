@@ -120,10 +120,14 @@ class RuleConverter {
     check.test = printer_.converted(*to_dialect(as_report ? rule.test->operands[0] : rule.test, target_));
     for (const ExprPtr& piece : rule.message) {
       const bool is_typed = piece->kind == Kind::string && piece->source().empty();
-      const ExprPtr& value = piece->implicit ? piece->operands[0] : piece;
-      check.message.push_back(
-          {!is_typed, is_typed ? piece->text : printer_.converted(*to_dialect(value, target_))});
+      check.message.push_back({!is_typed, is_typed ? piece->text : value_of(piece)});
     }
+  }
+
+  /// A message converts only to a string, so a rewrite's conversion to anything else must be written.
+  std::string value_of(const ExprPtr& piece) {
+    const ExprPtr value = to_dialect(piece->implicit ? piece->operands[0] : piece, target_);
+    return value->type == Type::string ? printer_.converted(*value) : printer_.exact(*value);
   }
 
   const LoadedRules& rules_;
