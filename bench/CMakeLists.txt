@@ -10,7 +10,7 @@ target_link_libraries(make-dump PRIVATE xcsl_workloads)
 add_executable(in-process in_process.cpp)
 target_link_libraries(in-process PRIVATE xcsl_workloads xcsl::xcsl EXPAT::EXPAT benchmark::benchmark)
 
-add_executable(compare compare.cpp chart.cpp invoice.cpp serial_share.cpp stopwatch.cpp)
+add_executable(compare compare.cpp chart.cpp invoice.cpp ledger.cpp serial_share.cpp stopwatch.cpp)
 target_link_libraries(compare PRIVATE xcsl_workloads xcsl_stream)
 target_compile_definitions(compare PRIVATE XCSL_STREAM="$<TARGET_FILE:xcsl-stream>")
 add_dependencies(compare xcsl-stream)

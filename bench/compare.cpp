@@ -10,6 +10,7 @@
 
 #include "chart.hpp"
 #include "invoice.hpp"
+#include "ledger.hpp"
 #include "serial_share.hpp"
 
 namespace xcsl::bench {
@@ -206,20 +207,42 @@ void against_schema_validators(double megabytes) {
   }
 }
 
+void joins_on_a_skewed_key(double megabytes) {
+  const auto write = [](const std::string& path, double size) {
+    std::ofstream file(path);
+    return write_ledger(size, file);
+  };
+  const std::uint64_t small_faults = write("small.xml", megabytes / 10);
+  const std::uint64_t large_faults = write("large.xml", megabytes);
+  const Cost parsing = measure("xmlwf -r large.xml").value();
+  Table table("joins", {"--memory 32M", fmt::format("{:.0f} MB", megabytes / 10),
+                        fmt::format("{:.0f} MB", megabytes), "Ratio", "To xmlwf -r"});
+  for (const LedgerRule& rule : ledger_rules()) {
+    std::ofstream("ledger.xcsl") << rule.as_xcsl();
+    const auto check = [&](const std::string& path, std::uint64_t faults) {
+      return validate("ledger.xcsl", "--memory 32M " + path,
+                      {{std::string(rule.id), faults * rule.violations_per_fault}});
+    };
+    const Cost small = check("small.xml", small_faults);
+    const Cost large = check("large.xml", large_faults);
+    table.row({std::string(rule.id), cell(small), cell(large), ratio(large, small.seconds),
+               ratio(large, parsing.seconds)});
+  }
+  for (const char* const path : {"small.xml", "large.xml"}) std::filesystem::remove(path);
+}
+
 void run_parts(const std::vector<std::string>& arguments) {
-  const std::map<std::string, void (*)(double)> parts{{"tools", against_other_tools},
-                                                      {"formats", against_decoders},
-                                                      {"lookup", lookup_in_a_large_document},
-                                                      {"schematron", schematron_against_xcsl},
-                                                      {"invoice", invoice_against_saxon},
-                                                      {"schemas", against_schema_validators},
-                                                      {"cores", on_more_cores}};
+  const std::map<std::string, void (*)(double)> parts{
+      {"tools", against_other_tools},          {"formats", against_decoders},
+      {"joins", joins_on_a_skewed_key},        {"lookup", lookup_in_a_large_document},
+      {"schematron", schematron_against_xcsl}, {"invoice", invoice_against_saxon},
+      {"schemas", against_schema_validators},  {"cores", on_more_cores}};
   if (arguments.size() == 3 && arguments[0] == "serial")
     return fmt::print("{:.1f}%\n",
                       100 * serial_share(arguments[1], arguments[2], std::nullopt, many_threads));
   if (arguments.size() != 2 || !parts.contains(arguments[0])) {
     throw std::invalid_argument(
-        "usage: compare tools|cores|formats|lookup|schematron|invoice|schemas MEGABYTES\n"
+        "usage: compare tools|cores|formats|joins|lookup|schematron|invoice|schemas MEGABYTES\n"
         "       compare serial RULES DUMP");
   }
   parts.at(arguments[0])(std::stod(arguments[1]));

@@ -24,6 +24,8 @@ constexpr std::string_view use_one_key =
 constexpr std::string_view number_the_list =
     "Number the whole list, as in (//a[...])[last()], or compare with min() or max().";
 
+bool has_many_keys(TermRef read) { return read->args.size() > 1 && !has_at_most_one_row(read->args[1]); }
+
 class GrowthJudge {
  public:
   GrowthJudge(TapTable& taps, RulePlan& plan)
@@ -91,7 +93,7 @@ class GrowthJudge {
     std::erase_if(*inputs, [](TermRef input) { return input->free.empty(); });
     bool is_once = inputs->empty();
     PartWalker().walk(term, [&](TermRef read) {
-      if (!uses_.is_bulk_read(read) || (read->args.size() > 1 && !has_at_most_one_row(read->args[1]))) return;
+      if (!uses_.is_bulk_read(read) || has_many_keys(read)) return;
       is_once |= std::ranges::all_of(*inputs, [&](TermRef input) {
         return std::ranges::count(read->args, input) > 0 || is_column_of(input, read->args.back());
       });
@@ -110,8 +112,7 @@ class GrowthJudge {
                         !is_running_total(*search, read);
     const std::string& rows = taps_[read->tap()].rows;
     if (search && search->is_logarithmic && !rounds) return take({Growth::n_log_n, rows}, "", Rank::usual);
-    if (term->op == Op::loop && term->args[source_arg]->op == Op::distinct &&
-        !has_at_most_one_row(read->args[1]))
+    if (term->op == Op::loop && term->args[source_arg]->op == Op::distinct && has_many_keys(read))
       return take({Growth::quadratic, rows + ", if a context has several of those keys"}, use_one_key,
                   Rank::rare);
     take({Growth::quadratic, rows},

@@ -199,7 +199,7 @@ std::optional<std::string> print_bare(TermRef whole, Var focus) {
   return text;
 }
 
-/// The key that word_keys.cpp adds to the words of a list.
+/// The key that token_keys.cpp adds to the words of a list.
 bool is_empty_word(TermRef key) {
   return key->op == Op::conditional && key->args[0]->is_call(Function::contains) &&
          key->args[1]->op == Op::row && key->args[1]->args.size() == 1 && key->args[1]->free.empty();

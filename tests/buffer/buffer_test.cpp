@@ -88,6 +88,39 @@ TEST_F(Buffers, AFullDiskIsAnErrorThatNamesTheFolder) {
   }
 }
 
+TEST_F(Buffers, PagedBytesAreReadAndWrittenAnywhereBeyondTheirCache) {
+  PagedBytes pages(file, std::size_t{16} << 10);
+  std::string expected;
+  for (int step = 0; step < 2000; ++step) {
+    const std::string bytes = random_bytes(900);
+    const std::size_t at = random() % (expected.size() + 1);
+    const std::size_t size = std::min(bytes.size(), expected.size() - at);
+    std::string found(size, '\0');
+    pages.read(at, size, found.data());
+    ASSERT_EQ(found, expected.substr(at, size));
+    pages.write(at, std::string_view(bytes).substr(0, size));
+    expected.replace(at, size, bytes, 0, size);
+    ASSERT_EQ(pages.append(bytes), expected.size());
+    expected += bytes;
+  }
+  EXPECT_GT(file.bytes_written(), 0U);
+}
+
+TEST_F(Buffers, APagedMapGivesTheLastValueOfEachKey) {
+  PagedMap map(file, std::size_t{16} << 10);
+  Arena arena(budget);
+  std::map<std::string, std::string> expected;
+  for (int step = 0; step < 5000; ++step) {
+    const Arena::Scope scope(arena);
+    const std::string key = std::to_string(random() % 2000);
+    const auto known = expected.find(key);
+    ASSERT_EQ(map.find(key, arena), known != expected.end() ? std::optional(known->second) : std::nullopt);
+    map.assign(key, expected[key] = random_bytes(100), arena);
+  }
+  map.clear();
+  EXPECT_FALSE(map.find(expected.begin()->first, arena));
+}
+
 TEST_F(Buffers, ASorterIsStableOverManyRuns) {
   Sorter sorter(file, 4096);
   std::multimap<Sorter::Rank, std::string> expected;

@@ -12,8 +12,8 @@ constexpr std::array<std::string_view, 12> axes{
     "self",     "child",     "descendant", "descendant-or-self", "attribute",         "parent",
     "ancestor", "following", "preceding",  "ancestor-or-self",   "following-sibling", "preceding-sibling"};
 constexpr std::array<std::string_view, 3> names{"a", "b", "*"};
-constexpr std::array<std::string_view, 7> predicates{
-    "", "[b]", "[1]", "[@k = current()/@k]", "[2]", "[last()]", "[@v > current()/@v]"};
+constexpr std::array<std::string_view, 8> predicates{
+    "", "[b]", "[1]", "[@k = current()/@k]", "[2]", "[last()]", "[@v > current()/@v]", "[position() != 2]"};
 constexpr std::size_t basic_predicates = 4;
 
 constexpr std::size_t all_steps = axes.size() * predicates.size() * names.size();

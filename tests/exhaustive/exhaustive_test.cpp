@@ -87,7 +87,7 @@ void compare_on_each(const std::vector<std::string>& trees, const std::vector<Qu
   for (const std::string& tree : trees) {
     const bool spills = ++turn % 5 == 0;
     const Outcome expected = run_pass(reference, {}, fed({tree}));
-    const Outcome found = run_pass(plan, {.spill_always = spills}, fed({tree}));
+    const Outcome found = run_pass(plan, {.spill_always = spills, .scanned_rows = 2}, fed({tree}));
     ASSERT_EQ(expected.error + found.error, "") << tree << "\n" << rules_of(questions);
     for (std::size_t rule = 0; rule < questions.size(); ++rule) {
       if (has_failed[rule] || found.rules[rule] == expected.rules[rule]) continue;

@@ -14,15 +14,19 @@ namespace xcsl::tests {
 namespace {
 
 struct Spelling {
-  std::string locality;
+  std::string expectation;
   std::string selector;
   std::string condition;
   std::string xpath;
 };
 
-std::vector<Spelling> spellings() {
+using Lists = std::vector<std::pair<std::string, std::string>>;  // each a file and its XPath
+const Lists localities{{"localities.txt", "1.0"}, {"typed_localities.txt", "3.1"}};
+const Lists growths{{"growths.txt", "1.0"}};
+
+std::vector<Spelling> spellings(const Lists& lists) {
   std::vector<Spelling> all;
-  for (const auto& [name, xpath] : {std::pair("localities.txt", "1.0"), {"typed_localities.txt", "3.1"}}) {
+  for (const auto& [name, xpath] : lists) {
     std::ifstream file(fmt::format(XCSL_SOURCE_DIR "/tests/plan/{}", name));
     for (std::string line; std::getline(file, line);) {
       if (line.empty() || line[0] == '#') continue;
@@ -45,7 +49,9 @@ std::string constraint(const std::string& selector, const std::string& condition
 plan::Plan plan_of(const std::string& constraints, std::string_view xpath = "1.0",
                    plan::Strategy strategy = plan::Strategy::cheapest) {
   const auto text = [&](const std::string&) {
-    return fmt::format(R"(<cs xpath="{}" xmlns:str="http://exslt.org/strings">{}</cs>)", xpath, constraints);
+    return fmt::format(
+        R"(<cs xpath="{}" xmlns:str="http://exslt.org/strings" xmlns:set="http://exslt.org/sets">{}</cs>)",
+        xpath, constraints);
   };
   return plan::make_plan(plan::load_rules({"rules.xcsl"}, text, {}), strategy);
 }
@@ -63,8 +69,8 @@ std::multiset<std::string> failing_paths(const plan::Plan& plan, bool spill,
 
 TEST(Planner, GivesEachSpellingItsLocality) {
   const std::array names{"tag", "subtree", "indexed", "retained"};
-  ASSERT_GT(spellings().size(), 50U);
-  for (const auto& [locality, selector, condition, xpath] : spellings()) {
+  ASSERT_GT(spellings(localities).size(), 50U);
+  for (const auto& [locality, selector, condition, xpath] : spellings(localities)) {
     const plan::RulePlan planned = plan_of(constraint(selector, condition), xpath).rule_plans[0];
     EXPECT_EQ(names.at(static_cast<std::size_t>(planned.locality)), locality) << condition << "\n"
                                                                               << planned.reason;
@@ -72,8 +78,20 @@ TEST(Planner, GivesEachSpellingItsLocality) {
   }
 }
 
+TEST(Planner, SaysHowTheTimeOfEachSpellingGrows) {
+  const std::array names{"constant", "linear", "n log n", "quadratic"};
+  ASSERT_GT(spellings(growths).size(), 20U);
+  for (const auto& [growth, selector, condition, xpath] : spellings(growths)) {
+    const plan::RulePlan planned = plan_of(constraint(selector, condition), xpath).rule_plans[0];
+    EXPECT_EQ(names.at(static_cast<std::size_t>(planned.time.growth)), growth) << condition;
+    EXPECT_EQ(planned.advice.empty(), growth != "quadratic") << condition;
+    EXPECT_FALSE(planned.on_tree) << condition;
+  }
+}
+
 TEST(Planner, KeepsTheAnswerOfEachSpelling) {
-  for (const auto& [locality, selector, condition, xpath] : spellings()) {
+  for (const auto& [expectation, selector, condition, xpath] :
+       spellings({localities[0], localities[1], growths[0]})) {
     for (const std::string& test : {condition, "not(" + condition + ")"}) {
       const std::string rule = constraint(selector, test);
       const auto expected = failing_paths(plan_of(rule, xpath, plan::Strategy::whole_tree), false);
@@ -112,8 +130,9 @@ TEST(Planner, IndexesAKeyThatALetReadsAsANumber) {
 }
 
 TEST(Planner, SaysWhyARuleIsRetained) {
-  const plan::RulePlan planned = plan_of(constraint("a", "count(../b[@n > current()/@m]) = 1")).rule_plans[0];
-  EXPECT_NE(planned.reason.find("every b by @n > current()/@m"), std::string::npos) << planned.reason;
+  const plan::RulePlan planned =
+      plan_of(constraint("a", "//b[../c[contains(., current()/@m)]]")).rule_plans[0];
+  EXPECT_NE(planned.reason.find("nodes around every b"), std::string::npos) << planned.reason;
   EXPECT_NE(planned.advice.find("equality"), std::string::npos) << planned.advice;
 }
 

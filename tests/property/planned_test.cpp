@@ -7,6 +7,7 @@
 #include <random>
 
 #include "plan/xpath/inspect.hpp"
+#include "property/lengthened.hpp"
 #include "property/trial.hpp"
 #include "stream/schema/grammar_set.hpp"
 #include "support/planned_run.hpp"
@@ -84,6 +85,7 @@ TEST(UnreadableText, IsWarnedOfWhereverAVerdictDependsOnIt) {
     const std::pair<std::string_view, Outcome> ways[] = {
         {"the whole tree", tried.expected},
         {"the planned run", run_pass(plan, {}, fed(tried.inputs))},
+        {"searching small keys", run_pass(plan, {.scanned_rows = 2}, fed(tried.inputs))},
         {"spilling always", run_pass(plan, {.spill_always = true}, fed(tried.inputs))}};
     for (std::size_t rule = 0; rule < readable.rules.size(); ++rule) {
       const bool is_same =
@@ -115,9 +117,10 @@ TEST_P(PlannedRun, AgreesWithTheWholeTree) {
         {"in pieces", {}, fed(tried.inputs, 5)},
         {"with Expat alone", {.use_scanner = false}, fed(tried.inputs)},
         {"spilling always", {.spill_always = true}, fed(tried.inputs)},
+        {"searching small keys", {.scanned_rows = 2}, fed(tried.inputs)},
         {"in chunks", {.threads = 2, .cached_keys = 2, .chunk_size = 8}, from_files(tried)},
         {"spilling on two threads",
-         {.threads = 2, .spill_always = true, .cached_keys = 4},
+         {.threads = 2, .spill_always = true, .cached_keys = 4, .scanned_rows = 2},
          from_files(tried)},
     };
     const Outcome plain = run_pass(plan, {}, fed(tried.inputs));
@@ -127,13 +130,30 @@ TEST_P(PlannedRun, AgreesWithTheWholeTree) {
       const Outcome outcome = run_pass(plan, options, reading);
       fault = difference(tried.expected, outcome, label);
       if (fault.empty())
-        fault = difference_in_asides(plain, outcome, label, !options.spill_always && !options.chunk_size);
+        fault = difference_in_asides(
+            plain, outcome, label, !options.spill_always && !options.chunk_size && options.scanned_rows > 2);
     }
     return fault;
   });
   EXPECT_LT(on_trees, rules / (GetParam() == Language::typed ? 2 : 4))
       << "too many trees were compared with trees";
   RecordProperty("streamed_rules", fmt::format("{} of {}", rules - on_trees, rules));
+}
+
+/// Only a long document has keys whose rows make a search tree of several levels.
+TEST_P(PlannedRun, SearchesFindWhatScansFind) {
+  check_property(GetParam(), 12, [&](const Case& tried) {
+    std::mt19937_64 random(tried.seed);
+    const Inputs inputs{lengthened(tried.inputs[0], random, 6)};
+    plan::Plan plan = plan::make_plan(tried.rules);
+    plan.retentions.clear();
+    const Outcome scanned = run_pass(plan, {.scanned_rows = 1'000'000}, fed(inputs));
+    const std::string fault =
+        difference(scanned, run_pass(plan, {.scanned_rows = 2}, fed(inputs)), "searching") +
+        difference(scanned, run_pass(plan, {.spill_always = true, .scanned_rows = 3}, fed(inputs)),
+                   "spilled");
+    return fault.empty() ? fault : fmt::format("lengthened: {}\n{}", inputs[0], fault);
+  });
 }
 
 TEST_P(PlannedRun, IsExplainedWithoutThePlannersOwnTerms) {
@@ -213,8 +233,10 @@ void check_faults(Language language, void (*inject)(PassOptions&, std::size_t)) 
   check_property(language, 2, [&](const Case& tried) {
     const plan::Plan plan = plan::make_plan(tried.rules);
     for (std::size_t after = 0, round = 0;; after += 1 + after / 8 + tried.seed % 3, ++round) {
-      PassOptions options{
-          .threads = round % 2 == 0 ? 1U : 2U, .spill_always = true, .chunk_size = round % 3 * 8};
+      PassOptions options{.threads = round % 2 == 0 ? 1U : 2U,
+                          .spill_always = true,
+                          .scanned_rows = 2,
+                          .chunk_size = round % 3 * 8};
       inject(options, after);
       const std::string label = fmt::format("failing after {} on {} threads", after, options.threads);
       const Outcome outcome = run_pass(plan, options, from_files(tried));
@@ -272,7 +294,8 @@ TEST(DynamicErrors, SpoilOnlyTheirContextsHoweverTheRulesRun) {
     // Unlike the whole tree, this one tries a selector on each node by itself.
     const Outcome expected = run_on_trees(tried.rules, plan::analyse_retention, tried.inputs);
     return tally.compare(expected, run_pass(plan, {}, fed(tried.inputs)), "the planned run") +
-           tally.compare(expected, run_pass(plan, {.spill_always = true}, fed(tried.inputs)),
+           tally.compare(expected,
+                         run_pass(plan, {.spill_always = true, .scanned_rows = 2}, fed(tried.inputs)),
                          "spilling always");
   });
   const auto [without, on_tree, in_plan, in_both] = tally.contexts;
