@@ -18,6 +18,8 @@ constexpr std::size_t largest_kept_stage = 4096;
 constexpr std::size_t longest_loose_parcel = 2048;
 constexpr std::size_t largest_slab = std::size_t{2} << 20;  // one huge page
 constexpr int packing_level = -3;                           // on keys, nearly as small as -1
+constexpr std::size_t shared_chain_count = 16;
+constexpr std::size_t most_in_shared_chains = std::size_t{256} << 10;
 
 /// memcpy, without a call for the sizes that most records have.
 char* copy_record(char* to, std::string_view record) {
@@ -46,7 +48,7 @@ struct PartitionedSpool::Slab {
   Bytes bytes{unlimited};
 };
 
-/// Writes slices to disk, a batch of them in each record.
+/// Writes slices to disk, a batch of them in each record, after the number of their partition.
 class PartitionedSpool::Packer {
  public:
   explicit Packer(SpillFile& file)
@@ -55,23 +57,25 @@ class PartitionedSpool::Packer {
         packed_(file.budget()),
         charge_(file.budget()) {}
 
-  void add(std::uint64_t base, std::string_view slice, Spool& to) {
+  void add(std::size_t partition, std::uint64_t base, std::string_view slice, Spool& to) {
     batch_.put_varint(base - std::exchange(last_base_, base));
     batch_.put_sized(slice);
-    if (batch_.size() >= batch_size_) flush(to);
+    if (batch_.size() >= batch_size_) flush(partition, to);
   }
 
-  void flush(Spool& to) {
+  void flush(std::size_t partition, Spool& to) {
     if (batch_.empty()) return;
     const std::size_t room = ZSTD_compressBound(batch_.size());
+    char* const record = packed_.prepare(1 + room);
+    record[0] = static_cast<char>(partition);
     const std::size_t size = context_ == nullptr
                                  ? 0
-                                 : ZSTD_compressCCtx(context_.get(), packed_.prepare(room), room,
-                                                     batch_.data(), batch_.size(), packing_level);
+                                 : ZSTD_compressCCtx(context_.get(), record + 1, room, batch_.data(),
+                                                     batch_.size(), packing_level);
     if (size == 0 || ZSTD_isError(size) != 0) throw OutOfBudget(batch_.budget());
     charge_.raise_to(ZSTD_sizeof_CCtx(context_.get()));
     if (to.empty()) to.spill();
-    to.add({packed_.data(), size});
+    to.add({record, 1 + size});
     batch_.clear();
     last_base_ = 0;
   }
@@ -109,6 +113,7 @@ PartitionedSpool::PartitionedSpool(SpillFile& file)
     : file_(&file),
       staged_(file.budget()),
       longest_stage_(std::min(largest_stage, file.stage_size())),
+      shared_chains_(file.budget()),
       disk_(file.budget()) {}
 
 char* PartitionedSpool::allocate(std::size_t size) {
@@ -170,7 +175,7 @@ void PartitionedSpool::for_each_record(const Parcel& parcel,
 }
 
 bool PartitionedSpool::has_any(std::size_t partition) const {
-  return (has_spilled() && !disk_[partition].empty()) ||
+  return in_shared_chains_[partition] || (!disk_.empty() && !disk_[partition].empty()) ||
          std::ranges::any_of(runs_, [&](const Run& run) { return !slice_of(run, partition).empty(); });
 }
 
@@ -212,29 +217,40 @@ bool PartitionedSpool::for_each_slice(std::size_t partition, const Visit& visit)
   return true;
 }
 
-void PartitionedSpool::spill(Workers& workers) {
-  seal();
-  staged_.release();
-  if (runs_.empty()) return;
-  disk_.reserve(partition_count);
-  while (disk_.size() < partition_count) disk_.emplace_back(*file_);
+void PartitionedSpool::write_chains(Vector<Spool>& chains, std::size_t count, Workers& workers) {
+  chains.reserve(count);
+  while (chains.size() < count) chains.emplace_back(*file_);
   file_->open();
   std::vector<std::unique_ptr<Packer>> packers(workers.count());
   // A packer has two batches, and zstd's tables for one.
   const std::size_t affordable =
       file_->budget().available() / (32 * file_->block_size() + (std::size_t{64} << 10));
-  workers.for_each(partition_count, std::max<std::size_t>(affordable, 1),
-                   [&](std::size_t partition, unsigned slot) {
-                     std::unique_ptr<Packer>& packer = packers[slot];
-                     if (packer == nullptr) packer = std::make_unique<Packer>(*file_);
-                     Spool& chain = disk_[partition];
-                     for_each_slice(partition, [&](std::uint64_t base, std::string_view slice) {
-                       packer->add(base, slice, chain);
-                       return true;
-                     });
-                     packer->flush(chain);
-                     if (!chain.empty()) chain.spill();
-                   });
+  workers.for_each(count, std::max<std::size_t>(affordable, 1), [&](std::size_t number, unsigned slot) {
+    std::unique_ptr<Packer>& packer = packers[slot];
+    if (packer == nullptr) packer = std::make_unique<Packer>(*file_);
+    Spool& chain = chains[number];
+    for (std::size_t partition = number; partition < partition_count; partition += count) {
+      for_each_slice(partition, [&](std::uint64_t base, std::string_view slice) {
+        packer->add(partition, base, slice, chain);
+        return true;
+      });
+      packer->flush(partition, chain);
+    }
+    if (!chain.empty()) chain.spill();
+  });
+}
+
+void PartitionedSpool::spill(Workers& workers) {
+  seal();
+  staged_.release();
+  if (runs_.empty()) return;
+  if (size() <= most_in_shared_chains) {
+    write_chains(shared_chains_, shared_chain_count, workers);
+    for (std::size_t partition = 0; partition < partition_count; ++partition)
+      in_shared_chains_[partition] = has_any(partition);
+  } else {
+    write_chains(disk_, partition_count, workers);
+  }
   spilled_size_ += footprint_;
   drop_runs();
   slab_ = nullptr;
@@ -245,6 +261,8 @@ void PartitionedSpool::clear() {
   staged_.capacity() > largest_kept_stage ? staged_.release() : staged_.clear();
   drop_runs();
   slab_ = nullptr;
+  shared_chains_ = Vector<Spool>(file_->budget());
+  in_shared_chains_.reset();
   disk_ = Vector<Spool>(file_->budget());
   base_ = count_ = staged_from_ = sealed_size_ = spilled_size_ = 0;
 }
@@ -252,7 +270,8 @@ void PartitionedSpool::clear() {
 void PartitionedSpool::swap(PartitionedSpool& other) noexcept {
   const auto parts = [](PartitionedSpool& s) {
     return std::tie(s.file_, s.staged_, s.longest_stage_, s.base_, s.count_, s.staged_from_, s.slab_,
-                    s.sealed_size_, s.runs_, s.footprint_, s.disk_, s.spilled_size_);
+                    s.sealed_size_, s.runs_, s.footprint_, s.shared_chains_, s.in_shared_chains_, s.disk_,
+                    s.spilled_size_);
   };
   auto others = parts(other);
   parts(*this).swap(others);
@@ -262,20 +281,29 @@ PartitionedSpool::Reader::Reader(Budget& budget) : unpacked_(budget) {}
 
 PartitionedSpool::Reader::~Reader() = default;
 
+bool PartitionedSpool::Reader::slices_in(Spool& chain, std::size_t partition, const SliceVisitor& visit) {
+  if (unpacker_ == nullptr) unpacker_ = std::make_unique<Unpacker>(unpacked_.budget());
+  Spool::Reader batches(chain);
+  for (std::string_view batch; batches.next(batch);) {
+    if (static_cast<unsigned char>(batch.front()) != partition) continue;
+    std::uint64_t base = 0;
+    for (ByteReader in(unpacker_->unpack(batch.substr(1), unpacked_)); !in.done();) {
+      base += in.varint();
+      if (!visit(base, in.sized())) return false;
+    }
+  }
+  return true;
+}
+
 bool PartitionedSpool::Reader::slices(const PartitionedSpool& spool, std::size_t partition,
                                       const SliceVisitor& visit) {
   assert(spool.staged_.empty() && "only runs can be read");
-  if (spool.has_spilled() && !spool.disk_[partition].empty()) {
-    if (unpacker_ == nullptr) unpacker_ = std::make_unique<Unpacker>(unpacked_.budget());
-    Spool::Reader batches(spool.disk_[partition]);
-    for (std::string_view packed; batches.next(packed);) {
-      std::uint64_t base = 0;
-      for (ByteReader in(unpacker_->unpack(packed, unpacked_)); !in.done();) {
-        base += in.varint();
-        if (!visit(base, in.sized())) return false;
-      }
-    }
-  }
+  if (spool.in_shared_chains_[partition] &&
+      !slices_in(spool.shared_chains_[partition % shared_chain_count], partition, visit))
+    return false;
+  if (!spool.disk_.empty() && !spool.disk_[partition].empty() &&
+      !slices_in(spool.disk_[partition], partition, visit))
+    return false;
   return spool.for_each_slice(partition, visit);
 }
 

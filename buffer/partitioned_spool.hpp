@@ -4,8 +4,10 @@
 //
 // Records are staged as they come. Sealing sorts them by partition into a *run*, which never changes and can
 // be handed to another spool without a copy. The records of one partition in one run are a *slice*. A spill
-// writes the same slices, compressed, to a chain of blocks for each partition.
+// writes the same slices, compressed, to a chain of blocks for each partition. Those chains cost more
+// than a small spool frees, and there may be thousands of spools, so the first spills share a few chains.
 
+#include <bitset>
 #include <memory>
 
 #include "buffer/spool.hpp"
@@ -92,7 +94,7 @@ class PartitionedSpool {
   /// Bytes that a spill would give back to the budget.
   std::size_t footprint() const { return footprint_ + staged_.capacity(); }
   bool has_any(std::size_t partition) const;
-  bool has_spilled() const { return !disk_.empty(); }
+  bool has_spilled() const { return !shared_chains_.empty() || !disk_.empty(); }
 
  private:
   using Header = std::uint64_t;  // of a staged record: its size and its partition
@@ -109,6 +111,7 @@ class PartitionedSpool {
   char* allocate(std::size_t size);
   void add_run(Run run);
   void drop_runs();
+  void write_chains(Vector<Spool>& chains, std::size_t count, Workers& workers);
   /// Calls `visit` with the base and the bytes of each slice that is not empty, while it returns true.
   template <class Visit>
   bool for_each_slice(std::size_t partition, const Visit& visit) const;
@@ -125,7 +128,10 @@ class PartitionedSpool {
   std::vector<Run> runs_;
   std::size_t footprint_ = 0;
 
-  mutable Vector<Spool> disk_;  // by partition; a reader that keeps a spool does not change it
+  // A reader that keeps a spool does not change it.
+  mutable Vector<Spool> shared_chains_;  // each for several partitions; they come first
+  mutable Vector<Spool> disk_;           // by partition
+  std::bitset<partition_count> in_shared_chains_;
   std::uint64_t spilled_size_ = 0;
 };
 
@@ -152,6 +158,8 @@ class PartitionedSpool::Reader {
 
  private:
   struct Unpacker;
+
+  bool slices_in(Spool& chain, std::size_t partition, const SliceVisitor& visit);
 
   Bytes unpacked_;
   std::unique_ptr<Unpacker> unpacker_;

@@ -188,7 +188,7 @@ TEST_F(Buffers, APartitionKeepsItsOrderAndItsBasesThroughParcelsAndSpills) {
     PartitionedSpool part(file);
     part.set_base(base * 1000);
     for (int i = 0; i < 200; ++i) {
-      const std::size_t partition = random() % 3 * 100;
+      const std::size_t partition = random() % 3 * 96;  // so that the first spill mixes them
       part.add(partition,
                expected[partition].emplace_back(base * 1000, random_bytes(i == 7 ? 9000 : 70)).second);
     }
