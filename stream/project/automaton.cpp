@@ -15,6 +15,12 @@ std::uint32_t at(std::uint32_t waypoint) { return 2 * waypoint; }
 std::uint32_t above(std::uint32_t waypoint) { return 2 * waypoint + 1; }
 bool is_at(std::uint32_t place) { return place % 2 == 0; }
 
+std::vector<std::uint32_t> merged(const Automaton::Places& places) {
+  std::vector<std::uint32_t> all(places.at.size() + places.above->size());
+  std::ranges::merge(places.at, *places.above, all.begin());
+  return all;
+}
+
 template <class T>
 void sort_unique(std::vector<T>& list) {
   std::sort(list.begin(), list.end());
@@ -140,7 +146,7 @@ Automaton::State& Automaton::root(std::uint32_t document) {
 
 Automaton::State& Automaton::learn(State& from, Symbols::Symbol symbol, const NodeEvent& event) {
   Stepper stepper(*this, event);
-  for (const std::uint32_t place : *from.places) stepper.leave(place);
+  for (const std::uint32_t place : merged(*from.places)) stepper.leave(place);
   State& to = state_of(std::move(stepper.places));
 
   // The same answers lead to the same next question, so the questions form a tree.
@@ -173,9 +179,24 @@ bool Automaton::ends_at_leaf(std::uint32_t waypoint, NodeKind kind) const {
          });
 }
 
+Automaton::Places Automaton::divide(const std::vector<std::uint32_t>& places) {
+  std::vector<std::uint32_t> places_at;
+  std::vector<std::uint32_t> places_above;
+  for (const std::uint32_t place : places) (is_at(place) ? places_at : places_above).push_back(place);
+  auto shared = places_above_.find(places_above);
+  if (shared == places_above_.end()) {
+    charge(2 * sizeof(Places) + places_above.size() * sizeof(std::uint32_t));
+    shared = places_above_.insert(places_above).first;
+  }
+  return {std::move(places_at), &*shared};
+}
+
+Automaton::State& Automaton::state_like(const Places& places) { return state_of(merged(places)); }
+
 Automaton::State& Automaton::state_of(std::vector<std::uint32_t> places) {
   sort_unique(places);
-  if (const auto known = states_.find(places); known != states_.end()) return known->second;
+  Places divided = divide(places);
+  if (const auto known = states_.find(divided); known != states_.end()) return known->second;
 
   State state{.dead = places.empty()};
   const auto look_ahead = [&](std::uint32_t waypoint) {
@@ -205,13 +226,13 @@ Automaton::State& Automaton::state_of(std::vector<std::uint32_t> places) {
   state.actions.any = has_work(state.actions);
   state.actions.number = static_cast<std::uint32_t>(states_.size());
   sort_unique(state.actions.keys);
-  std::size_t numbers = places.capacity() + 2 * state.actions.keys.capacity();
+  std::size_t numbers = divided.at.capacity() + 2 * state.actions.keys.capacity();
   for (const auto list : action_lists) {
     sort_unique(state.actions.*list);
     numbers += (state.actions.*list).capacity();
   }
   charge(2 * sizeof(State) + numbers * sizeof(std::uint32_t));
-  const auto entry = states_.emplace(std::move(places), std::move(state)).first;
+  const auto entry = states_.emplace(std::move(divided), std::move(state)).first;
   entry->second.places = &entry->first;
   return entry->second;
 }

@@ -6,6 +6,7 @@
 
 #include <deque>
 #include <map>
+#include <set>
 
 #include "stream/project/events.hpp"
 #include "stream/project/symbols.hpp"
@@ -16,6 +17,13 @@ class Automaton {
   struct Decision;
 
  public:
+  /// They mean the same in all automata of one program.
+  struct Places {
+    std::vector<std::uint32_t> at;
+    const std::vector<std::uint32_t>* above;  // shared, as each `//name` is in nearly every state
+
+    auto operator<=>(const Places&) const = default;
+  };
   struct State {
     bool dead = false;  // no route goes through this node
     // Whether a job may run on such a child or attribute.
@@ -23,7 +31,7 @@ class Automaton {
     bool has_text_jobs = false;
     bool has_other_jobs = false;
     std::vector<Decision*> by_symbol;
-    const std::vector<std::uint32_t>* places = nullptr;
+    const Places* places = nullptr;
     Actions actions;  // never changes, so the engine's thread may read it
   };
 
@@ -33,8 +41,8 @@ class Automaton {
   ~Automaton() { budget_.release(charged_); }
 
   State& root(std::uint32_t document);
-  /// Places mean the same in all automata of one program.
-  State& state_of(std::vector<std::uint32_t> places);
+  /// The places may be those of another automaton.
+  State& state_like(const Places& places);
   State& element(State& parent, const NodeEvent& event) {
     return follow(parent, symbols_.of_element(*event.name), event);
   }
@@ -75,6 +83,8 @@ class Automaton {
   }
 
   Actions& actions_at(const plan::Route& route);
+  State& state_of(std::vector<std::uint32_t> places);
+  Places divide(const std::vector<std::uint32_t>& places);
   State& learn(State& from, Symbols::Symbol symbol, const NodeEvent& event);
 
   bool ends_at_leaf(std::uint32_t waypoint, plan::NodeKind kind) const;
@@ -89,7 +99,8 @@ class Automaton {
   std::multimap<std::pair<std::uint32_t, std::string_view>, std::uint32_t>
       by_name_;                                   // the waypoints after one
   std::map<std::uint32_t, std::uint32_t> roots_;  // document to waypoint
-  std::map<std::vector<std::uint32_t>, State> states_;
+  std::set<std::vector<std::uint32_t>> places_above_;
+  std::map<Places, State> states_;
   std::deque<Decision> decisions_;
 };
 

@@ -138,7 +138,7 @@ Projector::Seam Projector::reach_seam() {
 }
 
 void Projector::continue_from(const Seam& seam) {
-  levels_.push_back({&automaton_.state_of(*seam.places), 0, 0});
+  levels_.push_back({&automaton_.state_like(*seam.places), 0, 0});
   skipped_depth_ = seam.skipped_depth;
   collecting_ = seam.collects_text ? 1 : 0;
   input_ = seam.input;

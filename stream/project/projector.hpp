@@ -13,7 +13,7 @@ class alignas(buffer::cache_line) Projector final : public DocumentSink {
  public:
   /// How things stand before a start tag, for another projector to go on from.
   struct Seam {
-    const std::vector<std::uint32_t>* places;
+    const Automaton::Places* places;
     std::uint64_t skipped_depth;
     bool collects_text;
     std::size_t input;
