@@ -23,6 +23,52 @@ RulePlan describe_retention(const Retention& retention, const Unstreamable& caus
   return plan;
 }
 
+/// They take more memory than all that is made of them.
+void drop_expressions(Rule& rule) {
+  rule.selector = rule.test = nullptr;
+  rule.excluded = std::vector<ExprPtr>();
+  rule.lets = std::vector<Binding>();
+  rule.message = Message();
+  for (Detail& detail : rule.details) detail.text = Message();
+}
+
+/// Gives the jobs of the rules that stream.
+std::vector<Job> plan_rules(Plan& plan, LoweringState& state, Strategy strategy) {
+  RuleJobs maker(state, plan.rules);
+  std::vector<Job> jobs;
+  jobs.reserve(plan.rules.rules.size());
+  for (std::size_t index = 0; index < plan.rules.rules.size(); ++index) {
+    Rule& rule = plan.rules.rules[index];
+    if (!rule.has_test()) {
+      plan.rule_plans.push_back(describe_grammar_rule(rule));
+      continue;
+    }
+    if (rule.kind == Rule::Kind::written && !rule.labels.is_trace)
+      plan.names[index] = names_read(plan.rules, rule, state.terms);
+    try {
+      if (strategy != Strategy::cheapest && !rule.is_finder()) throw Unstreamable{"a tree was asked for", ""};
+      Job job = maker.job_of(rule);
+      job.rule = index;
+      plan.rule_plans.push_back(describe_job(state.taps, job));
+      jobs.push_back(std::move(job));
+      drop_expressions(rule);
+    } catch (const Unstreamable& cause) {
+      Retention& retention = plan.retentions[index];
+      retention = strategy == Strategy::whole_tree ? retain_everything(plan.rules, rule)
+                                                   : analyse_retention(plan.rules, rule);
+      plan.rule_plans.push_back(describe_retention(retention, cause));
+    }
+    maker.tidy(jobs);
+  }
+  return jobs;
+}
+
+void keep_only_terms_of(const Program& program, Terms& terms) {
+  std::vector<TermRef> used(program.shared.begin(), program.shared.end());
+  for (const Job& job : program.jobs) job.list_terms(used);
+  terms.keep_only(std::move(used));
+}
+
 }  // namespace
 
 RulePlan describe_grammar_rule(const Rule& rule) {
@@ -45,32 +91,16 @@ RulePlan describe_grammar_rule(const Rule& rule) {
 
 Plan make_plan(RuleSet rules, Strategy strategy) {
   Plan plan{.rules = std::move(rules)};
+  plan.rules.rules.shrink_to_fit();
+  plan.rule_plans.reserve(plan.rules.rules.size());
+  plan.names.resize(plan.rules.rules.size());
   const auto terms = std::make_shared<Terms>();
   LoweringState state{*terms};
-  RuleJobs maker(state, plan.rules);
-  std::vector<Job> jobs;
-  for (std::size_t index = 0; index < plan.rules.rules.size(); ++index) {
-    const Rule& rule = plan.rules.rules[index];
-    if (!rule.has_test()) {
-      plan.rule_plans.push_back(describe_grammar_rule(rule));
-      continue;
-    }
-    try {
-      if (strategy != Strategy::cheapest && !rule.is_finder()) throw Unstreamable{"a tree was asked for", ""};
-      Job job = maker.job_of(rule);
-      job.rule = index;
-      plan.rule_plans.push_back(describe_job(state.taps, job));
-      jobs.push_back(std::move(job));
-    } catch (const Unstreamable& cause) {
-      Retention& retention = plan.retentions[index];
-      retention = strategy == Strategy::whole_tree ? retain_everything(plan.rules, rule)
-                                                   : analyse_retention(plan.rules, rule);
-      plan.rule_plans.push_back(describe_retention(retention, cause));
-    }
-  }
+  std::vector<Job> jobs = plan_rules(plan, state, strategy);
   terms->unlimit();
   plan.program = assemble(*terms, state.taps, std::move(jobs));
   classify_reads(plan.program, plan.rules);
+  keep_only_terms_of(plan.program, *terms);
   plan.program.terms = terms;
   return plan;
 }

@@ -2,6 +2,7 @@
 
 #include <map>
 
+#include "plan/names_read.hpp"
 #include "plan/program/program.hpp"
 #include "plan/program/rule_plan.hpp"
 #include "plan/retention/retention.hpp"
@@ -14,8 +15,9 @@ enum class Strategy : std::uint8_t { cheapest, projected_tree, whole_tree };
 
 /// Never changes, so any number of passes may share it.
 struct Plan {
-  RuleSet rules;
+  RuleSet rules;  // only those that run on a tree still have their expressions
   std::vector<RulePlan> rule_plans;
+  std::vector<NamesRead> names;  // by rule, for the warnings after a run
   Program program;
   std::map<std::size_t, Retention> retentions;  // of the rules that run on a tree
 };

@@ -17,10 +17,12 @@ using Visit = std::function<void(TermRef)>;
 class Assembler {
  public:
   Assembler(Terms& terms, TapTable& taps) : terms_(terms), taps_(taps) {
+    program_.taps.reserve(taps.size());
     for (TapId tap = 0; tap < taps.size(); ++tap) program_.taps.push_back(taps[tap].tap);
   }
 
   Program run(std::vector<Job> rule_jobs) {
+    program_.jobs.reserve(rule_jobs.size() + taps_.size());
     for (Job& job : rule_jobs) {
       rule_ = job.rule;
       add(std::move(job));

@@ -6,6 +6,13 @@
 namespace xcsl::plan {
 namespace {
 
+// With assertions, also a small rule set is tidied, so that the tests meet any term that is freed too soon.
+#ifdef NDEBUG
+constexpr std::size_t least_growth_to_tidy = 8192;
+#else
+constexpr std::size_t least_growth_to_tidy = 1;
+#endif
+
 void collect_branches(Terms& terms, TermRef pattern, std::vector<std::vector<Step>>& branches) {
   auto [origin, steps] = decompose(pattern);
   if (origin->op == Op::nothing) return;
@@ -33,10 +40,21 @@ bool may_meet(std::span<const Hop> hops, std::span<const Step> steps) {
 
 }  // namespace
 
+Translator& RuleJobs::translator() {
+  if (translator_ == nullptr) translator_ = std::make_unique<Translator>(terms_, rules_);
+  return *translator_;
+}
+
+Lowering& RuleJobs::lowering_of(Contexts& contexts) {
+  if (contexts.lowering == nullptr)
+    contexts.lowering = std::make_unique<Lowering>(state_, contexts.node->var);
+  return *contexts.lowering;
+}
+
 const RuleJobs::Pattern& RuleJobs::pattern_of(const Expr& selector) {
   if (const auto known = patterns_.find(&selector); known != patterns_.end()) return known->second;
   Pattern pattern;
-  collect_branches(terms_, translator_.pattern(selector), pattern.branches);
+  collect_branches(terms_, translator().pattern(selector), pattern.branches);
   for (const std::vector<Step>& steps : pattern.branches)
     add_route(pattern.routes, {0, hops_of(terms_, steps)});
   return patterns_[&selector] = std::move(pattern);
@@ -50,7 +68,7 @@ RuleJobs::Contexts& RuleJobs::contexts_on(const Routes& routes) {
   const Var var = terms_.fresh();
   state_.routes[var] = routes;
   const TermRef node = terms_.node(var);
-  return contexts_.emplace(std::move(spelling), Contexts{routes, node, Lowering(state_, var)})->second;
+  return contexts_.emplace(std::move(spelling), Contexts{routes, node})->second;
 }
 
 TermRef RuleJobs::exclusion(const Expr& excluded, Contexts& contexts) {
@@ -64,7 +82,7 @@ TermRef RuleJobs::exclusion(const Expr& excluded, Contexts& contexts) {
       taken.push_back(is_reached(terms_, contexts.node, terms_.root(0), steps, routed));
     }
   }
-  const TermRef lowered = contexts.lowering.for_job(terms_.negation(terms_.any(taken)));
+  const TermRef lowered = lowering_of(contexts).for_job(terms_.negation(terms_.any(taken)));
   return contexts.exclusions[&excluded] = lowered;
 }
 
@@ -78,23 +96,24 @@ TermRef RuleJobs::selection(const Rule& rule, Contexts& contexts) {
   };
   // The automaton does not say which of several routes led here.
   const bool routed = contexts.routes.size() == 1 || terms_.all(matches(true))->is_constant(true);
-  std::vector<TermRef> conditions{contexts.lowering.for_job(terms_.any(matches(routed)))};
+  std::vector<TermRef> conditions{lowering_of(contexts).for_job(terms_.any(matches(routed)))};
   for (const ExprPtr& excluded : rule.excluded) conditions.push_back(exclusion(*excluded, contexts));
   return terms_.all(conditions);
 }
 
 Job RuleJobs::job_of(const Rule& rule) {
   terms_.limit();
-  if (previous_ == nullptr || previous_->selector != rule.selector || previous_->excluded != rule.excluded) {
+  if (previous_selector_ != rule.selector || previous_excluded_ != rule.excluded) {
     Contexts& contexts = contexts_on(pattern_of(*rule.selector).routes);
     previous_selection_ = selection(rule, contexts);
     previous_contexts_ = &contexts;
-    previous_ = &rule;
+    previous_selector_ = rule.selector;
+    previous_excluded_ = rule.excluded;
   }
-  Lowering& lowering = previous_contexts_->lowering;
-  translator_.enter(rule, previous_contexts_->node);
+  Lowering& lowering = lowering_of(*previous_contexts_);
+  translator().enter(rule, previous_contexts_->node);
   const auto translated = [&](const Expr& expr) {
-    return verify_translated(translator_.translate(expr), previous_contexts_->node->var);
+    return verify_translated(translator().translate(expr), previous_contexts_->node->var);
   };
   const auto text_of = [&](const Message& message) {
     std::vector<TermRef> parts;
@@ -110,6 +129,27 @@ Job RuleJobs::job_of(const Rule& rule) {
   job.live.texts.push_back(text_of(rule.message));
   for (const Detail& detail : rule.details) job.live.texts.push_back(text_of(detail.text));
   return job;
+}
+
+void RuleJobs::tidy(std::span<const Job> jobs) {
+  if (terms_.size() < kept_terms_ + std::max(kept_terms_ / 2, least_growth_to_tidy)) return;
+  std::vector<TermRef> used{previous_selection_};
+  for (const Job& job : jobs) job.list_terms(used);
+  state_.taps.list_terms(used);
+  for (const auto& [selector, pattern] : patterns_) {
+    for (const std::vector<Step>& steps : pattern.branches) {
+      for (const Step& step : steps) used.push_back(step.predicate);
+    }
+  }
+  translator_ = nullptr;
+  for (auto& [spelling, contexts] : contexts_) {
+    contexts.lowering = nullptr;
+    contexts.tests.clear();
+    used.push_back(contexts.node);
+    for (const auto& [excluded, lowered] : contexts.exclusions) used.push_back(lowered);
+  }
+  terms_.keep_only(std::move(used));
+  kept_terms_ = terms_.size();
 }
 
 }  // namespace xcsl::plan

@@ -91,6 +91,16 @@ JobBody TapTable::feeder_of(TapId tap) {
   return body;
 }
 
+void TapTable::list_terms(std::vector<TermRef>& out) {
+  for (const TapDraft& draft : drafts_) {
+    draft.feeder.list_terms(out);
+    out.insert(out.end(), draft.columns.begin(), draft.columns.end());
+  }
+  for (const auto& [signature, tap] : known_)
+    out.insert(out.end(), signature.terms.begin(), signature.terms.end());
+  needs_.clear();
+}
+
 Needs TapTable::needs(const JobBody& body) {
   Needs total;
   JobBody::for_each(body, [&](TermRef term) { total.add(needs(term)); });

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <deque>
 #include <map>
 #include <unordered_map>
 
@@ -62,6 +63,9 @@ class TapTable {
   Needs needs(const JobBody& body);
   JobBody feeder_of(TapId tap);
 
+  /// Lists the terms that the taps use, and forgets all others.
+  void list_terms(std::vector<TermRef>& out);
+
  private:
   struct Signature {
     std::string structure;
@@ -74,7 +78,7 @@ class TapTable {
   Needs needs_of_read(TermRef read) const;
 
   Terms& terms_;
-  std::vector<TapDraft> drafts_;
+  std::deque<TapDraft> drafts_;
   std::map<Signature, TapId> known_;
   std::unordered_map<TermRef, Needs> needs_;
 };

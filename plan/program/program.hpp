@@ -77,6 +77,10 @@ struct JobBody {
     for (auto& text : body.texts) visit(text);
   }
 
+  void list_terms(std::vector<TermRef>& out) const {
+    for_each(*this, [&](TermRef term) { out.push_back(term); });
+  }
+
   template <class Visit>
   void for_each_part(const Visit& visit) const {
     PartWalker walker;
@@ -122,6 +126,15 @@ struct Job {
 
   std::vector<KeyHint> hints;
   std::vector<KeyHint> parked_hints;
+
+  /// The planner frees the terms that are not listed here.
+  void list_terms(std::vector<TermRef>& out) const {
+    live.list_terms(out);
+    parked.list_terms(out);
+    out.insert(out.end(), slots.begin(), slots.end());
+    for (const KeyHint& hint : hints) out.push_back(hint.value);
+    for (const KeyHint& hint : parked_hints) out.push_back(hint.value);
+  }
 };
 
 struct Program {

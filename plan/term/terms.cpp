@@ -1,6 +1,7 @@
 #include "plan/term/terms.hpp"
 
 #include <bit>
+#include <boost/unordered/unordered_flat_set.hpp>
 #include <limits>
 #include <unordered_map>
 #include <utility>
@@ -113,6 +114,19 @@ TermRef Terms::make(Term term) {
       term.size > largest_term || term.depth > deepest_term || term.loop_height > deepest_loops;
   if (oversized && fuel_ != unlimited) throw too_large();
   return &*pool_.insert(std::move(term)).first;
+}
+
+void Terms::keep_only(std::vector<TermRef> used) {
+  boost::unordered_flat_set<const void*> kept;
+  while (!used.empty()) {
+    const TermRef term = used.back();
+    used.pop_back();
+    if (term == nullptr || !kept.insert(term).second) continue;
+    kept.insert(term->free.data());
+    used.insert(used.end(), term->args.begin(), term->args.end());
+  }
+  std::erase_if(pool_, [&](const Term& term) { return !kept.contains(&term); });
+  std::erase_if(variable_sets_, [&](const std::vector<Var>& set) { return !kept.contains(set.data()); });
 }
 
 TermRef Terms::make_closed(const std::function<TermRef()>& build) {

@@ -26,6 +26,10 @@ class Terms {
   void limit();
   void unlimit() { fuel_ = unlimited; }
 
+  std::size_t size() const { return pool_.size(); }
+  /// Frees all terms but these, which may be null, and their parts. No cache may still name another.
+  void keep_only(std::vector<TermRef> used);
+
   /// The document that a path's nodes are in, unless they may be in several.
   std::optional<std::uint32_t> document_of(TermRef path) const;
   /// Notes that the variable stands for nodes of that path.

@@ -13,7 +13,6 @@
 
 #include "plan/xpath/names.hpp"
 #include "plan/xpath/text.hpp"
-#include "stream/api/names_read.hpp"
 #include "stream/value/problem.hpp"
 #include "stream/value/text.hpp"
 
@@ -21,6 +20,7 @@ namespace xcsl::stream {
 namespace {
 
 using plan::in_namespace;
+using plan::NameRead;
 using Seen = SeenNames::Entry;
 
 // Large rule sets cover many kinds of document, so most of their rules rightly match nothing.
@@ -101,7 +101,7 @@ class Review {
       : rules_(rules), seen_(seen) {
     for (std::size_t number = 0; number < rules.by_number.size(); ++number) {
       const CompiledRules::Entry& entry = rules.by_number[number];
-      if (entry.is_written()) checks_.push_back({entry, tallies[number]});
+      if (entry.is_written()) checks_.push_back({entry, tallies[number], rules.plan.names[number]});
     }
   }
 
@@ -110,11 +110,11 @@ class Review {
     std::vector<std::string> plain;
     std::set<std::string_view> selectors;
     std::size_t unmatched = 0;
-    for (const auto& [entry, tally] : checks_) {
+    for (const auto& [entry, tally, names] : checks_) {
       if (tally.matched > 0) continue;
       ++unmatched;
       if (!selectors.insert(entry.rule->selector).second) continue;
-      const std::string cause = cause_of_no_match(*entry.source);
+      const std::string cause = cause_of_no_match(names);
       const std::string text = fmt::format("matched nothing with '{}'{}", entry.rule->selector, cause);
       (cause.empty() ? plain : explained).push_back(about(*entry.rule, level, text));
     }
@@ -130,9 +130,9 @@ class Review {
 
   void report_absent_names() {
     std::set<std::string> reported;
-    for (const auto& [entry, tally] : checks_) {
+    for (const auto& [entry, tally, names] : checks_) {
       if (tally.matched == 0) continue;
-      for (const NameRead& name : names_in_body(rules_.plan.rules, *entry.source)) {
+      for (const NameRead& name : names.in_body) {
         if (reported.size() == most_of_a_kind || occurred(*name.test)) continue;
         const Seen* near = nearest(*name.test);
         // Where the rules know both names and allow for absence, they are two things.
@@ -150,7 +150,7 @@ class Review {
 
   void report_unreadable_texts() {
     std::size_t rules = 0;
-    for (const auto& [entry, tally] : checks_) {
+    for (const auto& [entry, tally, names] : checks_) {
       if (!tally.unreadable.empty() && ++rules <= most_of_a_kind)
         warnings_.push_back(describe_unreadable(*entry.rule, tally));
     }
@@ -165,6 +165,7 @@ class Review {
   struct Check {
     const CompiledRules::Entry& entry;
     const RuleTally& tally;
+    const plan::NamesRead& names;
   };
 
   bool occurred(const plan::NodeTest& test) const {
@@ -205,8 +206,8 @@ class Review {
                        in_namespace(*test.uri), remedy);
   }
 
-  std::string cause_of_no_match(const plan::Rule& rule) {
-    for (const NameRead& name : names_in_selector(rules_.plan.rules, rule)) {
+  std::string cause_of_no_match(const plan::NamesRead& names) {
+    for (const NameRead& name : names.in_selector) {
       const Seen* near = occurred(*name.test) ? nullptr : nearest(*name.test);
       if (near == nullptr || (name.may_be_absent && is_named_by_a_rule(*near))) continue;
       if (near->local == *name.test->local) return hint(*name.test, *near);
@@ -218,11 +219,8 @@ class Review {
   bool is_named_by_a_rule(const Seen& name) {
     if (all_tests_.empty()) {
       for (const Check& check : checks_) {
-        for (const auto names_in : {names_in_selector, names_in_body}) {
-          for (const NameRead& read : names_in(rules_.plan.rules, *check.entry.source)) {
-            all_tests_.push_back(read.test);
-          }
-        }
+        for (const NameRead& read : check.names.in_selector) all_tests_.push_back(read.test);
+        for (const NameRead& read : check.names.in_body) all_tests_.push_back(read.test);
       }
     }
     return std::ranges::any_of(all_tests_, [&](const plan::NodeTest* test) { return accepts(*test, name); });

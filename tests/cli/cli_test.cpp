@@ -149,6 +149,31 @@ TEST(Memory, StaysUnderTheCapWithAMillionViolationsInEachFormat) {
   }
 }
 
+/// Whether so many rules, each with its number in the place of `{0}`, accept those records within the cap.
+bool fit(int count, std::string_view test, std::string_view record, int mebibytes) {
+  std::string rules;
+  std::string records;
+  for (int number = 0; number < count; ++number) {
+    rules += fmt::format("<constraint><selector selexp='r{}'/><cc>{}</cc></constraint>", number,
+                         fmt::format(fmt::runtime(test), number));
+    records += fmt::format(fmt::runtime(record), number);
+  }
+  const ScratchFolder folder;
+  folder.write("rules.xcsl", "<cs>" + rules + "</cs>");
+  folder.write("in.xml", "<t>" + records + "</t>");
+  const std::string command =
+      fmt::format("cd '{0}' && '" XCSL_BINARY_DIR
+                  "/xcsl-stream' rules.xcsl in.xml --memory {1}M --stats stats --summary none && "
+                  "jq -e '.peak_memory <= {1} * 1048576' stats",
+                  folder.path(), mebibytes);
+  return std::system(command.c_str()) == 0;
+}
+
+TEST(Memory, StaysUnderTheCapWithThousandsOfJoins) {
+  EXPECT_TRUE(fit(2000, "@to = /t/u{0}/@id and count(//r{0}[@id = current()/@id]) = 1",
+                  "<r{0} id='1' to='{0}'/><u{0} id='{0}'/>", 64));
+}
+
 TEST(Memory, StaysUnderALimitOnTheAddressSpace) {
   const ScratchFolder folder;
   folder.write(

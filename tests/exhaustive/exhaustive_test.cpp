@@ -82,7 +82,7 @@ std::string answers(const RuleOutcome& rule) {
 void compare_on_each(const std::vector<std::string>& trees, const std::vector<Question>& questions,
                      std::size_t turn) {
   const plan::Plan plan = plan::make_plan(load_text(rules_of(questions)));
-  const plan::Plan reference = plan::make_plan(plan.rules, plan::Strategy::whole_tree);
+  const plan::Plan reference = plan::make_plan(load_text(rules_of(questions)), plan::Strategy::whole_tree);
   std::vector<bool> has_failed(questions.size());
   for (const std::string& tree : trees) {
     const bool spills = ++turn % 5 == 0;
