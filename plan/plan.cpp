@@ -102,6 +102,7 @@ Plan make_plan(RuleSet rules, Strategy strategy) {
   classify_reads(plan.program, plan.rules);
   keep_only_terms_of(plan.program, *terms);
   plan.program.terms = terms;
+  plan.patterns = find_pattern_uses(plan.program);
   return plan;
 }
 

@@ -3,6 +3,7 @@
 #include <map>
 
 #include "plan/names_read.hpp"
+#include "plan/program/pattern_uses.hpp"
 #include "plan/program/program.hpp"
 #include "plan/program/rule_plan.hpp"
 #include "plan/retention/retention.hpp"
@@ -19,6 +20,7 @@ struct Plan {
   std::vector<RulePlan> rule_plans;
   std::vector<NamesRead> names;  // by rule, for the warnings after a run
   Program program;
+  PatternUses patterns;
   std::map<std::size_t, Retention> retentions;  // of the rules that run on a tree
 };
 

@@ -1,26 +1,19 @@
 #include "plan/regex/regex.hpp"
 
 #include <fmt/core.h>
-#include <re2/re2.h>
 
 #include <algorithm>
+
+#include "plan/regex/alphabet.hpp"
 
 namespace xcsl::plan {
 namespace {
 
 constexpr std::size_t largest_weight = 500'000;
 constexpr std::size_t longest_repeat = 1000;  // RE2's limit on the product of nested counts
-constexpr const char* too_large = "the pattern is too large; test a length with string-length(), or split it";
 
 std::size_t copies(const Regex& regex) {
   return regex.kind == Regex::Kind::repeat ? std::max<std::size_t>(regex.most.value_or(regex.least), 1) : 1;
-}
-
-/// About the number of instructions in the compiled pattern.
-std::size_t weight(const Regex& regex) {
-  std::size_t total = std::max<std::size_t>(regex.characters.ranges().size(), regex.parts.empty() ? 1 : 0);
-  for (const Regex& part : regex.parts) total += weight(part);
-  return std::min(total * copies(regex), largest_weight + 1);
 }
 
 /// The greatest product of counts within each other, once long ones are cut.
@@ -32,6 +25,8 @@ std::size_t repetition(const Regex& regex) {
 
 class Writer {
  public:
+  explicit Writer(bool is_folded) : is_folded_(is_folded) {}
+
   /// No XML holds NUL, so it marks the final newline. A match takes that newline together with its mark, and
   /// must leave one more character that is no mark. After the mark, no line starts or ends.
   void write_padded(const Regex& regex) {
@@ -69,7 +64,8 @@ class Writer {
 
  private:
   void write_set(const CharacterSet& set) {
-    text_ += set.ranges().empty() ? "[^\\x00-\\x{10FFFF}" : "[";
+    text_ += '[';
+    if (set.ranges().empty()) text_ += is_folded_ ? "^\\x00-\\xFF" : "^\\x00-\\x{10FFFF}";
     for (const auto& range : set.ranges()) {
       text_ += fmt::format("\\x{{{:X}}}-\\x{{{:X}}}", std::uint32_t{range.first}, std::uint32_t{range.last});
     }
@@ -117,36 +113,42 @@ class Writer {
   }
 
   std::string text_;
+  bool is_folded_;
   bool is_padded_ = false;
 };
 
 }  // namespace
 
-std::unique_ptr<re2::RE2> compile_regex(const Regex& regex) {
-  const std::size_t size = weight(regex);
-  if (size > largest_weight) throw RegexError(too_large);
-  Writer writer;
-  regex.needs_padding ? writer.write_padded(regex) : writer.write(regex, true);
-
-  // What the program leaves of this is the cache of its automaton; without room RE2 is slower, but linear.
-  constexpr std::size_t least_memory = std::size_t{256} << 10;
-  constexpr std::size_t most_memory = std::size_t{8} << 20;
-  re2::RE2::Options options;
-  options.set_log_errors(false);
-  options.set_max_mem(static_cast<std::int64_t>(std::min(least_memory + size * 512, most_memory)));
-  auto compiled = std::make_unique<re2::RE2>(writer.text(), options);
-  if (!compiled->ok()) throw RegexError(too_large);
-  return compiled;
+std::size_t weight_of(const Regex& regex) {
+  std::size_t total = std::max<std::size_t>(regex.characters.ranges().size(), regex.parts.empty() ? 1 : 0);
+  for (const Regex& part : regex.parts) total += weight_of(part);
+  return std::min(total * copies(regex), largest_weight + 1);
 }
 
-std::string padded_text(std::string_view text) {
-  return std::string(text).append(text.ends_with('\n') ? std::string_view("\0.", 2) : "\n");
+RegexError pattern_too_large() {
+  return RegexError{"the pattern is too large; test a length with string-length(), or split it"};
+}
+
+void check_size(const Regex& regex) {
+  if (weight_of(regex) > largest_weight) throw pattern_too_large();
+}
+
+std::string spell_for_re2(const Regex& regex) {
+  Writer writer(regex.is_folded);
+  regex.needs_padding ? writer.write_padded(regex) : writer.write(regex, true);
+  return writer.text();
+}
+
+std::string_view padding_for(std::string_view text) {
+  return text.ends_with('\n') ? std::string_view("\0.", 2) : "\n";
 }
 
 std::optional<std::string> regex_error(std::string_view pattern, std::string_view flags,
                                        RegexDialect dialect) {
   try {
-    compile_regex(parse_regex(pattern, flags, dialect));
+    Regex regex = parse_regex(pattern, flags, dialect);
+    Alphabet::fold(regex);
+    check_size(regex);
     return std::nullopt;
   } catch (const RegexError& error) {
     return error.what();

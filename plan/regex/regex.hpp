@@ -4,7 +4,6 @@
 // for RE2. `[a-z-[aeiou]]` is accepted; `(a)\1` is refused, since no linear-time engine can match it.
 
 #include <cstdint>
-#include <memory>
 #include <optional>
 #include <stdexcept>
 #include <string>
@@ -12,10 +11,6 @@
 #include <vector>
 
 #include "plan/regex/regex_characters.hpp"
-
-namespace re2 {
-class RE2;
-}
 
 namespace xcsl::plan {
 
@@ -53,17 +48,28 @@ struct Regex {
   std::size_t least = 0;
   std::optional<std::size_t> most;
   bool is_lazy = false;
-  bool needs_padding = false;  // of a whole pattern; see `padded_text`
+  bool needs_padding = false;  // of a whole pattern; see `padding_for`
+  bool is_folded = false;      // likewise; see alphabet.hpp
 };
 
 /// In XPath, neither `^` nor `$` matches after a final newline, where RE2's both do. So a pattern with these
 /// anchors under the flag `m` searches the text with a few more bytes, and its match is RE2's group 1. The
 /// match may end in those bytes.
-std::string padded_text(std::string_view text);
+std::string_view padding_for(std::string_view text);
 
-/// Both throw RegexError.
+constexpr std::size_t longest_pattern = 200'000;
+
+/// Throws RegexError.
 Regex parse_regex(std::string_view pattern, std::string_view flags, RegexDialect dialect);
-std::unique_ptr<re2::RE2> compile_regex(const Regex& regex);
+
+/// The ranges of characters in a pattern, with its counts written out.
+std::size_t weight_of(const Regex& regex);
+RegexError pattern_too_large();
+/// Throws that.
+void check_size(const Regex& regex);
+
+/// If the pattern is folded, RE2 must read this and the texts as Latin-1.
+std::string spell_for_re2(const Regex& regex);
 
 /// Why the pattern or its flags cannot be used, if so.
 std::optional<std::string> regex_error(std::string_view pattern, std::string_view flags,

@@ -14,7 +14,6 @@
 namespace xcsl::plan {
 namespace {
 
-constexpr std::size_t longest_pattern = 200'000;
 constexpr std::size_t most_ranges = 400'000;
 constexpr std::size_t deepest_nesting = 100;
 constexpr std::size_t largest_count = 1'000'000;

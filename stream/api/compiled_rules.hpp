@@ -21,6 +21,8 @@ struct CompiledRules {
 
   const plan::Plan plan;
   const std::deque<stream::CompiledGrammar> grammars;
+  /// Those that the jobs will ask for, made now so that they count among the memory of the rules.
+  const std::vector<std::shared_ptr<const stream::Matcher>> matchers;
   const std::string file;
   std::vector<std::string> files;
   std::vector<std::string> warnings;

@@ -85,6 +85,18 @@ std::shared_ptr<const CompiledRules> compile(const std::vector<std::string>& pat
   });
 }
 
+std::vector<std::shared_ptr<const stream::Matcher>> matchers_of(const plan::Plan& planned) {
+  std::vector<std::shared_ptr<const stream::Matcher>> matchers;
+  for (const plan::TermRef call : planned.patterns.literal_tests) {
+    try {
+      matchers.push_back(stream::Matcher::shared({call->args[1]->text, call->args[2]->text}));
+    } catch (const plan::RegexError&) {
+      continue;  // It came through a let, and is an error only if it is used.
+    }
+  }
+  return matchers;
+}
+
 plan::Target plan_target(Language language) {
   static_assert(static_cast<int>(Language::xsd) == static_cast<int>(plan::Target::xsd));
   return static_cast<plan::Target>(language);
@@ -123,6 +135,7 @@ CompiledRules::CompiledRules(plan::RuleSet set, std::string first_file, std::vec
                              std::vector<std::string> encoding_warnings)
     : plan(plan::make_plan(std::move(set))),
       grammars(stream::compile_grammars(plan.rules)),
+      matchers(matchers_of(plan)),
       file(std::move(first_file)),
       files(std::move(loaded)),
       warnings(std::move(encoding_warnings)) {

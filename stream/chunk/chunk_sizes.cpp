@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "stream/value/pattern_cache.hpp"
+
 namespace xcsl::stream {
 
 ChunkSizes::ChunkSizes(const plan::Plan& plan, const PassOptions& options, std::size_t input_share,
@@ -15,8 +17,11 @@ ChunkSizes::ChunkSizes(const plan::Plan& plan, const PassOptions& options, std::
   // A decompressor may take half of the share.
   const std::size_t for_lanes = input_share / 6;
   const std::size_t for_code = 64 * kibibyte + plan.program.jobs.size() * 2 * kibibyte;
+  // A lane that had to compile its patterns again and again would be slower than none.
+  const std::size_t for_patterns = plan.patterns.others * 16 * kibibyte * PatternCache::budget_divisor;
   const std::size_t least_lane =
-      for_code + (plan.rules.first_structure_rule && !is_tuned ? 1536 : 512) * kibibyte;
+      for_code +
+      std::max(for_patterns, (plan.rules.first_structure_rule && !is_tuned ? 1536 : 512) * kibibyte);
   const std::size_t affordable = for_lanes / least_lane;
   if (affordable < std::min(options.threads, 2U)) return;
   lanes = static_cast<unsigned>(std::min<std::size_t>(options.threads, affordable));
@@ -36,6 +41,12 @@ ChunkSizes::ChunkSizes(const plan::Plan& plan, const PassOptions& options, std::
   const std::size_t count = lanes * static_cast<std::size_t>(std::max<std::ptrdiff_t>(spools, 1));
   slab = std::min(2048 * kibibyte, engine_share / 16 / count);
   slabs = slab * count;
+
+  // RE2 is several times slower without room for a cache, and a list of 2,000 codes needs 4 MiB for that.
+  if (plan.patterns.others > 0 || !plan.patterns.literal_tests.empty() || plan.rules.first_structure_rule) {
+    const std::size_t ample = engine_share - std::min(engine_share, 64 * kibibyte * kibibyte);
+    patterns = ample / 16 / lanes;
+  }
 }
 
 }  // namespace xcsl::stream

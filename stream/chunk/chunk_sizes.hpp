@@ -22,8 +22,9 @@ struct ChunkSizes {
   std::size_t window = 0;      // of chunks that are not yet committed
   unsigned most_setbacks = 0;  // each of which doubles the stretch that is then read in order
 
-  std::size_t slab = 0;   // see buffer::SpillFile
-  std::size_t slabs = 0;  // of the engine's share, for those that the lanes have not yet filled
+  std::size_t slab = 0;      // see buffer::SpillFile
+  std::size_t slabs = 0;     // of the engine's share, for those that the lanes have not yet filled
+  std::size_t patterns = 0;  // also of that share, and added to each lane's budget
 };
 
 }  // namespace xcsl::stream

@@ -49,7 +49,7 @@ std::unique_ptr<Epoch> Epoch::begin(const Stages& stages, input::DocumentParser&
     if (!grammars) return nullptr;
   }
   const Projector::Seam projector = stages.projector.reach_seam();
-  if (stages.engine_budget.available() < 2 * sizes.slabs) return nullptr;
+  if (stages.engine_budget.available() < 2 * sizes.slabs + sizes.lanes * sizes.patterns) return nullptr;
 
   Evaluation& state = stages.engine.state();
   std::vector<const NodeEvent*> nodes;
@@ -68,7 +68,7 @@ std::unique_ptr<Epoch> Epoch::begin(const Stages& stages, input::DocumentParser&
 Epoch::Epoch(const Stages& stages, Spine spine, Position start)
     : stages_(stages),
       borrowed_(stages.input_budget),
-      slabs_(stages.engine_budget),
+      from_engine_(stages.engine_budget),
       spine_(std::move(spine)),
       outcomes_(stages.sizes.outcomes),
       lanes_(stages.workers.count()),
@@ -76,7 +76,7 @@ Epoch::Epoch(const Stages& stages, Spine spine, Position start)
       end_(start),
       findings_(stages.engine_budget) {
   borrowed_.raise_to(stages.sizes.borrowed);
-  slabs_.raise_to(stages.sizes.slabs);
+  from_engine_.raise_to(stages.sizes.slabs + stages.sizes.lanes * stages.sizes.patterns);
   last_end_->publish(start);
   spine_.stores =
       stages.engine.state().taps.share([&](plan::TapId tap) { return spine_.split.is_ordered(tap); });

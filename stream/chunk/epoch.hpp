@@ -38,7 +38,7 @@ class Epoch {
 
   const Stages& stages_;
   buffer::Charge borrowed_;
-  buffer::Charge slabs_;
+  buffer::Charge from_engine_;
   Spine spine_;
   buffer::Budget outcomes_;
   std::vector<std::unique_ptr<Lane>> lanes_;  // by worker

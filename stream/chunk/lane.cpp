@@ -11,7 +11,7 @@ PassOptions Lane::options_for_lane(const PassOptions& options) {
 Lane::Lane(const Stages& stages, const Spine& spine)
     : spine_(spine),
       options_(options_for_lane(stages.options)),
-      budget_(stages.sizes.lane),
+      budget_(stages.sizes.lane + stages.sizes.patterns),
       names_(budget_, stages.names),
       counter_(budget_),
       projector_(stages.plan, stages.attribute_ids, budget_),

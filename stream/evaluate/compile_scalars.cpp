@@ -4,6 +4,7 @@
 #include "stream/evaluate/closure_compiler.hpp"
 #include "stream/value/decimal.hpp"
 #include "stream/value/number.hpp"
+#include "stream/value/patterns.hpp"
 #include "stream/value/text.hpp"
 
 namespace xcsl::stream {
@@ -231,8 +232,8 @@ const Code* ClosureCompiler::call(TermRef term) {
     case Function::matches:
       if (args[1]->op != Op::constant || args[2]->op != Op::constant) break;
       try {
-        return make([=, matcher = Matcher::shared(args[1]->text, args[2]->text)](Evaluation& e) {
-          return matcher->matches(first->text(e));
+        return make([=, matcher = Matcher::shared({args[1]->text, args[2]->text})](Evaluation& e) {
+          return e.functions.patterns().matches(*matcher, first->text(e));
         });
       } catch (const plan::RegexError&) {
         break;  // The reader checks only literals in place; the general call will complain.

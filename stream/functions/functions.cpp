@@ -137,7 +137,7 @@ double mathematical(Function function, Arguments arguments) {
 }  // namespace
 
 Functions::Functions(buffer::Budget& budget, const RunContext& context)
-    : context_(context), patterns_(std::make_unique<Patterns>()), text_(budget) {}
+    : context_(context), patterns_(std::make_unique<Patterns>(budget)), text_(budget) {}
 Functions::~Functions() = default;
 
 Scalar Functions::call(Function function, Arguments arguments, Arena& results) {

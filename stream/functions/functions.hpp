@@ -6,7 +6,6 @@
 #include "buffer/arena.hpp"
 #include "plan/xpath/function.hpp"
 #include "stream/functions/run_context.hpp"
-#include "stream/value/matcher.hpp"
 #include "stream/value/scalar.hpp"
 
 namespace xcsl::stream {

@@ -112,7 +112,8 @@ FacetCheck CompiledGrammar::compile(const Facet& facet, const ValueType& base, V
       check.listed.insert(values_.emplace_back(reader.enumeration_key(base)));
     } else {
       try {
-        check.patterns.emplace_back(value.text, "", plan::RegexDialect::schema);
+        check.patterns.emplace_back(Pattern{value.text, "", plan::RegexDialect::schema});
+        pattern_memory_ += check.patterns.back().footprint();
       } catch (const plan::RegexError& error) {
         refuse(fmt::format("cannot be used: {}", error.what()));
       }

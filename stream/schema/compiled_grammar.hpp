@@ -26,6 +26,8 @@ class CompiledGrammar {
   }
   /// Null if the rule is not one of its.
   const plan::IdentityConstraint* constraint_of(std::size_t rule) const;
+  /// What its pattern facets take, which may be much more than their text.
+  std::size_t pattern_memory() const { return pattern_memory_; }
 
   /// Visits each default or fixed value that is not valid for its type.
   void find_bad_defaults(
@@ -39,6 +41,7 @@ class CompiledGrammar {
 
   std::shared_ptr<const plan::Grammar> grammar_;
   std::size_t first_constraint_;
+  std::size_t pattern_memory_ = 0;
   std::deque<std::string> values_;  // that the checks view
   std::deque<FacetCheck> checks_;
   std::deque<ValueType> value_types_;

@@ -32,10 +32,13 @@ const GrammarSet::Hinted& GrammarSet::load(const std::vector<std::string>& paths
 
   std::size_t footprint = 0;
   std::vector<std::string> read;
-  const plan::TextLoader loader = [&](const std::string& path) {
-    footprint += bytes_per_source_byte * std::filesystem::file_size(path);
+  const auto count = [&](std::size_t bytes) {
+    footprint += bytes;
     if (footprint_ + footprint > memory)
       throw RunError("the schemas that the input names do not fit in memory; raise --memory");
+  };
+  const plan::TextLoader loader = [&](const std::string& path) {
+    count(bytes_per_source_byte * std::filesystem::file_size(path));
     return load_text_file(read.emplace_back(path));
   };
   const auto why_forbidden = [&](const std::string& path, const std::string& from) {
@@ -51,6 +54,7 @@ const GrammarSet::Hinted& GrammarSet::load(const std::vector<std::string>& paths
       plan::fail(xsd.assertions[0].node->place(),
                  "assertions are planned before the input is read; give this schema with --schema");
     CompiledGrammar grammar(xsd.grammar, next_rule_);
+    count(grammar.pattern_memory());
     grammar.refuse_bad_defaults();
     hinted_.push_back({std::move(grammar), std::move(xsd.warnings), std::move(read)});
     next_rule_ += xsd.grammar->identity_constraints.size();

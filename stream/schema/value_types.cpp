@@ -171,7 +171,8 @@ inline bool ValueReader::read_atom(const ValueType& type, std::string_view text)
 inline bool ValueReader::passes(const FacetCheck& check, const ValueType& type, std::string_view text,
                                 std::size_t first_atom) {
   if (check.kind == FacetKind::pattern)
-    return std::ranges::any_of(check.patterns, [&](const Matcher& pattern) { return pattern.matches(text); });
+    return std::ranges::any_of(check.patterns,
+                               [&](const Matcher& pattern) { return patterns_.matches(pattern, text); });
   if (check.kind == FacetKind::enumeration) return check.listed.contains(enumeration_key(type, first_atom));
   if (check.kind <= FacetKind::max_length) {
     std::uint64_t length = atoms_.size() - first_atom;

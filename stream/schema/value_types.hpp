@@ -7,7 +7,7 @@
 
 #include "plan/schema/grammar.hpp"
 #include "stream/atomic/item.hpp"
-#include "stream/value/matcher.hpp"
+#include "stream/value/patterns.hpp"
 
 namespace xcsl::stream {
 
@@ -64,7 +64,7 @@ class ValueReader {
   };
 
   explicit ValueReader(buffer::Budget& budget)
-      : arena_(budget), atoms_(budget), asserted_(budget), key_(budget) {}
+      : arena_(budget), atoms_(budget), asserted_(budget), key_(budget), patterns_(budget) {}
 
   /// Whether the text is valid. What the accessors give views the text, and lasts until the next call.
   bool read(const ValueType& type, std::string_view text, const PrefixLookup& prefixes) {
@@ -93,6 +93,7 @@ class ValueReader {
   buffer::Vector<Atom> atoms_;
   buffer::Vector<Asserted> asserted_;
   buffer::Bytes key_;
+  Patterns patterns_;
   const PrefixLookup* prefixes_ = nullptr;
   Flaw flaw_{};
 };

@@ -86,7 +86,6 @@ Value Evaluator::call(Operation& operation, const Focus& focus) {
     }
     default: break;
   }
-  if (operation.matcher) return {of_boolean(operation.matcher->matches(argument(0).scalar.text))};
   boost::container::small_vector<Scalar, 4> arguments;
   for (Operation* const operand : operation.operands) arguments.push_back(evaluate(*operand, focus).scalar);
   const std::span<const Scalar> scalars(arguments.data(), arguments.size());

@@ -168,7 +168,6 @@ void OperationBuilder::build_operands(Operation& operation, const Site& site) {
 
 void OperationBuilder::build_call(Operation& operation, const Site& site) {
   const auto& arguments = operation.expr->operands;
-  const auto is_literal = [](const plan::ExprPtr& argument) { return argument->kind == Kind::string; };
   switch (operation.expr->function) {
     case Function::position: operation.dependence.on_position = site.filtered != nullptr; break;
     case Function::last: operation.dependence.on_size = site.filtered != nullptr; break;
@@ -184,11 +183,6 @@ void OperationBuilder::build_call(Operation& operation, const Site& site) {
     case Function::node_set:
       operation.dependence.lifetime = Lifetime::context;
       operation.may_leave_input = true;
-      break;
-    case Function::matches:
-      if (std::all_of(arguments.begin() + 1, arguments.end(), is_literal)) {
-        operation.matcher.emplace(arguments[1]->text, arguments.size() > 2 ? arguments[2]->text : "");
-      }
       break;
     default: break;
   }

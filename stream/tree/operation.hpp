@@ -12,7 +12,6 @@
 #include "plan/rules/rule_set.hpp"
 #include "stream/functions/builtin.hpp"
 #include "stream/tree/node.hpp"
-#include "stream/value/matcher.hpp"
 #include "stream/value/problem.hpp"
 #include "stream/value/scalar.hpp"
 
@@ -104,7 +103,6 @@ struct Operation {
   Operation* only_position = nullptr;
   bool is_upper_bound = false;
 
-  std::optional<Matcher> matcher;     // for matches() with a literal pattern
   std::optional<Memo> memo;           // of an invariant operation
   std::optional<Memo> memo_by_input;  // of a step that is often taken from the same node
   std::unique_ptr<Lookup> lookup;

@@ -1,95 +1,79 @@
 #include "stream/value/matcher.hpp"
 
-#include <re2/re2.h>
-
-#include <map>
-#include <mutex>
+#include <atomic>
 #include <tuple>
+#include <utility>
 
-#include "stream/value/ascii_automaton.hpp"
+#include "plan/regex/weak_table.hpp"
 #include "stream/value/text.hpp"
 
 namespace xcsl::stream {
-
 namespace {
 
-/// The count of a facet such as `(\w{1,4000})`, which is one class of characters many times over; or null.
-plan::Regex* sole_count(plan::Regex& facet) {
-  const auto inside_groups = [](plan::Regex* part) {
-    while (part->kind != plan::Regex::Kind::repeat && part->parts.size() == 1) part = part->parts.data();
+using plan::Regex;
+
+/// Takes the count out of a pattern such as `^(\w{1,4000})$`, which is one class of characters many times
+/// over.
+std::optional<std::pair<std::size_t, std::size_t>> take_length(Regex& regex) {
+  constexpr std::size_t longest_written_out = 32;
+  const auto inside_groups = [](Regex* part) {
+    while (part->kind != Regex::Kind::repeat && part->parts.size() == 1) part = part->parts.data();
     return part;
   };
-  plan::Regex* const count = inside_groups(&facet.parts[1]);
-  const bool is_sole = count->kind == plan::Regex::Kind::repeat &&
-                       inside_groups(count->parts.data())->kind == plan::Regex::Kind::character;
-  return is_sole && std::max(count->least, count->most.value_or(0)) > 1 ? count : nullptr;
+  Regex* const whole = inside_groups(&regex);
+  if (whole->kind != Regex::Kind::sequence || whole->parts.size() != 3 ||
+      whole->parts[0].kind != Regex::Kind::text_start || whole->parts[2].kind != Regex::Kind::text_end)
+    return std::nullopt;
+  Regex* const count = inside_groups(&whole->parts[1]);
+  if (count->kind != Regex::Kind::repeat ||
+      inside_groups(count->parts.data())->kind != Regex::Kind::character ||
+      count->most.value_or(count->least) <= longest_written_out)
+    return std::nullopt;
+  return std::pair(std::exchange(count->least, 0),
+                   std::exchange(count->most, std::nullopt).value_or(SIZE_MAX));
+}
+
+std::uint64_t next_serial() {
+  static std::atomic<std::uint64_t> count{0};
+  return ++count;
 }
 
 }  // namespace
 
-struct Matcher::Engines {
-  plan::Regex regex;
-  bool needs_padding = false;
-  /// The least and the most characters. Written out, a large count of a large class would not compile.
-  std::optional<std::pair<std::size_t, std::size_t>> length;
-  std::optional<AsciiAutomaton> ascii;
-  std::once_flag compiled;
-  std::unique_ptr<re2::RE2> general;
-};
-
-Matcher::Matcher(std::string_view pattern, std::string_view flags, plan::RegexDialect dialect)
-    : engines_(std::make_unique<Engines>()) {
-  engines_->regex = plan::parse_regex(pattern, flags, dialect);
-  engines_->needs_padding = engines_->regex.needs_padding;
-  if (plan::Regex* const count =
-          dialect == plan::RegexDialect::schema ? sole_count(engines_->regex) : nullptr)
-    engines_->length = {std::exchange(count->least, 0),
-                        std::exchange(count->most, std::nullopt).value_or(SIZE_MAX)};
-  engines_->ascii = AsciiAutomaton::build(engines_->regex);
-  // Only a large pattern can fail to compile, and it should do so here.
-  if (!engines_->ascii) general();
+Matcher::Matcher(const Pattern& pattern)
+    : serial_(next_serial()), text_(pattern.text), flags_(pattern.flags), dialect_(pattern.dialect) {
+  Regex regex = plan::parse_regex(text_, flags_, dialect_);
+  length_ = take_length(regex);
+  std::shared_ptr<const plan::Alphabet> alphabet = plan::Alphabet::fold(regex);
+  plan::check_size(regex);
+  automaton_ = TableAutomaton::build(regex, std::move(alphabet));
 }
 
-Matcher::Matcher(Matcher&& other) noexcept = default;
-Matcher& Matcher::operator=(Matcher&& other) noexcept = default;
-Matcher::~Matcher() = default;
-
-std::shared_ptr<const Matcher> Matcher::shared(std::string_view pattern, std::string_view flags,
-                                               plan::RegexDialect dialect) {
-  static std::mutex mutex;
-  static std::map<std::tuple<std::string, std::string, plan::RegexDialect>, std::weak_ptr<const Matcher>>
-      in_use;
-  const auto key = std::tuple(std::string(pattern), std::string(flags), dialect);
-  const std::lock_guard lock(mutex);
-  if (auto matcher = in_use[key].lock()) return matcher;
-  std::erase_if(in_use, [](const auto& entry) { return entry.second.expired(); });
-  auto matcher = std::make_shared<const Matcher>(pattern, flags, dialect);
-  in_use[key] = matcher;
-  return matcher;
+std::shared_ptr<const Matcher> Matcher::shared(const Pattern& pattern) {
+  static plan::WeakTable<std::tuple<std::string, std::string, plan::RegexDialect>, Matcher> in_use;
+  return in_use.find_or_make({std::string(pattern.text), std::string(pattern.flags), pattern.dialect},
+                             [&] { return std::make_shared<const Matcher>(pattern); });
 }
 
-bool Matcher::matches(std::string_view text) const {
-  if (engines_->length) {
+std::optional<bool> Matcher::matches(std::string_view text) const {
+  if (length_) {
     const std::size_t characters = count_characters(text);
-    if (characters < engines_->length->first || characters > engines_->length->second) return false;
+    if (characters < length_->first || characters > length_->second) return false;
   }
-  if (engines_->ascii) {
-    const AsciiAutomaton::Answer answer = engines_->ascii->search(text);
-    if (answer != AsciiAutomaton::Answer::not_ascii) return answer == AsciiAutomaton::Answer::yes;
-  }
-  const std::string padded = needs_padding() ? plan::padded_text(text) : std::string();
-  if (needs_padding()) text = padded;
-  return general().Match({text.data(), text.size()}, 0, text.size(), re2::RE2::UNANCHORED, nullptr, 0);
+  if (automaton_ == nullptr) return std::nullopt;
+  const TableAutomaton::Answer answer = automaton_->search(text);
+  if (answer == TableAutomaton::Answer::not_ascii) return std::nullopt;
+  return answer == TableAutomaton::Answer::yes;
 }
 
-bool Matcher::needs_padding() const { return engines_->needs_padding; }
+Regex Matcher::rest() const {
+  Regex regex = plan::parse_regex(text_, flags_, dialect_);
+  take_length(regex);
+  return regex;
+}
 
-const re2::RE2& Matcher::general() const {
-  std::call_once(engines_->compiled, [this] {
-    engines_->general = plan::compile_regex(engines_->regex);
-    engines_->regex = {};
-  });
-  return *engines_->general;
+std::size_t Matcher::footprint() const {
+  return sizeof *this + text_.size() + flags_.size() + (automaton_ != nullptr ? automaton_->footprint() : 0);
 }
 
 }  // namespace xcsl::stream

@@ -1,37 +1,49 @@
 #pragma once
 
 #include <memory>
-#include <string_view>
+#include <optional>
+#include <string>
 
-#include "plan/regex/regex.hpp"
+#include "stream/value/table_automaton.hpp"
 
 namespace xcsl::stream {
 
-/// A compiled pattern, in bounded memory. Threads may share one.
+struct Pattern {
+  std::string_view text;
+  std::string_view flags;
+  plan::RegexDialect dialect = plan::RegexDialect::xpath;
+
+  bool operator==(const Pattern&) const = default;
+};
+
+/// What is known of a pattern's matches without RE2, which mostly is all. It never changes or grows, so
+/// threads may share one.
 class Matcher {
  public:
   /// Throws plan::RegexError.
-  Matcher(std::string_view pattern, std::string_view flags,
-          plan::RegexDialect dialect = plan::RegexDialect::xpath);
-  Matcher(Matcher&& other) noexcept;
-  Matcher& operator=(Matcher&& other) noexcept;
-  ~Matcher();
+  explicit Matcher(const Pattern& pattern);
 
-  /// The one for this pattern that is in use, or a new one. So 64 lanes do not hold 64 copies of `\p{L}+`.
-  static std::shared_ptr<const Matcher> shared(std::string_view pattern, std::string_view flags,
-                                               plan::RegexDialect dialect = plan::RegexDialect::xpath);
+  /// The one for this pattern that is in use, or a new one. So 64 lanes do not hold 64 copies.
+  static std::shared_ptr<const Matcher> shared(const Pattern& pattern);
 
-  /// Whether the pattern matches anywhere in the text.
-  bool matches(std::string_view text) const;
+  /// Whether the pattern matches anywhere in the text. If it cannot tell, `rest` decides.
+  std::optional<bool> matches(std::string_view text) const;
+  /// The pattern without the bounds on the length, which `matches` sees to.
+  plan::Regex rest() const;
 
-  /// The engine for any text, and for captures. It is compiled on first use.
-  const re2::RE2& general() const;
-  /// Whether `general` is to be given plan::padded_text.
-  bool needs_padding() const;
+  Pattern pattern() const { return {text_, flags_, dialect_}; }
+  /// No other matcher ever has the same, unlike its address.
+  std::uint64_t serial() const { return serial_; }
+  std::size_t footprint() const;
 
  private:
-  struct Engines;
-  std::unique_ptr<Engines> engines_;
+  std::uint64_t serial_;
+  std::string text_;
+  std::string flags_;
+  plan::RegexDialect dialect_;
+  /// The least and the most characters. Written out, a large count would make a large automaton.
+  std::optional<std::pair<std::size_t, std::size_t>> length_;
+  std::unique_ptr<const TableAutomaton> automaton_;
 };
 
 }  // namespace xcsl::stream

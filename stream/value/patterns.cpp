@@ -1,9 +1,6 @@
 #include "stream/value/patterns.hpp"
 
 #include <fmt/core.h>
-#include <re2/re2.h>
-
-#include <boost/container/small_vector.hpp>
 
 #include "stream/common/run_error.hpp"
 #include "stream/value/text.hpp"
@@ -11,11 +8,7 @@
 namespace xcsl::stream {
 namespace {
 
-constexpr std::size_t cache_memory = std::size_t{16} << 20;
-
-std::size_t memory_of(const Matcher& matcher) {
-  return static_cast<std::size_t>(matcher.general().options().max_mem());
-}
+using Search = Searcher::Search;
 
 bool has_flag(const Pattern& pattern, char flag) {
   return pattern.flags.find(flag) != std::string_view::npos;
@@ -25,52 +18,14 @@ bool has_flag(const Pattern& pattern, char flag) {
   throw PatternError(code, fmt::format("cannot use the pattern \"{}\": {}", excerpt(pattern.text), cause));
 }
 
-/// The matches of a pattern in a text, from left to right.
-class Search {
- public:
-  Search(const Matcher& matcher, std::string_view text)
-      : regex_(matcher.general()),
-        size_(text.size()),
-        padded_(matcher.needs_padding() ? plan::padded_text(text) : ""),
-        text_(matcher.needs_padding() ? padded_
-              : text.empty()          ? ""
-                                      : text),
-        whole_(matcher.needs_padding() ? 1 : 0),
-        groups_(static_cast<std::size_t>(regex_.NumberOfCapturingGroups()) + 1) {}
-
-  bool next() {
-    if (from_ > size_ ||
-        !regex_.Match({text_.data(), text_.size()}, from_, text_.size(), re2::RE2::UNANCHORED, groups_.data(),
-                      static_cast<int>(groups_.size()))) {
-      return false;
-    }
-    from_ = end();
-    if (group(0).empty()) from_ += from_ < size_ ? character_size(text_[from_]) : 1;
-    return true;
+template <class Compile>
+const auto& or_refuse(const Pattern& pattern, const Compile& compile) {
+  try {
+    return *compile();
+  } catch (const plan::RegexError& error) {
+    refuse(pattern, "FORX0002", error.what());
   }
-
-  std::size_t begin() const { return start_of(groups_[whole_]); }
-  std::size_t end() const { return begin() + group(0).size(); }
-  std::size_t size() const { return groups_.size() - whole_; }
-  std::string_view group(std::size_t index) const {
-    if (index >= size() || groups_[whole_ + index].empty()) return "";
-    const re2::StringPiece& found = groups_[whole_ + index];
-    return text_.substr(0, size_).substr(start_of(found), found.size());
-  }
-
- private:
-  std::size_t start_of(const re2::StringPiece& found) const {
-    return std::min(static_cast<std::size_t>(found.data() - text_.data()), size_);
-  }
-
-  const re2::RE2& regex_;
-  std::size_t size_;  // without the padding
-  std::string padded_;
-  std::string_view text_;
-  std::size_t whole_;  // the group that is the match
-  boost::container::small_vector<re2::StringPiece, 10> groups_;
-  std::size_t from_ = 0;
-};
+}
 
 /// Takes as many digits as still name a group.
 std::size_t take_group_number(std::string_view& rest, const Search& search) {
@@ -79,7 +34,7 @@ std::size_t take_group_number(std::string_view& rest, const Search& search) {
     number = number * 10 + static_cast<std::size_t>(rest[0] - '0');
     rest.remove_prefix(1);
   } while (!rest.empty() && is_digit(rest[0]) &&
-           number * 10 + static_cast<std::size_t>(rest[0] - '0') < search.size());
+           number * 10 + static_cast<std::size_t>(rest[0] - '0') < search.groups().size());
   return number;
 }
 
@@ -115,37 +70,32 @@ void expand(std::string_view rest, const Search& search, bool is_xpath, buffer::
 
 }  // namespace
 
-const Matcher& Patterns::find(const Pattern& pattern) {
-  for (const Entry& entry : entries_) {
-    if (entry.text == pattern.text && entry.flags == pattern.flags && entry.dialect == pattern.dialect) {
-      return *entry.matcher;
-    }
-  }
-  try {
-    auto matcher = Matcher::shared(pattern.text, pattern.flags, pattern.dialect);
-    memory_ += memory_of(*matcher);
-    for (; memory_ > cache_memory && !entries_.empty(); entries_.pop_back()) {
-      memory_ -= memory_of(*entries_.back().matcher);
-    }
-    entries_.push_front(
-        {std::string(pattern.text), std::string(pattern.flags), pattern.dialect, std::move(matcher)});
-    return *entries_.front().matcher;
-  } catch (const plan::RegexError& error) {
-    refuse(pattern, "FORX0002", error.what());
-  }
+bool Patterns::matches(const Pattern& pattern, std::string_view text) {
+  return matches(or_refuse(pattern, [&] { return &cache_.matcher(pattern); }), text);
+}
+
+bool Patterns::search(const Matcher& matcher, std::string_view text) {
+  buffer::Bytes spare(budget_);
+  return or_refuse(matcher.pattern(), [&] { return &cache_.searcher(matcher, text.size()); })
+      .matches(text, spare);
+}
+
+const Searcher& Patterns::searcher(const Pattern& pattern, std::string_view text) {
+  return or_refuse(pattern, [&] { return &cache_.searcher(pattern, text.size()); });
 }
 
 void Patterns::replace(const Pattern& pattern, std::string_view text, std::string_view replacement,
                        buffer::Bytes& out) {
-  const Matcher& matcher = find(pattern);
+  const Searcher& compiled = searcher(pattern, text);
   const bool is_xpath = pattern.dialect == plan::RegexDialect::xpath;
   const bool is_literal = has_flag(pattern, 'q');
-  if (is_xpath && matcher.matches(""))
+  if (is_xpath && compiled.matches_nothing())
     refuse(pattern, "FORX0003", "replace() needs one that cannot match nothing");
   if (is_xpath && !is_literal) check_xpath_replacement(pattern, replacement);
 
   std::size_t copied = 0;
-  for (Search search(matcher, text); search.next();) {
+  buffer::Bytes spare(budget_);
+  for (Search search(compiled, text, spare); search.next();) {
     out.append(text.substr(copied, search.begin() - copied));
     copied = search.end();
     if (is_literal) {
@@ -160,26 +110,24 @@ void Patterns::replace(const Pattern& pattern, std::string_view text, std::strin
 
 void Patterns::analyze(const Pattern& pattern, std::string_view text,
                        const std::function<void(std::string_view, Groups)>& take) {
-  const Matcher& matcher = find(pattern);
-  if (matcher.matches(""))
+  const Searcher& compiled = searcher(pattern, text);
+  if (compiled.matches_nothing())
     refuse(pattern, "FORX0003", "text can be cut only at one that cannot match nothing");
   std::size_t taken = 0;
-  boost::container::small_vector<std::string_view, 10> groups;
-  for (Search search(matcher, text); search.next(); taken = search.end()) {
-    groups.resize(search.size());
-    for (std::size_t index = 0; index < groups.size(); ++index) groups[index] = search.group(index);
-    take(text.substr(taken, search.begin() - taken), {groups.data(), groups.size()});
-  }
+  buffer::Bytes spare(budget_);
+  for (Search search(compiled, text, spare); search.next(); taken = search.end())
+    take(text.substr(taken, search.begin() - taken), search.groups());
   take(text.substr(taken), {});
 }
 
 void Patterns::list_matches(const Pattern& pattern, std::string_view text,
                             const std::function<void(std::string_view)>& take) {
-  Search search(find(pattern), text);
+  buffer::Bytes spare(budget_);
+  Search search(searcher(pattern, text), text, spare);
   if (has_flag(pattern, 'g')) {
     while (search.next()) take(search.group(0));
   } else if (search.next()) {
-    for (std::size_t index = 0; index < search.size(); ++index) take(search.group(index));
+    for (const std::string_view group : search.groups()) take(group);
   }
 }
 

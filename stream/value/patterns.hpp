@@ -1,6 +1,5 @@
 #pragma once
 
-#include <deque>
 #include <functional>
 #include <span>
 #include <string>
@@ -8,15 +7,9 @@
 
 #include "buffer/bytes.hpp"
 #include "stream/common/run_error.hpp"
-#include "stream/value/matcher.hpp"
+#include "stream/value/pattern_cache.hpp"
 
 namespace xcsl::stream {
-
-struct Pattern {
-  std::string_view text;
-  std::string_view flags;
-  plan::RegexDialect dialect;
-};
 
 class PatternError : public RunError {
  public:
@@ -28,10 +21,16 @@ class PatternError : public RunError {
 /// A match and its groups.
 using Groups = std::span<const std::string_view>;
 
-/// Uses patterns that arrive as values, and keeps the latest ones compiled. A wrong one is a PatternError.
+/// What one thread does with patterns. A wrong one is a PatternError.
 class Patterns {
  public:
-  bool matches(const Pattern& pattern, std::string_view text) { return find(pattern).matches(text); }
+  explicit Patterns(buffer::Budget& budget) : cache_(budget), budget_(budget) {}
+
+  bool matches(const Pattern& pattern, std::string_view text);
+  bool matches(const Matcher& matcher, std::string_view text) {
+    const std::optional<bool> answer = matcher.matches(text);
+    return answer ? *answer : search(matcher, text);
+  }
 
   /// replace() or regexp:replace(), by the pattern's dialect.
   void replace(const Pattern& pattern, std::string_view text, std::string_view replacement,
@@ -46,17 +45,11 @@ class Patterns {
                const std::function<void(std::string_view before, Groups match)>& take);
 
  private:
-  struct Entry {
-    std::string text;
-    std::string flags;
-    plan::RegexDialect dialect;
-    std::shared_ptr<const Matcher> matcher;
-  };
+  bool search(const Matcher& matcher, std::string_view text);
+  const Searcher& searcher(const Pattern& pattern, std::string_view text);
 
-  const Matcher& find(const Pattern& pattern);
-
-  std::deque<Entry> entries_;
-  std::size_t memory_ = 0;  // the most that RE2 may use for the entries
+  PatternCache cache_;
+  buffer::Budget& budget_;
 };
 
 }  // namespace xcsl::stream

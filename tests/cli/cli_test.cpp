@@ -174,6 +174,14 @@ TEST(Memory, StaysUnderTheCapWithThousandsOfJoins) {
                   "<r{0} id='1' to='{0}'/><u{0} id='{0}'/>", 64));
 }
 
+TEST(Memory, StaysUnderTheCapWithManyLargePatterns) {
+  for (const char* test : {R"(matches(., '^\p{{L}}+-{0}$'))", R"(matches(., '^\p{{L}}{{1,300}}-{0}$'))",
+                           R"(replace(., '\w{{1,300}}-{0}', '') = '')",
+                           R"(matches(., concat('^\p{{L}}{{1,300}}-', @n, '$')))"}) {
+    EXPECT_TRUE(fit(300, test, "<r{0} n='{0}'>Émile-{0}</r{0}>", 32)) << test;
+  }
+}
+
 TEST(Memory, StaysUnderALimitOnTheAddressSpace) {
   const ScratchFolder folder;
   folder.write(

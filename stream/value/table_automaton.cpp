@@ -1,7 +1,7 @@
 // Glushkov's construction, then subsets. A position is one character or anchor of the pattern, with counts
 // written out; a state is the set of positions that may come next.
 
-#include "stream/value/ascii_automaton.hpp"
+#include "stream/value/table_automaton.hpp"
 
 #include <algorithm>
 #include <bitset>
@@ -27,26 +27,32 @@ struct Fragment {
 
 }  // namespace
 
-class AsciiAutomaton::Builder {
+class TableAutomaton::Builder {
  public:
-  std::optional<AsciiAutomaton> build(const Regex& regex) {
+  explicit Builder(std::shared_ptr<const plan::Alphabet> alphabet)
+      : takers_(alphabet != nullptr ? alphabet->end() : ascii_size) {
+    result_.alphabet_ = std::move(alphabet);
+  }
+
+  std::unique_ptr<const TableAutomaton> build(const Regex& regex) {
     const Fragment body = fragment(regex);
-    if (is_refused_) return std::nullopt;
+    if (is_refused_) return nullptr;
     entry_ = join(body, {Positions().set(matched), {}, false}).first;
     assign_columns();
     result_.on_empty_text_ = answer(past_anchors(entry_, starts_ | ends_));
     result_.first_open_row_ = static_cast<std::uint32_t>(answer_rows * width());
     result_.table_.resize(result_.first_open_row_);
     for (const Answer fixed : {Answer::no, Answer::yes, Answer::not_ascii}) {
-      result_.table_[row_of(fixed)] = static_cast<std::uint32_t>(fixed);
+      result_.table_[row_of(fixed)] = static_cast<std::uint16_t>(fixed);
     }
     result_.start_ = row_of(past_anchors(entry_, starts_));
     for (std::size_t index = 0; index < states_.size(); ++index) {
-      if (states_.size() > most_states || result_.table_.size() > most_cells) return std::nullopt;
+      if (states_.size() > most_states || result_.table_.size() > most_cells) return nullptr;
       add_row(Positions(states_[index]));
     }
     find_shape();
-    return std::move(result_);
+    result_.table_.shrink_to_fit();
+    return std::make_unique<const TableAutomaton>(std::move(result_));
   }
 
  private:
@@ -80,7 +86,8 @@ class AsciiAutomaton::Builder {
     follow_.emplace_back();
     starts_[index] = regex.kind == Regex::Kind::text_start;
     ends_[index] = regex.kind == Regex::Kind::text_end;
-    for (char32_t byte = 0; byte < ascii_size; ++byte) takers_[byte][index] = regex.characters.contains(byte);
+    for (char32_t byte = 0; byte < takers_.size(); ++byte)
+      takers_[byte][index] = regex.characters.contains(byte);
     return {Positions().set(index), Positions().set(index), false};
   }
 
@@ -125,24 +132,26 @@ class AsciiAutomaton::Builder {
     return state;
   }
 
-  /// Bytes that the same positions take share a column. Column 1 is for all that are not ASCII.
+  /// Bytes that the same positions take share a column. In a text that is not folded, column 1 is for all
+  /// that are not ASCII.
   void assign_columns() {
     result_.column_.fill(1);
-    for (std::size_t byte = 0; byte < ascii_size; ++byte) {
+    for (std::size_t byte = 0; byte < takers_.size(); ++byte) {
       const auto index =
           static_cast<std::size_t>(std::ranges::find(columns_, takers_[byte]) - columns_.begin());
       if (index == columns_.size()) columns_.push_back(takers_[byte]);
-      result_.column_[byte] = static_cast<std::uint8_t>(index + 2);
+      (byte < ascii_size ? result_.column_[byte] : result_.column_of_kind_.emplace_back()) =
+          static_cast<std::uint8_t>(index + 2);
     }
   }
 
   static Answer answer(const Positions& state) { return state[matched] ? Answer::yes : Answer::no; }
   std::size_t width() const { return columns_.size() + 2; }
-  std::uint32_t row_of(Answer fixed) const {
-    return static_cast<std::uint32_t>(static_cast<std::size_t>(fixed) * width());
+  std::uint16_t row_of(Answer fixed) const {
+    return static_cast<std::uint16_t>(static_cast<std::size_t>(fixed) * width());
   }
 
-  std::uint32_t row_of(Positions state) {
+  std::uint16_t row_of(Positions state) {
     state &= ~starts_;
     if (state.none() || state[matched]) return row_of(answer(state));
     const auto [found, is_new] = rows_.try_emplace(state, (answer_rows + states_.size()) * width());
@@ -151,7 +160,7 @@ class AsciiAutomaton::Builder {
   }
 
   void add_row(const Positions& state) {
-    result_.table_.push_back(static_cast<std::uint32_t>(answer(past_anchors(state, ends_))));
+    result_.table_.push_back(static_cast<std::uint16_t>(answer(past_anchors(state, ends_))));
     result_.table_.push_back(row_of(Answer::not_ascii));
     // A match may also begin at the next byte.
     for (const Positions& takers : columns_) result_.table_.push_back(row_of(after(state & takers) | entry_));
@@ -160,6 +169,7 @@ class AsciiAutomaton::Builder {
   /// Follows the table for as long as there is one way on. Any text that takes this way is a match.
   void find_shape() {
     const auto& table = result_.table_;
+    result_.shape_.resize(width());
     std::uint32_t row = result_.start_;
     for (std::size_t index = 0; index < 64 && row >= result_.first_open_row_; ++index) {
       std::uint32_t next = row_of(Answer::no);
@@ -168,7 +178,7 @@ class AsciiAutomaton::Builder {
         if (target == row_of(Answer::no)) continue;
         if (next != row_of(Answer::no) && next != target) return;
         next = target;
-        result_.shape_[byte] |= std::uint64_t{1} << index;
+        result_.shape_[result_.column_[byte]] |= std::uint64_t{1} << index;
       }
       row = next;
       if (static_cast<Answer>(table[row]) == Answer::yes) result_.shape_size_ = index + 1;
@@ -176,7 +186,7 @@ class AsciiAutomaton::Builder {
   }
 
   std::vector<Positions> follow_{1};
-  std::array<Positions, ascii_size> takers_;
+  std::vector<Positions> takers_;
   Positions starts_;
   Positions ends_;
   Positions entry_;
@@ -184,12 +194,27 @@ class AsciiAutomaton::Builder {
 
   std::vector<Positions> columns_;
   std::vector<Positions> states_;
-  std::unordered_map<Positions, std::uint32_t> rows_;
-  AsciiAutomaton result_;
+  std::unordered_map<Positions, std::uint16_t> rows_;  // a table in which these overflow is refused
+  TableAutomaton result_;
 };
 
-std::optional<AsciiAutomaton> AsciiAutomaton::build(const plan::Regex& regex) {
-  return Builder().build(regex);
+std::unique_ptr<const TableAutomaton> TableAutomaton::build(const Regex& regex,
+                                                            std::shared_ptr<const plan::Alphabet> alphabet) {
+  return Builder(std::move(alphabet)).build(regex);
+}
+
+TableAutomaton::Answer TableAutomaton::search_folded(std::string_view text) const {
+  std::uint32_t row = start_;
+  while (!text.empty() && row >= first_open_row_) {
+    const std::uint8_t byte = alphabet_->take(text);
+    row = table_[row + (byte < ascii_size ? column_[byte] : column_of_kind_[byte - ascii_size])];
+  }
+  return static_cast<Answer>(table_[row]);
+}
+
+std::size_t TableAutomaton::footprint() const {
+  return sizeof *this + table_.size() * sizeof(std::uint16_t) + column_of_kind_.size() +
+         shape_.size() * sizeof(std::uint64_t) + (alphabet_ != nullptr ? alphabet_->footprint() : 0);
 }
 
 }  // namespace xcsl::stream
