@@ -5,7 +5,11 @@
 namespace xcsl::plan {
 namespace {
 
+/// A feeder that many rules share would get a hint from each, on each of its routes.
+constexpr std::size_t most_hints = 16;
+
 void add_hint(std::vector<KeyHint>& hints, const KeyHint& hint) {
+  if (hints.size() == most_hints) return;
   if (std::find(hints.begin(), hints.end(), hint) == hints.end()) hints.push_back(hint);
 }
 

@@ -172,6 +172,7 @@ bool fit(int count, std::string_view test, std::string_view record, int mebibyte
 TEST(Memory, StaysUnderTheCapWithThousandsOfJoins) {
   EXPECT_TRUE(fit(2000, "@to = /t/u{0}/@id and count(//r{0}[@id = current()/@id]) = 1",
                   "<r{0} id='1' to='{0}'/><u{0} id='{0}'/>", 64));
+  EXPECT_TRUE(fit(2000, "to = /t/u{0}/id and count(//r{0}[id = current()/id]) = 1", "", 96));
 }
 
 TEST(Memory, StaysUnderTheCapWithManyLargePatterns) {
