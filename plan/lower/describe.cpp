@@ -117,7 +117,8 @@ std::string describe_tap(const TapDraft& draft, const JobBody& feeder, const std
 
 std::string describe_rows(const TapDraft& draft, const JobBody& feeder, Var item) {
   std::string text = "the " + items_of(draft);
-  if (!draft.tap.at_root) text += " of one " + scope_of(draft);
+  const bool is_any_parent = draft.tap.distance == 1 && scope_of(draft) == "element";
+  if (!draft.tap.at_root) text += " of one " + (is_any_parent ? "parent" : scope_of(draft));
   const std::string key = feeder.keys != nullptr ? list_values({&feeder.keys, 1}, item) : "";
   return key.empty() ? text : text + " that share one " + key;
 }

@@ -132,8 +132,17 @@ TermRef Lowering::by_total_or_rows(Query query) {
   const TermRef misses_some =
       terms_.compare(earlier ? Comparison::greater_equal : Comparison::less_equal,
                      aggregate(query, earlier ? Fold::max : Fold::min, window->build), window->probe);
+  const TermRef total = answer(query);
+  // A feeder that may wait runs before its readers, so its total could hold an item whose place is not yet
+  // noted.
+  bool is_fed_sooner = false;
+  PartWalker().walk(total, [&](TermRef part) {
+    is_fed_sooner |= part->op == Op::read && state_.taps[part->tap()].feeding == Feeding::last &&
+                     state_.taps.needs(state_.taps.feeder_of(part->tap())).waits;
+  });
+  if (is_fed_sooner) return answer(stored);
   return terms_.conditional(terms_.substitute(misses_some, query.scope_var, query.scope), answer(stored),
-                            answer(query));
+                            total);
 }
 
 TermRef Lowering::by_subtraction(TermRef anchor, std::vector<Step> steps) {

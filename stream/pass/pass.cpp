@@ -3,7 +3,6 @@
 #include <optional>
 
 #include "stream/chunk/chunk_splitter.hpp"
-#include "stream/common/slow_rules.hpp"
 #include "stream/input/bytes/input_file.hpp"
 #include "stream/input/parse/document_reader.hpp"
 #include "stream/pass/broadcast.hpp"
@@ -12,6 +11,7 @@
 #include "stream/run/engine.hpp"
 #include "stream/schema/grammar_sink.hpp"
 #include "stream/schema/key_findings.hpp"
+#include "stream/store/slow_rules.hpp"
 #include "stream/tree/retainer.hpp"
 
 namespace xcsl::stream {

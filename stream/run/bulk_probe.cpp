@@ -2,9 +2,9 @@
 
 #include "buffer/partition_join.hpp"
 #include "stream/common/accounts.hpp"
-#include "stream/common/slow_rules.hpp"
 #include "stream/run/key_test.hpp"
 #include "stream/store/locator.hpp"
+#include "stream/store/slow_rules.hpp"
 
 namespace xcsl::stream {
 namespace {

@@ -4,7 +4,7 @@
 
 #include "stream/common/accounts.hpp"
 #include "stream/common/finding_codec.hpp"
-#include "stream/common/slow_rules.hpp"
+#include "stream/store/slow_rules.hpp"
 
 namespace xcsl::stream {
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "stream/common/accounts.hpp"
-#include "stream/common/slow_rules.hpp"
+#include "stream/store/slow_rules.hpp"
 
 namespace xcsl::stream::tree {
 

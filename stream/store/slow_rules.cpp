@@ -1,4 +1,4 @@
-#include "stream/common/slow_rules.hpp"
+#include "stream/store/slow_rules.hpp"
 
 #include <fmt/core.h>
 
