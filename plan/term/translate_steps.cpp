@@ -144,8 +144,13 @@ TermRef Translator::children(TermRef parents, const Expr& expr, std::size_t pred
   TermRef list = among_children(parents, plain, {all.begin(), positional}, context);
   if (list->op != Op::step || !has_moving_limit(decompose(list).steps.back())) return apart;
   const OfNode parent = [&](TermRef node) { return terms_.order(terms_.up(node)); };
-  const TermRef has_several_parents = terms_.compare(Comparison::less, fold(terms_, list, Fold::min, parent),
-                                                     fold(terms_, list, Fold::max, parent));
+  const auto has_several = [&](TermRef children) {
+    return terms_.compare(Comparison::less, fold(terms_, children, Fold::min, parent),
+                          fold(terms_, children, Fold::max, parent));
+  };
+  // The first is the same for all contexts, and mostly spares them the second.
+  const TermRef has_several_parents =
+      terms_.all({has_several(extend(terms_, parents, plain)), has_several(list)});
   for (const ExprPtr& predicate : std::span(positional, all.end()))
     list = apply(list, *predicate, false, context);
   return terms_.conditional(has_several_parents, apart, list);

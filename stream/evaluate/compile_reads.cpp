@@ -134,7 +134,8 @@ class ClosureCompiler::TapReader {
     e.has_peeked |= is_early && store != nullptr;
     Group group = tap_.empty;
     if (store != nullptr && keys_.code() == nullptr) {
-      e.problem.add(store->problem.bytes());
+      // A lane has not met the problems of earlier chunks, and they would change when a context is decided.
+      if (peeks_ || finality == Finality::reached) e.problem.add(store->problem.bytes());
       if (store->cell.count > 0) group = store->cell.group();
     } else if (store != nullptr && !is_early) {
       // Whether a context must wait for an index of its own node should not depend on how that was fed.

@@ -171,11 +171,13 @@ class BulkProbe::Worker {
     for (const auto& [index, table] : evaluation_.joined) {
       if (!key) break;
       const buffer::GroupTable::Entry entry = table->find(*key);
-      record_.clear();
-      index->write_answer(record_, *key, entry ? entry.group() : buffer::Group{});
+      const buffer::Group group = entry ? entry.group() : buffer::Group{};
       // A key's many rows are better fetched again than copied into each of its contexts.
       constexpr std::size_t longest_answer = 4096;
-      if (record_.size() <= longest_answer) DeferredProbes::write_answer(answers_, index, record_.view());
+      if (group.data.size() > longest_answer) continue;
+      record_.clear();
+      index->write_answer(record_, *key, group);
+      DeferredProbes::write_answer(answers_, index, record_.view());
     }
     context.answers = answers_.view();
     context.write(record_);
