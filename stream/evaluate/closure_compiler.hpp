@@ -55,7 +55,7 @@ struct FoundGroup {
 };
 
 /// What a tap has under each of a reader's keys.
-struct FoundGroups {
+struct FoundGroups {        // NOLINT(bugprone-exception-escape): moving the vector allocates nothing
   std::uint64_t scope = 0;  // its order
   Depth home = no_depth;    // the node at whose end all its readers are done
   boost::container::small_vector<FoundGroup, 1> groups = {};
