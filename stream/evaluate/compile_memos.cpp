@@ -8,6 +8,8 @@ namespace {
 using plan::TermRef;
 using Text = std::string_view;
 
+constexpr std::size_t longest_latest = 256;
+
 enum class Entry : std::uint8_t { answer, blocked };
 
 /// A context that was blocked spares the others of its round the work of being blocked too.
@@ -28,8 +30,9 @@ class Remembered {
     if (e.problem.is_error()) return code_->scalar(type_, e);
     const BlockWatch watch(e);
     Problem earlier = std::exchange(e.problem, {});
-    std::optional<Scalar> value = has_entries_ ? recall(e) : std::nullopt;
-    if (!value) value = compute(e);
+    const std::optional<Text> key = has_entries_ || !latest_key_.empty() ? key_in(e) : std::nullopt;
+    std::optional<Scalar> value = key ? recall(*key, e) : std::nullopt;
+    if (!value) value = compute(key, e);
     earlier.add(e.problem.bytes());
     e.problem = std::move(earlier);
     return *value;
@@ -56,9 +59,10 @@ class Remembered {
                                                                              : std::nullopt;
   }
 
-  std::optional<Scalar> recall(Evaluation& e) const {
-    const std::optional<Text> key = key_in(e);
-    const std::optional<Text> entry = key ? e.memo.find(*key, e.scratch) : std::nullopt;
+  std::optional<Scalar> recall(Text key, Evaluation& e) const {
+    const std::optional<Text> entry = key == latest_key_ ? std::optional(e.scratch.copy(latest_entry_))
+                                      : has_entries_     ? e.memo.find(key, e.scratch)
+                                                         : std::nullopt;
     if (!entry) return std::nullopt;
     buffer::ByteReader in(*entry);
     Scalar value = absent_value(type_);
@@ -74,15 +78,16 @@ class Remembered {
     return value;
   }
 
-  Scalar compute(Evaluation& e) {
+  Scalar compute(std::optional<Text> key, Evaluation& e) {
     const std::uint64_t steps = e.effort.steps;
     const bool had_peeked = std::exchange(e.has_peeked, false);
     const Scalar value = code_->scalar(type_, e);
     const bool has_peeked = std::exchange(e.has_peeked, e.has_peeked || had_peeked);
     const bool is_blocked = e.blocked != no_depth;
-    if (e.effort.steps - steps < 4 * e.scanned_rows || (is_blocked ? e.event != nullptr : has_peeked))
-      return value;
-    const std::optional<Text> key = key_in(e);
+    const std::uint64_t taken = e.effort.steps - steps;
+    latest_key_.clear();
+    if (4 * taken < e.scanned_rows || (is_blocked ? e.event != nullptr : has_peeked)) return value;
+    if (!key) key = key_in(e);
     if (!key) return value;
 
     buffer::Bytes entry(e.scratch.budget());
@@ -93,6 +98,13 @@ class Remembered {
       entry.commit(write_scalar(entry.prepare(buffer::longest_varint + value.text.size()), value));
       entry.append(e.problem.bytes());
     }
+    // A search is too quick to be worth a place in the memo, but the next context often asks the same.
+    if (taken < 4 * e.scanned_rows) {
+      if (key->size() + entry.size() > longest_latest) return value;
+      latest_key_ = *key;
+      latest_entry_ = entry.view();
+      return value;
+    }
     e.memo.assign(*key, entry.view(), e.resolving != no_depth ? e.resolving : root_depth, e.scratch);
     has_entries_ = true;
     return value;
@@ -102,6 +114,8 @@ class Remembered {
   const Code* code_;
   Inputs inputs_;
   bool has_entries_ = false;
+  std::string latest_key_;
+  std::string latest_entry_;
 };
 
 }  // namespace
