@@ -119,6 +119,7 @@ void InputValidation::end_input() {
 
 InputOutcome InputValidation::finish() {
   attempt([&] { pass_->finish(); });
+  if (pass_) result_.last_offset = pass_->last_offset();
   result_.name = names_.size() == 1 ? names_.front() : fmt::format("collection of {} files", names_.size());
   return {result_,
           tallies(),
@@ -167,7 +168,8 @@ void InputValidation::deliver(const Finding& finding) {
                       .details = details_of(finding, entry.source),
                       .input = first_input_ + finding.place.input,
                       .order = finding.order,
-                      .is_trace = entry.is_trace};
+                      .is_trace = entry.is_trace,
+                      .offset = pass_->offset_of(finding.order)};
   if (finding.first_occurrence) violation.first_occurrence = locate(*finding.first_occurrence);
   outlet_.violation(violation);
   if (entry.is_trace) return;

@@ -8,7 +8,7 @@ namespace {
 void list_fields(auto& codec, auto& violation, std::vector<Detail>* details) {
   const auto location = [&](auto& where) { codec(where.file, where.line, where.column); };
   codec(violation.rule, violation.path, violation.message, violation.input, violation.order,
-        violation.is_trace);
+        violation.is_trace, violation.offset);
   location(violation.location);
   codec.optional(violation.first_occurrence, location);
   codec.list(violation.details, details, [&](auto& detail) {

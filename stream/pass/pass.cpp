@@ -116,6 +116,11 @@ class Pass::Parts {
   const std::set<std::string>& dtd_files() const { return dtd_files_; }
   const buffer::SpillFile& spill_file() const { return engine_.spill_file(); }
 
+  std::uint64_t offset_of(std::uint64_t order) const {
+    return order > order_before_inputs_ ? (order - order_before_inputs_) / NodeCounter::orders_per_byte : 0;
+  }
+  std::uint64_t last_offset() const { return offset_of(counter_.last_order()); }
+
  private:
   struct File {
     std::string name;
@@ -252,6 +257,7 @@ class Pass::Parts {
       read(plan_.rules.documents[document], false);
       projector_.end_root();
     }
+    order_before_inputs_ = counter_.last_order();
     counter_.start_root(0);
     projector_.begin_root(0);
   }
@@ -293,6 +299,7 @@ class Pass::Parts {
   std::optional<GrammarSink> grammar_sink_;
 
   bool root_is_open_ = false;
+  std::uint64_t order_before_inputs_ = UINT64_MAX;  // known once the root is open
   std::size_t inputs_ = 0;
   std::vector<File> files_;  // as they were read
   std::size_t lent_ = 0;
@@ -331,6 +338,8 @@ void Pass::finish() {
 std::vector<RuleTally> Pass::tallies() const { return parts_->tallies(); }
 const NameTable& Pass::names() const { return parts_->names(); }
 const std::set<std::string>& Pass::dtd_files() const { return parts_->dtd_files(); }
+std::uint64_t Pass::offset_of(std::uint64_t order) const { return parts_->offset_of(order); }
+std::uint64_t Pass::last_offset() const { return parts_->last_offset(); }
 
 std::uint64_t Pass::spilled_bytes() const { return parts_->spill_file().bytes_written(); }
 std::uint64_t Pass::temporary_disk() const { return parts_->spill_file().peak_size(); }

@@ -42,6 +42,9 @@ class Pass {
   /// The names that occurred in the inputs.
   const NameTable& names() const;
   const std::set<std::string>& dtd_files() const;
+  /// About how many bytes of the inputs' text come before the node of that order, and before the last one.
+  std::uint64_t offset_of(std::uint64_t order) const;
+  std::uint64_t last_offset() const;
   std::uint64_t spilled_bytes() const;
   std::uint64_t temporary_disk() const;  // the most that was in use
 

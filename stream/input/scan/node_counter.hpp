@@ -11,6 +11,8 @@ namespace xcsl::stream {
 /// It outlasts an input, because all inputs of a collection hang under one root.
 class NodeCounter {
  public:
+  static constexpr std::uint64_t orders_per_byte = 2;
+
   /// Whose children are being counted.
   struct Parent {
     std::uint64_t order = 0;
@@ -108,8 +110,6 @@ class NodeCounter {
 
  private:
   static constexpr std::size_t kind_counters = static_cast<std::size_t>(plan::NodeKind::namespace_) + 1;
-
-  static constexpr std::uint64_t orders_per_byte = 2;
 
   struct Count {
     std::uint64_t parent = 0;

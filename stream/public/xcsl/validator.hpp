@@ -42,6 +42,8 @@ struct InputResult {
   Verdict verdict = Verdict::none;
   std::uint64_t violations = 0;
   std::string error;  // why there is no verdict: the place, the cause and the remedy
+  /// The Violation::offset of the last node that was read.
+  std::uint64_t last_offset = 0;
 };
 
 struct RuleResult {

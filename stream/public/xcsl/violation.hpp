@@ -37,6 +37,8 @@ struct Violation {
   std::size_t input = 0;    // which input of the run, from 0
   std::uint64_t order = 0;  // grows in document order within an input
   bool is_trace = false;    // no fault, but a context for Callbacks::context
+  /// About how many bytes of unpacked text come before the context, in its input or its collection.
+  std::uint64_t offset = 0;
 };
 
 /// Puts any number of violations in order within a fixed amount of memory, with the rest in a temporary file.
