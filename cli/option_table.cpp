@@ -13,7 +13,7 @@ namespace {
 
 using Value = std::string_view;
 
-constexpr std::string_view report_formats = "text|jsonl|doc-status|svrl|junit|sarif|github";
+constexpr std::string_view report_formats = "text|jsonl|doc-status|svrl|junit|sarif|github|html";
 constexpr std::string_view severities = "info|warning|error";
 constexpr std::string_view whens = "auto|always|never";
 constexpr std::string_view summaries = "auto|table|line|none";
@@ -87,8 +87,7 @@ void set_threads(Settings& settings, Value value) {
 }
 
 constexpr auto options = std::to_array<OptionSpec>({
-    {"Reports", "format", 'f', "FORMAT", report_formats,
-     "text, jsonl, doc-status, svrl, junit, sarif or github",
+    {"Reports", "format", 'f', "FORMAT", report_formats, report_formats,
      "The default is text. For explain: text or json.", set_format},
     {"Reports", "output", 'o', "FILE", "", "Write the report to FILE",
      "FILE is replaced only when the report is whole.",
@@ -96,8 +95,8 @@ constexpr auto options = std::to_array<OptionSpec>({
     {"Reports", "report", 0, "FORMAT=FILE", "", "Write another report in the same pass", "May be repeated.",
      add_report},
     {"Reports", "max-per-rule", 0, "N", "", "Show N violations of each rule; 0 shows all",
-     "The default is 100 for text and github, 1000 for junit and sarif, and all for the rest. Counts stay "
-     "exact.",
+     "The default is 20 for html, 100 for text and github, 1000 for junit and sarif, and all for the rest. "
+     "Counts stay exact.",
      [](Settings& s, Value v) { s.max_per_rule = whole_number(v); }},
     {"Reports", "quiet", 'q', "", "", "Print no report", "Files that were asked for are still written.",
      [](Settings& s, Value) { s.quiet = true; }},

@@ -136,6 +136,7 @@ class Validation {
     const auto report = [this](const Violation& violation) { add(violation); };
     const auto warn = [this](std::string_view warning) {
       const std::scoped_lock lock(mutex_);
+      for (Channel& channel : channels_) channel.warn(warning);
       if (may_speak()) console_.say(warning);
     };
     return {report, warn, [this](const InputResult& input) { announce(input); }, report};
@@ -160,6 +161,7 @@ class Validation {
 
   void announce(const InputResult& input) {
     const std::scoped_lock lock(mutex_);
+    for (Channel& channel : channels_) channel.end_input(input);
     if (!may_speak()) return;
     console_.say(input.error);
     const bool is_one_of_many = settings_.files.size() > 1 && !settings_.options.collection;

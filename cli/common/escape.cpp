@@ -37,12 +37,20 @@ bool is_unsafe(char32_t code) {
          (code >= 0x2066 && code <= 0x2069) || code == 0xFFFE || code == 0xFFFF;
 }
 
+/// Also the marks of direction, and spaces and hyphens without width. Joiners stay, as some scripts need
+/// them.
+bool is_unsafe_or_invisible(char32_t code) {
+  constexpr std::u32string_view invisible = U"\u00AD\u061C\u200B\u200E\u200F\u2060\uFEFF";
+  return is_unsafe(code) || (code > 0x7F && invisible.find(code) != std::u32string_view::npos);
+}
+
 /// GitHub and Azure obey "##[" and "##vso[" anywhere in a line of a log.
 bool opens_ci_command(std::string_view before) { return before.ends_with("##") || before.ends_with("##vso"); }
 
 using Spelling = std::string (*)(char32_t code);
 
 /// Gives `spell` each unsafe character, and each of `reserved`.
+template <bool (*needs_spelling)(char32_t) = is_unsafe>
 std::string escape(std::string_view text, std::string_view reserved, Spelling spell) {
   std::array<bool, 128> is_reserved{};
   for (const char c : reserved) is_reserved[static_cast<unsigned char>(c)] = true;
@@ -50,7 +58,7 @@ std::string escape(std::string_view text, std::string_view reserved, Spelling sp
   std::size_t copied = 0;
   for (std::size_t at = 0; at < text.size();) {
     const auto [code, size] = decode(text.substr(at));
-    if (is_unsafe(code) || (code < 0x80 && is_reserved[code]) ||
+    if (needs_spelling(code) || (code < 0x80 && is_reserved[code]) ||
         (code == replacement_character && size == 1) ||
         (code == '[' && opens_ci_command(text.substr(0, at)))) {
       escaped.append(text.substr(copied, at - copied)).append(spell(code));
@@ -90,6 +98,10 @@ std::string xml_spelling(char32_t code) {
   return fmt::format("&#{};", static_cast<unsigned>(code));
 }
 
+std::string html_spelling(char32_t code) {
+  return code >= ' ' && code <= '~' ? xml_spelling(code) : printable_spelling(code);
+}
+
 std::string github_spelling(char32_t code) {
   const bool is_syntax = code == '%' || code == '\n' || code == '\r' || code == ':' || code == ',';
   return is_syntax ? fmt::format("%{:02X}", static_cast<unsigned>(code)) : printable_spelling(code);
@@ -110,6 +122,9 @@ std::string json_string(std::string_view text) {
 }
 std::string xml_text(std::string_view text) { return escape(text, "<>&\"", xml_spelling); }
 std::string xml_markup(std::string_view content) { return escape(content, "", xml_spelling); }
+std::string html_text(std::string_view text) {
+  return escape<is_unsafe_or_invisible>(text, "<>&\"", html_spelling);
+}
 std::string github_message(std::string_view text) { return escape(text, "%", github_spelling); }
 std::string github_property(std::string_view text) { return escape(text, "%:,", github_spelling); }
 

@@ -16,6 +16,8 @@ std::string json_string(std::string_view text);
 std::string xml_text(std::string_view text);
 /// For what is XML content already, and keeps its tags.
 std::string xml_markup(std::string_view content);
+/// For content and attribute values that people read: what has no shape is spelt as in `printable`.
+std::string html_text(std::string_view text);
 /// The message and the properties of a GitHub workflow command.
 std::string github_message(std::string_view text);
 std::string github_property(std::string_view text);

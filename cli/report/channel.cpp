@@ -17,6 +17,7 @@ Channel::Channel(const ReportRequest& request, const Settings& settings, const R
 
 bool Channel::admits(const Violation& violation) {
   if (failed() || (violation.is_trace && !format_.shows_contexts)) return false;
+  if (!violation.is_trace) report_->count(violation);
   // A schema that a document names brings more rules.
   violations_.resize(std::max(violations_.size(), violation.rule->index + 1));
   std::uint64_t& count = (violation.is_trace ? contexts_ : violations_)[violation.rule->index];

@@ -14,6 +14,8 @@ class Channel {
   /// Counts the violation, and says whether it is to be added.
   bool admits(const Violation& violation);
   void add(const Violation& violation);
+  void warn(std::string_view warning) { report_->warn(warning); }
+  void end_input(const InputResult& input) { report_->end_input(input); }
   /// Ends the report and, if all of it was written, commits the output.
   void finish(const Result& result);
 

@@ -6,8 +6,9 @@ namespace xcsl::cli {
 namespace {
 
 constexpr std::uint64_t most_github_results = 25'000;  // it rejects a file with more
+constexpr std::uint64_t most_on_a_page = 5'000;        // so that it can still be mailed
 
-constexpr std::array<Format, 7> formats{{
+constexpr std::array<Format, 8> formats{{
     {.name = "text", .make = text_report, .max_per_rule = 100},
     {.name = "jsonl", .make = jsonl_report},
     {.name = "github", .make = github_report, .max_per_rule = 100},
@@ -19,6 +20,11 @@ constexpr std::array<Format, 7> formats{{
     {.name = "doc-status", .make = doc_status_report, .needs_memory = true},
     {.name = "junit", .make = junit_report, .max_per_rule = 1000, .needs_memory = true},
     {.name = "svrl", .make = svrl_report, .needs_memory = true, .shows_contexts = true},
+    {.name = "html",
+     .make = html_report,
+     .max_per_rule = 20,
+     .max_in_all = most_on_a_page,
+     .needs_memory = true},
 }};
 
 }  // namespace

@@ -16,6 +16,11 @@ class Report {
   virtual ~Report() = default;
   virtual void add(const Violation& violation) = 0;
   virtual void finish(const Result& result) = 0;
+
+  /// Is told of every violation, also of those that are not added.
+  virtual void count(const Violation& /*violation*/) {}
+  virtual void warn(std::string_view /*warning*/) {}
+  virtual void end_input(const InputResult& /*input*/) {}
 };
 
 struct ReportSetting {
@@ -32,6 +37,7 @@ std::unique_ptr<Report> sarif_report(const ReportSetting& setting);
 std::unique_ptr<Report> doc_status_report(const ReportSetting& setting);
 std::unique_ptr<Report> junit_report(const ReportSetting& setting);
 std::unique_ptr<Report> svrl_report(const ReportSetting& setting);
+std::unique_ptr<Report> html_report(const ReportSetting& setting);
 
 struct Format {
   std::string_view name;

@@ -138,7 +138,7 @@ TEST(Options, AreAllInTheManualAndFitTheScreen) {
 TEST(Memory, StaysUnderTheCapWithAMillionViolationsInEachFormat) {
   const ScratchFolder folder;
   folder.write("rules.xcsl", "<cs><constraint><selector selexp='r'/><cc>@n</cc></constraint></cs>");
-  for (const char* format : {"jsonl", "doc-status", "junit", "sarif", "svrl"}) {
+  for (const char* format : {"jsonl", "doc-status", "junit", "sarif", "svrl", "html"}) {
     const std::string command = fmt::format(
         "cd '{}' && {{ echo '<t>'; yes '<r/>' | head -n 1000000; echo '</t>'; }} | '" XCSL_BINARY_DIR
         "/xcsl-stream' rules.xcsl --memory 32M --max-per-rule 0 --format {} --stats stats --summary none | "
