@@ -6,8 +6,17 @@ namespace {
 constexpr std::size_t parts_per_split = 16;
 constexpr unsigned deepest_split = 8;
 constexpr std::uint64_t items_per_probe_worth_a_filter = 4;
+constexpr std::size_t hot_key_cache = std::size_t{32} << 10;
 
 }  // namespace
+
+HotKey::HotKey(SpillFile& file, std::string_view its_key) : key(file.budget()), pages(file, hot_key_cache) {
+  key.assign(its_key);
+}
+
+Group HotKey::group() const {
+  return {.count = count, .data = {reinterpret_cast<const char*>(&rows), sizeof rows}, .overflow = &pages};
+}
 
 PartitionJoin::PartitionJoin(SpillFile& file, std::span<Index* const> indexes,
                              std::span<const PartitionedSpool* const> probes, KeyOf key_of,
@@ -18,6 +27,7 @@ PartitionJoin::PartitionJoin(SpillFile& file, std::span<Index* const> indexes,
       key_of_(std::move(key_of)),
       table_limit_(memory / 2 / std::max<std::size_t>(indexes.size(), 1)),
       reader_(file.budget()),
+      hot_keys_(indexes.size()),
       filtered_(file.budget()) {
   std::uint64_t most_items = 0;
   for (const Index* index : indexes) {
@@ -66,14 +76,44 @@ PartitionJoin::Source PartitionJoin::filtered(const Source& source, KeyFilter& f
   };
 }
 
+bool PartitionJoin::add_items(std::size_t number, std::string_view items) {
+  HotKey* const hot = hot_keys_[number].get();
+  if (hot == nullptr) return tables_[number].add_all(items, table_limit_);
+  for (ByteReader in(items); !in.done();) {
+    const char* const begin = in.rest().data();
+    ByteReader item(in.sized());
+    Group group;
+    if (indexes_[number]->aggregate().read(item, group) == hot->key.view()) {
+      hot->pages.append(group.data);
+      hot->rows.size = hot->pages.size();
+      hot->count += group.count;
+    } else if (!tables_[number].add_all({begin, in.rest().data()}, table_limit_)) {
+      return false;
+    }
+  }
+  return true;
+}
+
 bool PartitionJoin::build(const Source& source) {
   for (std::size_t number = 0; number < tables_.size(); ++number) {
     GroupTable& table = tables_[number];
-    table.clear();
-    if (source(number,
-               [&](std::uint64_t, std::string_view items) { return table.add_all(items, table_limit_); }))
-      continue;
-    has_hot_key_ = table.size() == 1 || table.largest_blob() > table_limit_ / 2;
+    const auto fill = [&] {
+      table.clear();
+      return source(number, [&](std::uint64_t, std::string_view items) { return add_items(number, items); });
+    };
+    const auto has_hot_key = [&] { return table.size() == 1 || table.largest_blob() > table_limit_ / 2; };
+    hot_keys_[number] = nullptr;
+    if (fill()) continue;
+    if (has_hot_key() && indexes_[number]->aggregate().appends) {
+      std::size_t most = 0;
+      table.for_each([&](std::string_view key, const Group& group) {
+        if (group.data.size() < most) return;
+        most = group.data.size();
+        hot_keys_[number] = std::make_unique<HotKey>(file_, key);
+      });
+      if (fill()) continue;
+    }
+    has_hot_key_ = has_hot_key();
     for (GroupTable& each : tables_) each.release();
     return false;
   }

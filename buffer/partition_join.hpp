@@ -4,10 +4,22 @@
 #include <optional>
 #include <span>
 
+#include "buffer/group_rows.hpp"
 #include "buffer/index.hpp"
 #include "buffer/key_filter.hpp"
 
 namespace xcsl::buffer {
+
+/// A key whose rows are too many for a table, and so are in pages of their own.
+struct HotKey {
+  HotKey(SpillFile& file, std::string_view its_key);
+  Group group() const;
+
+  Bytes key;
+  mutable PagedBytes pages;
+  Overflow rows;
+  std::uint64_t count = 0;
+};
 
 /// Brings the logs of some indexes together with the records that probe them, one partition at a time. Each
 /// thread needs its own.
@@ -24,8 +36,11 @@ class PartitionJoin {
 
   void run(std::size_t partition, const Visitor& visit);
 
-  /// During a visit: the groups of that index under the keys of the records. Null if one key's are too large.
+  /// During a visit: the groups of that index under the keys of the records. Null if several keys' are too
+  /// large.
   const GroupTable* table(std::size_t index) const { return has_tables_ ? &tables_[index] : nullptr; }
+  /// The one key that such a table leaves out, or null.
+  const HotKey* hot_key(std::size_t index) const { return hot_keys_[index].get(); }
 
  private:
   /// Visits the slices of a log, or with a number beyond the logs those of probes.
@@ -36,6 +51,7 @@ class PartitionJoin {
   /// Returns the weight of the tables, of all parts together if it had to split.
   std::size_t join(const Source& source, unsigned level, const Visitor& visit);
   bool build(const Source& source);
+  bool add_items(std::size_t number, std::string_view items);
   std::size_t split(const Source& source, unsigned level, const Visitor& visit);
 
   SpillFile& file_;
@@ -45,6 +61,7 @@ class PartitionJoin {
   std::size_t table_limit_;
   PartitionedSpool::Reader reader_;
   std::deque<GroupTable> tables_;
+  std::vector<std::unique_ptr<HotKey>> hot_keys_;
   std::optional<KeyFilter> filter_;  // if the probes are few beside the items
   Bytes filtered_;
   bool splits_at_once_ = false;  // as partitions are much alike, and the last was too large

@@ -70,7 +70,7 @@ class ClosureCompiler::TapReader {
     const buffer::GroupTable* joined = nullptr;
     if (!is_peek && store->index->is_behind()) {
       joined = e.joined_table(*store->index);
-      if (joined == nullptr) return of((*this)(e));
+      if (joined == nullptr || !e.hot_keys.empty()) return of((*this)(e));
     }
 
     const std::string_view keys = keys_(e);
@@ -187,6 +187,8 @@ class ClosureCompiler::TapReader {
       const bool is_only_key = with_prefix(key.size()) == keys.size();
       if (archived != 0) key = Taps::archived_key(archived, key, e.scratch);
       const buffer::GroupTable* joined = is_only_key ? e.joined_table(index) : nullptr;
+      if (const buffer::HotKey* hot = joined != nullptr ? e.hot_key(index, key) : nullptr)
+        return hot->group();
       Group group;
       if (joined != nullptr || !index.is_behind() || home == no_depth) {
         if (const auto entry = joined != nullptr ? joined->find(key) : index.find(key)) group = entry.group();

@@ -7,6 +7,7 @@
 #include <array>
 #include <stdexcept>
 
+#include "buffer/partition_join.hpp"
 #include "stream/functions/functions.hpp"
 #include "stream/store/deferred_probes.hpp"
 #include "stream/store/effort.hpp"
@@ -39,6 +40,13 @@ struct Evaluation {
   const buffer::GroupTable* joined_table(const buffer::Index& index) const {
     for (const auto& [each, table] : joined) {
       if (each == &index) return table;
+    }
+    return nullptr;
+  }
+
+  const buffer::HotKey* hot_key(const buffer::Index& index, std::string_view key) const {
+    for (const auto& [each, hot] : hot_keys) {
+      if (each == &index && hot->key.view() == key) return hot;
     }
     return nullptr;
   }
@@ -88,6 +96,8 @@ struct Evaluation {
   std::string_view locator;
   /// In a BulkProbe: indexes that are behind, each with the table of the context's partition.
   std::vector<std::pair<const buffer::Index*, const buffer::GroupTable*>> joined;
+  std::vector<std::pair<const buffer::Index*, const buffer::HotKey*>>
+      hot_keys;  // that those tables leave out
 };
 
 /// Finds out whether a part of a term is blocked, whatever came before it.

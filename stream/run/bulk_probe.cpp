@@ -80,10 +80,12 @@ class BulkProbe::Worker {
     const Booking booking(account_of(load));
     Rule& rule = rules_[load_ = load];
     evaluation_.joined.clear();
+    evaluation_.hot_keys.clear();
     for (const buffer::Index* index : owner_.loads_[load].joined) {
       const auto number = std::ranges::find(owner_.indexes_, index) - owner_.indexes_.begin();
       if (const buffer::GroupTable* table = join_.table(number))
         evaluation_.joined.emplace_back(index, table);
+      if (const buffer::HotKey* hot = join_.hot_key(number)) evaluation_.hot_keys.emplace_back(index, hot);
     }
     if (rule.key_test && probe_keys(load, *rule.key_test, base, contexts)) return;
     const bool looks_ahead = owner_.indexes_.empty() && rule.slots.begin();
@@ -112,7 +114,7 @@ class BulkProbe::Worker {
       return false;
     const buffer::Index& index = *store->index;
     const buffer::GroupTable* const joined = e.joined_table(index);
-    if (index.is_behind() && joined == nullptr) return false;
+    if ((index.is_behind() && joined == nullptr) || !e.hot_keys.empty()) return false;
     const auto scope = static_cast<double>(e.nodes.event(e.closing).order);
     const SlotReader& slots = rules_[load].slots;
 
@@ -170,6 +172,7 @@ class BulkProbe::Worker {
     answers_.clear();
     for (const auto& [index, table] : evaluation_.joined) {
       if (!key) break;
+      if (evaluation_.hot_key(*index, *key) != nullptr) continue;
       const buffer::GroupTable::Entry entry = table->find(*key);
       const buffer::Group group = entry ? entry.group() : buffer::Group{};
       // A key's many rows are better fetched again than copied into each of its contexts.

@@ -248,6 +248,40 @@ TEST_F(Joins, GiveEachProbeItsWholeGroupInAnyMemory) {
   }
 }
 
+TEST_F(Joins, SetApartAKeyWhoseRowsFitInNoTable) {
+  const Aggregate rows{
+      .has_data = true, .appends = true, .merge = [](Cell& cell, const Group& later, Arena& arena) {
+        cell.data.append(later.data, arena);
+      }};
+  Index rows_index(space, rows, Index::Mode::log_only);
+  std::map<std::string, std::string> expected;
+  for (int i = 0; i < 20000; ++i) {
+    const std::string key = i % 2 == 0 ? "hot" : std::to_string(i % 2000);
+    const std::string row = "\1" + std::to_string(i % 7);
+    rows_index.add(key, {.count = 1, .data = row});
+    expected[key] += row;
+  }
+  for (const auto& [key, data] : expected) probes.add(partition_of(rows_index.hasher()(key)), key);
+  rows_index.spill();
+  probes.seal();
+  const std::array joined{&rows_index};
+  PartitionJoin join(
+      file, joined, spools, [](std::size_t, std::string_view key) { return key; }, 8000);
+  std::map<std::string, std::string> found;
+  for (std::size_t partition = 0; partition < partition_count; ++partition) {
+    join.run(partition, [&](std::size_t, std::uint64_t, std::string_view keys) {
+      ASSERT_NE(join.table(0), nullptr);
+      for (ByteReader in(keys); !in.done();) {
+        const std::string key(in.sized());
+        ASSERT_TRUE(key != "hot" || join.hot_key(0) != nullptr);
+        GroupRows pieces(key == "hot" ? join.hot_key(0)->group() : join.table(0)->find(key).group());
+        for (std::string_view piece; pieces.next(piece);) found[key] += piece;
+      }
+    });
+  }
+  EXPECT_TRUE(found == expected);
+}
+
 TEST_F(Joins, WithFewProbesLeaveOutWhatTheyDoNotAskFor) {
   for (int i = 0; i < 8000; ++i) index.add(std::to_string(i / 2), {.count = 1});
   for (int i = 0; i < 5000; i += 10) {
