@@ -71,7 +71,10 @@ target_link_libraries(xcsl_plan PUBLIC EXPAT::EXPAT PkgConfig::XCSL_TEXT)
 xcsl_folder(stream)
 target_include_directories(xcsl_stream PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/stream/public>)
 target_link_libraries(xcsl_stream
-  PUBLIC xcsl_plan xcsl_buffer Threads::Threads PkgConfig::XCSL_CODECS BZip2::BZip2)
+  PUBLIC xcsl_plan xcsl_buffer Threads::Threads PkgConfig::XCSL_CODECS BZip2::BZip2 ${CMAKE_DL_LIBS})
+# Only its header is needed here: the library is loaded when an archive is met.
+find_package(LibArchive 3.4 REQUIRED)
+target_include_directories(xcsl_stream SYSTEM PRIVATE ${LibArchive_INCLUDE_DIRS})
 # Without XML_DTD, Expat's header does not declare its limits on entity expansion.
 target_compile_definitions(xcsl_stream PRIVATE XML_DTD=1 XCSL_VERSION="${PROJECT_VERSION}")
 

@@ -27,6 +27,8 @@ set(CPACK_PACKAGE_DESCRIPTION
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION text)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+# It is loaded when an archive is met, which the search for linked libraries cannot see.
+set(CPACK_DEBIAN_PACKAGE_DEPENDS libarchive13)
 # Only programs that link the library need these.
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS
   "libbz2-dev, libexpat1-dev, libfmt-dev, libisal-dev, liblzma-dev, libre2-dev, libutf8proc-dev, libzstd-dev, pkg-config")

@@ -114,6 +114,12 @@ std::string stats_json(const Result& result, double seconds, std::uint64_t peak_
                          rules.empty() ? "\n    " : ",\n    ", json_string(rule.rule->id), rule.matched,
                          rule.violations, rule.time_share);
   }
+  std::string inputs;
+  for (const InputResult& input : result.inputs) {
+    inputs += fmt::format(R"({}{{"file": {}, "verdict": "{}", "violations": {}}})",
+                          inputs.empty() ? "\n    " : ",\n    ", json_string(input.name),
+                          name_of(input.verdict), input.violations);
+  }
   return fmt::format(R"({{
   "complete": {},
   "bytes": {},
@@ -121,12 +127,15 @@ std::string stats_json(const Result& result, double seconds, std::uint64_t peak_
   "peak_memory": {},
   "spilled_bytes": {},
   "temporary_disk": {},
+  "members_passed_over": {},
+  "inputs": [{}
+  ],
   "rules": [{}
   ]
 }}
 )",
                      result.complete, result.bytes, seconds, peak_memory, result.spilled_bytes,
-                     result.temporary_disk, rules);
+                     result.temporary_disk, result.members_passed_over, inputs, rules);
 }
 
 }  // namespace xcsl::cli

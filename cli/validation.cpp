@@ -4,6 +4,7 @@
 #include <chrono>
 #include <deque>
 #include <mutex>
+#include <utility>
 
 #include "cli/commands.hpp"
 #include "cli/common/destination.hpp"
@@ -151,6 +152,7 @@ class Validation {
   void add(const Violation& violation) {
     const std::scoped_lock lock(mutex_);
     if (!violation.is_trace) ++violations_;
+    if (!held_verdict_.empty() && may_speak()) console_.write(std::exchange(held_verdict_, {}));
     for (Channel& channel : channels_) {
       if (!channel.admits(violation)) continue;
       console_.erase_status();
@@ -163,11 +165,13 @@ class Validation {
     const std::scoped_lock lock(mutex_);
     for (Channel& channel : channels_) channel.end_input(input);
     if (!may_speak()) return;
+    if (!held_verdict_.empty()) console_.write(std::exchange(held_verdict_, {}));
     console_.say(input.error);
-    const bool is_one_of_many = settings_.files.size() > 1 && !settings_.options.collection;
-    if (is_one_of_many && input.error.empty() && settings_.summary != SummaryStyle::none) {
-      console_.write(verdict_line(input, console_.palette()));
-    }
+    const bool is_first = std::exchange(is_first_input_, false);
+    if (settings_.options.collection || !input.error.empty() || settings_.summary == SummaryStyle::none)
+      return;
+    held_verdict_ = verdict_line(input, console_.palette());
+    if (!is_first || settings_.files.size() > 1) console_.write(std::exchange(held_verdict_, {}));
   }
 
   /// Lets the reports catch up first. Once one has failed, all that is left to say is why.
@@ -234,6 +238,8 @@ class Validation {
   std::deque<Channel> channels_;
   ProgressMeter meter_;
   std::uint64_t violations_ = 0;
+  bool is_first_input_ = true;
+  std::string held_verdict_;  // the summary gives that of a single input, but an archive may hold more
   bool is_complete_ = false;
   double next_progress_line_ = seconds_before_first_line;
 };

@@ -92,7 +92,8 @@ XsdDocuments::Lookup XsdDocuments::look_up(const XmlNode& reference) const {
   if (!path && !location.empty()) path = resolve_reference(location, reference.file->path);
   if (path) path = fs::path(*path).lexically_normal().string();
   std::error_code ignored;
-  const bool exists = path && fs::is_regular_file(*path, ignored);
+  const bool exists =
+      path && (fs::is_regular_file(*path, ignored) || (sources_.is_member && sources_.is_member(*path)));
   const std::string forbidden = exists && !is_mapped && sources_.why_forbidden
                                     ? sources_.why_forbidden(*path, reference.file->path)
                                     : "";

@@ -17,6 +17,8 @@ struct XsdSources {
   const Catalog& catalog;
   /// Why the schema document `from` may not name the file `path`, or nothing. Without it, all are allowed.
   std::function<std::string(const std::string& path, const std::string& from)> why_forbidden;
+  /// Whether `files` has the path although it is no file, as in an archive.
+  std::function<bool(const std::string& path)> is_member = {};
 };
 
 struct XsdDocument {

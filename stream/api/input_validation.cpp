@@ -6,7 +6,7 @@
 #include <utility>
 
 #include "plan/xpath/text.hpp"
-#include "stream/input/bytes/input_file.hpp"
+#include "stream/input/archive/input.hpp"
 
 namespace xcsl::stream {
 namespace {
@@ -50,7 +50,6 @@ InputValidation::InputValidation(RunRules& rules, const Options& options, PassMo
       delivered_(rules.size()) {}
 
 void InputValidation::attempt(const std::function<void()>& step) {
-  if (cut_short_) return;
   // The outlet's exceptions travel beside the pass, so that none is taken for a fault of the input.
   const auto guarded = [this](const auto& action) {
     try {
@@ -60,8 +59,7 @@ void InputValidation::attempt(const std::function<void()>& step) {
     }
     if (outlet_error_ || cut_short_) throw Abandoned();
   };
-  try {
-    if (monitor_.stop) throw Stopped();
+  catching([&] {
     if (!pass_) {
       PassOptions pass_options{
           .memory = options_.memory,
@@ -78,6 +76,14 @@ void InputValidation::attempt(const std::function<void()>& step) {
       pass_.emplace(rules_.given().plan, std::move(pass_options), monitor_,
                     [this, guarded](const Finding& finding) { guarded([&] { deliver(finding); }); });
     }
+    step();
+  });
+}
+
+void InputValidation::catching(const std::function<void()>& step) {
+  if (cut_short_) return;
+  try {
+    if (monitor_.stop) throw Stopped();
     step();
   } catch (const Abandoned&) {
     cut_short_ = true;
@@ -99,9 +105,18 @@ void InputValidation::fail(std::string_view cause) {
   result_.error = cause;
 }
 
-void InputValidation::read_file(const std::string& path) {
-  names_.push_back(input::display_name(path));
-  attempt([&] { pass_->read_file(path); });
+bool InputValidation::read_next(input::Input& input) {
+  names_.push_back(input::display_name(input.path()));
+  bool is_at_end = false;
+  catching([&] { is_at_end = !input.next(); });
+  if (is_at_end) {
+    names_.pop_back();
+    if (!input.note().empty()) outlet_.warning(input.note());
+    return false;
+  }
+  if (!cut_short_) names_.back() = input::display_name(input.document_path());
+  attempt([&] { pass_->read_document(input); });
+  return true;
 }
 
 void InputValidation::begin_input(const std::string& name) {

@@ -21,6 +21,7 @@ struct InputOutcome {
   std::uint64_t bytes = 0;
   std::uint64_t spilled_bytes = 0;
   std::uint64_t temporary_disk = 0;
+  bool is_unread_archive = false;  // which is not read side by side with other files
 
   /// Each such error names the flag as its remedy.
   bool may_lack_memory() const { return result.error.find("aise --memory") != std::string::npos; }
@@ -39,7 +40,8 @@ class InputValidation {
   InputValidation(RunRules& rules, const Options& options, PassMonitor& monitor, std::size_t first_input,
                   std::chrono::system_clock::time_point start, Outlet outlet);
 
-  void read_file(const std::string& path);
+  /// Reads the next document of `input`, or fails for want of it. Returns false if there is no other.
+  bool read_next(input::Input& input);
   void begin_input(const std::string& name);
   void feed(std::string_view bytes);
   void end_input();
@@ -51,7 +53,9 @@ class InputValidation {
   const Pass* pass() const { return pass_ ? &*pass_ : nullptr; }
 
  private:
+  /// Both make a failure the result. `attempt` also starts the pass.
   void attempt(const std::function<void()>& step);
+  void catching(const std::function<void()>& step);
   std::vector<RuleTally> tallies() const;
   void fail(std::string_view cause);
   void deliver(const Finding& finding);

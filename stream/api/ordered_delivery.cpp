@@ -79,15 +79,15 @@ void OrderedDelivery::deliver(const std::function<void()>& action) {
 
 void OrderedDelivery::finish(std::size_t validation, InputOutcome outcome) {
   const std::scoped_lock lock(mutex_);
-  const std::size_t outcome_size = outcome.tallies.size() * sizeof(RuleTally);
+  const auto size_of = [](const InputOutcome& held) { return held.tallies.size() * sizeof(RuleTally); };
   bool goes_on = true;
   deliver([&] {
+    held_ += size_of(outcome);
     backlogs_[validation - oldest_].outcome = std::move(outcome);
-    held_ += outcome_size;
     while (goes_on && !backlogs_.empty() && backlogs_.front().outcome) {
+      held_ -= backlog_overhead + size_of(*backlogs_.front().outcome);
       goes_on = done_(std::move(*backlogs_.front().outcome));
       backlogs_.pop_front();
-      held_ -= backlog_overhead + outcome_size;
       ++oldest_;
       if (goes_on && !backlogs_.empty()) release(backlogs_.front());
     }

@@ -17,6 +17,10 @@ class RunTotals {
   void add(InputOutcome outcome);
   /// Those of elements, attributes and DTD files. From any thread, and in any order.
   void add_names(const InputValidation& validation);
+  void add_passed_over(std::uint64_t members) { result_.members_passed_over += members; }
+  /// An archive is also read between its members, so their bytes do not add up to all.
+  void correct_bytes(std::uint64_t bytes_so_far) { result_.bytes = bytes_so_far; }
+  std::size_t inputs() const { return result_.inputs.size(); }
   std::uint64_t bytes() const { return result_.bytes; }
 
   /// Also gives the warnings that only a complete run can justify.

@@ -12,7 +12,9 @@
 #include "stream/api/ordered_delivery.hpp"
 #include "stream/api/repeat_filter.hpp"
 #include "stream/api/run_totals.hpp"
+#include "stream/input/archive/input.hpp"
 #include "stream/input/text/encoding.hpp"
+#include "stream/pass/memory_shares.hpp"
 
 namespace xcsl {
 namespace {
@@ -22,6 +24,7 @@ using stream::InputOutcome;
 using stream::InputValidation;
 using stream::PassMonitor;
 using stream::RunTotals;
+using stream::input::Input;
 
 // Files run side by side only while each keeps a share that ordinary records cannot exhaust.
 constexpr std::size_t smallest_share = std::size_t{128} << 20;
@@ -61,19 +64,10 @@ class Validator::Parts {
     start_run();
     const std::unique_ptr<Profiler> profiler = make_profiler();
     const Profiler::Shift shift(profiler.get());
-    if (options_.collection) {
-      InputValidation validation(rules_, options_, ready(monitors_.front()), 0, start_, outlet());
-      for (const std::string& path : paths) validation.read_file(path);
-      return conclude(validation);
-    }
+    if (options_.collection) return validate_collection(paths);
     const std::size_t lanes = lanes_for(paths);
-    for (std::size_t number = lanes > 1 ? run_side_by_side(paths, lanes) : 0; number < paths.size();
-         ++number) {
-      InputOutcome outcome = validate_file(paths[number], number, options_, monitors_.front(), outlet());
-      const bool is_last = ends_run(outcome);
-      announce(std::move(outcome));
-      if (is_last) break;
-    }
+    std::size_t next = lanes > 1 ? run_side_by_side(paths, lanes) : 0;
+    while (next < paths.size() && validate_alone(paths[next])) ++next;
     return close_run();
   }
 
@@ -189,14 +183,63 @@ class Validator::Parts {
 
   Result close_run() { return totals_->close(callbacks_.warning); }
 
-  InputOutcome validate_file(const std::string& path, std::size_t number, const Options& options,
-                             PassMonitor& monitor, InputValidation::Outlet outlet) {
+  Input input_at(const std::string& path, const Options& options, PassMonitor& monitor) const {
+    const stream::MemoryShares shares(rules_.given().plan, options.memory);
+    return {path,
+            {.members = options.members,
+             .memory = shares.input / 2 + shares.lendable,
+             .unpacking_memory = shares.unpacking,
+             .threads = options.threads,
+             .bytes_read = &monitor.bytes_read,
+             .stop = &monitor.stop}};
+  }
+
+  Result validate_collection(const std::vector<std::string>& paths) {
+    InputValidation validation(rules_, options_, ready(monitors_.front()), 0, start_, outlet());
+    for (const std::string& path : paths) {
+      Input input = input_at(path, options_, monitors_.front());
+      while (validation.read_next(input) && !input.is_done() && !validation.cut_short()) continue;
+      totals_->add_passed_over(input.members_passed_over());
+    }
+    return conclude(validation);
+  }
+
+  /// Nothing if the input has no other document.
+  std::optional<InputOutcome> validate_next(Input& input, std::size_t number, const Options& options,
+                                            PassMonitor& monitor, InputValidation::Outlet outlet) {
     InputValidation validation(rules_, options, ready(monitor), number, start_, std::move(outlet));
-    validation.read_file(path);
+    if (!validation.read_next(input)) return std::nullopt;
     InputOutcome outcome = validation.finish();
     ready(monitor);
     totals_->add_names(validation);
     return outcome;
+  }
+
+  /// Gives each document at `path` its verdict. Returns whether the run goes on.
+  bool validate_alone(const std::string& path) {
+    PassMonitor& monitor = monitors_.front();
+    bool goes_on = true;
+    {
+      Input input = input_at(path, options_, monitor);
+      while (goes_on && !input.is_done()) {
+        std::optional<InputOutcome> outcome =
+            validate_next(input, totals_->inputs(), options_, monitor, outlet());
+        if (!outcome) break;
+        goes_on = !ends_run(*outcome);
+        announce(std::move(*outcome));
+      }
+      totals_->add_passed_over(input.members_passed_over());
+    }
+    totals_->correct_bytes(monitor.bytes_read);
+    return goes_on;
+  }
+
+  /// The number of an archive's documents is not known beforehand, so it is left to be read alone.
+  InputOutcome validate_in_lane(const std::string& path, std::size_t number, const Options& options,
+                                PassMonitor& monitor, InputValidation::Outlet outlet) {
+    Input input = input_at(path, options, monitor);
+    if (input.is_archive()) return {.is_unread_archive = true};
+    return validate_next(input, number, options, monitor, std::move(outlet)).value();
   }
 
   /// Only an input that was cut short may end the run, so that the result shows that files were left.
@@ -221,9 +264,11 @@ class Validator::Parts {
     stream::RepeatFilter filter(options_.temp_dir, outlet());
     std::size_t next = 0;
     bool must_repeat = false;
+    bool is_at_archive = false;
     const auto done = [&](InputOutcome outcome) {
       must_repeat = outcome.may_lack_memory() && filter.is_complete();
-      if (must_repeat) {
+      is_at_archive = outcome.is_unread_archive;
+      if (must_repeat || is_at_archive) {
         stop_passes();
         return false;
       }
@@ -236,12 +281,15 @@ class Validator::Parts {
       stream::OrderedDelivery delivery(paths.size(), backlog_memory(options_), filter.first_run(), done);
       run_lanes(paths, lanes, delivery);
     }
-    if (!must_repeat) return paths.size();
+    if (!must_repeat && !is_at_archive) return paths.size();
 
     reset_monitors();
+    // With less memory, the first bytes of a compressed archive may have stayed hidden.
+    if (is_at_archive || input_at(paths[next], options_, monitors_.front()).is_archive()) return next;
     Options alone = options_;
     alone.memory -= stream::RepeatFilter::memory;
-    InputOutcome outcome = validate_file(paths[next], next, alone, monitors_.front(), filter.second_run());
+    Input input = input_at(paths[next], alone, monitors_.front());
+    InputOutcome outcome = validate_next(input, next, alone, monitors_.front(), filter.second_run()).value();
     filter.finish();
     const bool is_last = ends_run(outcome);
     announce(std::move(outcome));
@@ -258,8 +306,8 @@ class Validator::Parts {
       try {
         while (const std::optional<std::size_t> number = delivery.claim()) {
           InputOutcome outcome =
-              validate_file(paths[*number], *number, share, monitors_[lane], delivery.outlet_for(*number));
-          if (ends_run(outcome)) delivery.close();
+              validate_in_lane(paths[*number], *number, share, monitors_[lane], delivery.outlet_for(*number));
+          if (ends_run(outcome) || outcome.is_unread_archive) delivery.close();
           delivery.finish(*number, std::move(outcome));
         }
       } catch (...) {

@@ -3,7 +3,7 @@
 #include <optional>
 
 #include "stream/chunk/chunk_splitter.hpp"
-#include "stream/input/bytes/input_file.hpp"
+#include "stream/input/archive/input.hpp"
 #include "stream/input/parse/document_reader.hpp"
 #include "stream/pass/broadcast.hpp"
 #include "stream/pass/memory_shares.hpp"
@@ -71,6 +71,13 @@ class Pass::Parts {
   void read_file(const std::string& path) {
     open_input(path);
     read(path, true);
+  }
+
+  void read_document(input::Input& input) {
+    open_input(input.document_path());
+    archive_ = input.named_members();
+    read(input.document_path(), true, &input);
+    archive_ = nullptr;
   }
 
   void begin_input(const std::string& name) {
@@ -154,7 +161,7 @@ class Pass::Parts {
       own.emplace(OwnGrammars::Setting{*options_.grammars, *rules.catalog, shares_.lendable_to_schemas,
                                        [this](std::size_t bytes) { give_up(bytes); },
                                        [this](std::string_view message) { projector_.warn(message); },
-                                       dtd_files_});
+                                       dtd_files_, archive_});
     }
     const auto report = [this](const Finding& found) { projector_.forward(found); };
     grammar_sink_.emplace(
@@ -229,15 +236,17 @@ class Pass::Parts {
   }
 
   /// An input that cannot be read in chunks gets a thread for the reader and one for the engine.
-  void read(const std::string& path, bool is_input) {
+  void read(const std::string& path, bool is_input, input::Input* opened = nullptr) {
     const bool splits = is_input && sizes_.lanes > 0;
     const BatchProducer produce = [&](const BatchOutlet& outlet, const std::atomic<bool>& halt) {
       projector_.set_outlet(outlet);
       InputOptions options = input_options(is_input, halt);
       if (splits)
         options.make_splitter = [this](input::DocumentParser& parser) { return make_splitter(parser); };
-      flushing(
-          [&] { DocumentReader(path, options, names_, counter_, input_budget_, sink(is_input)).read_all(); });
+      flushing([&] {
+        DocumentReader reader(path, options, names_, counter_, input_budget_, sink(is_input));
+        opened != nullptr ? reader.read_all(*opened) : reader.read_all();
+      });
     };
     options_.threads > 1 && !splits ? run_pipeline(produce, consume_, monitor_.stop, events_budget_)
                                     : produce(direct_outlet(consume_), monitor_.stop);
@@ -301,7 +310,8 @@ class Pass::Parts {
   bool root_is_open_ = false;
   std::uint64_t order_before_inputs_ = UINT64_MAX;  // known once the root is open
   std::size_t inputs_ = 0;
-  std::vector<File> files_;  // as they were read
+  std::vector<File> files_;                 // as they were read
+  input::NamedMembers* archive_ = nullptr;  // of the document that is being read
   std::size_t lent_ = 0;
   bool is_unpacking_paid_ = false;
   std::set<std::string> dtd_files_;
@@ -317,6 +327,10 @@ Pass::~Pass() = default;
 
 void Pass::read_file(const std::string& path) {
   within_budget([&] { parts_->read_file(path); });
+}
+
+void Pass::read_document(input::Input& input) {
+  within_budget([&] { parts_->read_document(input); });
 }
 
 void Pass::begin_input(const std::string& name) {

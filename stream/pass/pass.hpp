@@ -18,6 +18,9 @@ struct Plan;
 namespace xcsl::stream {
 
 class NameTable;
+namespace input {
+class Input;
+}
 
 /// One validation: all inputs given to it hang under one root node. Findings arrive on the calling thread.
 /// Each function throws RunError, Stopped or what the sink throws; after that only the accessors may be used.
@@ -28,6 +31,8 @@ class Pass {
 
   /// Reads one input to its end. "-" is standard input.
   void read_file(const std::string& path);
+  /// The same for the document that `input` is at, which may be a member of an archive.
+  void read_document(input::Input& input);
 
   /// Or is given one input piece by piece, in a single thread.
   void begin_input(const std::string& name);

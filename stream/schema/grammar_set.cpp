@@ -5,6 +5,7 @@
 #include <filesystem>
 
 #include "plan/schema/xsd.hpp"
+#include "stream/input/archive/named_members.hpp"
 #include "stream/input/parse/dtd_locator.hpp"
 #include "stream/input/text/text_file.hpp"
 
@@ -24,9 +25,10 @@ std::deque<CompiledGrammar> compile_grammars(const plan::RuleSet& rules) {
 }
 
 const GrammarSet::Hinted& GrammarSet::load(const std::vector<std::string>& paths, const std::string& document,
-                                           std::size_t memory) {
+                                           input::NamedMembers* archive, std::size_t memory) {
   const std::scoped_lock lock(mutex_);
-  std::vector<std::string> key{std::filesystem::path(document).parent_path().string()};
+  std::vector<std::string> key{archive != nullptr ? archive->archive_name()
+                                                  : std::filesystem::path(document).parent_path().string()};
   key.insert(key.end(), paths.begin(), paths.end());
   if (const auto known = by_paths_.find(key); known != by_paths_.end()) return *known->second;
 
@@ -37,11 +39,18 @@ const GrammarSet::Hinted& GrammarSet::load(const std::vector<std::string>& paths
     if (footprint_ + footprint > memory)
       throw RunError("the schemas that the input names do not fit in memory; raise --memory");
   };
+  const auto member = [&](const std::string& path) {
+    return archive != nullptr ? archive->find(path) : nullptr;
+  };
+  const auto is_member = [&](const std::string& path) { return member(path) != nullptr; };
   const plan::TextLoader loader = [&](const std::string& path) {
-    count(bytes_per_source_byte * std::filesystem::file_size(path));
-    return load_text_file(read.emplace_back(path));
+    count(bytes_per_source_byte *
+          (is_member(path) ? member(path)->size() : std::filesystem::file_size(path)));
+    return load_text_file(read.emplace_back(path), nullptr, archive);
   };
   const auto why_forbidden = [&](const std::string& path, const std::string& from) {
+    if (is_member(from))
+      return is_member(path) ? "" : "it is outside the archive; give the schema with --schema";
     // A schema outside the folder is one that a catalog has named, and its own references are trusted.
     return input::is_beside(path, document) || !input::is_beside(from, document)
                ? ""
@@ -49,7 +58,7 @@ const GrammarSet::Hinted& GrammarSet::load(const std::vector<std::string>& paths
   };
   try {
     plan::RuleFiles files(loader);
-    plan::LoadedXsd xsd = plan::read_xsd(paths, {files, *rules_.catalog, why_forbidden});
+    plan::LoadedXsd xsd = plan::read_xsd(paths, {files, *rules_.catalog, why_forbidden, is_member});
     if (!xsd.assertions.empty())
       plan::fail(xsd.assertions[0].node->place(),
                  "assertions are planned before the input is read; give this schema with --schema");

@@ -7,6 +7,10 @@
 
 namespace xcsl::stream {
 
+namespace input {
+class NamedMembers;
+}
+
 /// The grammars of a rule set, compiled. Throws plan::RulesError.
 std::deque<CompiledGrammar> compile_grammars(const plan::RuleSet& rules);
 
@@ -27,8 +31,10 @@ class GrammarSet {
   const std::deque<CompiledGrammar>& given() const { return given_; }
 
   /// The schema of these files, which `document` names. Its files may lie only in the document's folder or
-  /// below, or where the catalog says. Throws RunError, also if it would take more than `memory` bytes.
-  const Hinted& load(const std::vector<std::string>& paths, const std::string& document, std::size_t memory);
+  /// below, or in its `archive` if it has one, or where the catalog says. Throws RunError, also if it would
+  /// take more than `memory` bytes.
+  const Hinted& load(const std::vector<std::string>& paths, const std::string& document,
+                     input::NamedMembers* archive, std::size_t memory);
 
   /// About how many bytes those take.
   std::size_t footprint() const;
@@ -46,7 +52,7 @@ class GrammarSet {
   std::size_t next_rule_;
   std::deque<Hinted> hinted_;
   std::size_t footprint_ = 0;
-  std::map<std::vector<std::string>, const Hinted*> by_paths_;  // after the folder of the document
+  std::map<std::vector<std::string>, const Hinted*> by_paths_;  // after the folder or archive of the document
 };
 
 }  // namespace xcsl::stream

@@ -94,7 +94,7 @@ void OwnGrammars::add_hint(std::string_view uri, std::string_view location) {
 
 std::string OwnGrammars::locate(const std::string& location) const {
   if (const std::optional<std::string> mapped = setting_.catalog.find(location)) return *mapped;
-  const auto [path, why_not] = input::look_beside(location, path_, path_);
+  const auto [path, why_not] = input::look_beside(location, path_, path_, setting_.archive);
   if (!path.empty()) return path;
   throw RunError(fmt::format("--valid needs the schema \"{}\" ({}); give a copy with --schema or --catalog",
                              location, why_not));
@@ -112,7 +112,8 @@ ElementChecker* OwnGrammars::for_namespace(std::string_view uri) {
 }
 
 ElementChecker& OwnGrammars::checker_of(const std::vector<std::string>& paths) {
-  const GrammarSet::Hinted& hinted = setting_.grammars.load(paths, path_, setting_.lendable);
+  const GrammarSet::Hinted& hinted =
+      setting_.grammars.load(paths, path_, setting_.archive, setting_.lendable);
   const auto [entry, is_new] = schema_checkers_.try_emplace(&hinted, hinted.grammar, context_);
   if (const std::size_t footprint = setting_.grammars.footprint(); footprint > borrowed_)
     setting_.borrow(footprint - std::exchange(borrowed_, footprint));

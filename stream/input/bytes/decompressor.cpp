@@ -105,7 +105,8 @@ bool Decompressor::hand_over(std::uint64_t offset) {
   }
   // Windows vary, and a SectionDecoder takes more. But one that this codec would refuse must not pass on a
   // thread.
-  const std::size_t window = std::min((charged_ + borrowed_) / 2 * 3, window_budget_.limit());
+  const std::size_t window =
+      std::min((charged_ + borrowed_ - archive_size_) / 2 * 3, window_budget_.limit() - archive_size_);
   const double expansion = static_cast<double>(serial_text_) / static_cast<double>(serial_packed_);
   serial_packed_ = serial_text_ = 0;
   parallel_->take_over({codec_->seam(), offset, window, expansion});
@@ -137,6 +138,17 @@ void Decompressor::refuse_trailing_bytes() const {
       "the {0} data is whole, but after its end come bytes that are not {0}, starting with \"{1}\"; "
       "remove them, or find out what appended them",
       format(), shown(member_head_)));
+}
+
+void Decompressor::pay_for_archive(std::size_t bytes) {
+  if (bytes <= archive_size_) return;
+  try {
+    archive_.raise_to(archive_size_ = bytes);
+  } catch (const buffer::OutOfBudget&) {
+    throw Fault(
+        "the archive and its compressed member are too much to unpack for the memory cap; raise --memory");
+  }
+  pay_for_window();
 }
 
 /// A window is resident only as far as it has been filled, which is one block when it is new.

@@ -37,6 +37,11 @@ class Decompressor {
   void flush();
   void finish();
 
+  /// Pays for the decoder of the archive that the input is in, as if it were a part of the window.
+  void pay_for_archive(std::size_t bytes);
+  /// Before the first `feed`.
+  void keep_to_one_thread() { parallelism_.threads = 1; }
+
   /// The format's name, or nothing.
   std::string_view format() const { return compression_ != nullptr ? compression_->name : ""; }
 
@@ -56,6 +61,8 @@ class Decompressor {
 
   buffer::Budget& budget_;
   buffer::Budget window_budget_;
+  buffer::Charge archive_{window_budget_};
+  std::size_t archive_size_ = 0;
   std::size_t charged_ = 0;   // of the window, to `budget_`
   std::size_t borrowed_ = 0;  // the rest of it
   Borrow borrow_;
@@ -72,7 +79,7 @@ class Decompressor {
   std::string signature_;    // the first bytes of the first member
   std::string member_head_;  // and of the current one
 
-  const Parallelism parallelism_;
+  Parallelism parallelism_;
   std::uint64_t fed_ = 0;
   // What the codec has read and written since it last handed over.
   std::uint64_t serial_packed_ = 0;

@@ -6,6 +6,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <system_error>
 
@@ -28,6 +29,12 @@ InputFile::InputFile(const std::string& path, buffer::Budget& budget) : path_(pa
   struct stat status {};
   if (fstat(descriptor_, &status) != 0) return;
   regular_ = S_ISREG(status.st_mode);
+  if (regular_) {
+    const off_t start =
+        path == "-" ? std::clamp<off_t>(lseek(descriptor_, 0, SEEK_CUR), 0, status.st_size) : 0;
+    start_ = static_cast<std::uint64_t>(start);
+    size_ = static_cast<std::uint64_t>(status.st_size - start);
+  }
   // Both are hints: the run is only slower if they are refused.
   if (regular_) posix_fadvise(descriptor_, 0, 0, POSIX_FADV_SEQUENTIAL);
   if (S_ISFIFO(status.st_mode)) fcntl(descriptor_, F_SETPIPE_SZ, 1 << 20);

@@ -8,27 +8,27 @@
 #include <string_view>
 
 #include "buffer/bytes.hpp"
+#include "stream/input/bytes/byte_source.hpp"
 
 namespace xcsl::stream::input {
-
-/// The stages pass bytes on in blocks of about this size, which stay in the processor's cache.
-constexpr std::size_t block_size = std::size_t{64} << 10;
 
 /// How messages name the input at `path`.
 std::string display_name(const std::string& path);
 
 /// A file, a pipe or standard input ("-"), read once from start to end. Failures are RunErrors.
-class InputFile {
+class InputFile final : public ByteSource {
  public:
   InputFile(const std::string& path, buffer::Budget& budget);
-  InputFile(const InputFile&) = delete;
-  InputFile& operator=(const InputFile&) = delete;
-  ~InputFile();
+  ~InputFile() override;
 
-  /// Whether `read` would return at once, after waiting for that up to `patience`.
-  bool ready(std::chrono::milliseconds patience) const;
-  /// The next block, valid until the next call; empty at the end.
-  std::string_view read();
+  bool ready(std::chrono::milliseconds patience) const override;
+  std::string_view read() override;
+
+  bool is_regular() const { return regular_; }
+  /// Where a regular file stood when it was opened, which for standard input may be anywhere, and how many
+  /// bytes followed.
+  std::uint64_t start() const { return start_; }
+  std::uint64_t size() const { return size_; }
 
   /// The bytes of a regular file that `read` has not yet given: from where to where they are. It then goes on
   /// after them.
@@ -43,6 +43,8 @@ class InputFile {
   buffer::Bytes block_;
   int descriptor_ = 0;
   bool regular_ = false;
+  std::uint64_t start_ = 0;
+  std::uint64_t size_ = 0;
 };
 
 }  // namespace xcsl::stream::input

@@ -1,5 +1,5 @@
-// Joins the stages:  InputFile -> Decompressor -> Transcoder -> (a thread boundary) -> DocumentParser -> the
-// sink.
+// Joins the stages:  a ByteSource -> Decompressor -> Transcoder -> (a thread boundary) -> DocumentParser ->
+// the sink.
 
 #include "stream/input/parse/document_reader.hpp"
 
@@ -8,6 +8,7 @@
 #include <optional>
 
 #include "stream/common/pipeline.hpp"
+#include "stream/input/archive/input.hpp"
 #include "stream/input/bytes/decompressor.hpp"
 #include "stream/input/bytes/fault.hpp"
 #include "stream/input/bytes/input_file.hpp"
@@ -37,18 +38,14 @@ class DocumentReader::Stages {
         parser_(source_, transcoder_.encoding(), names, counter, budget, sink) {}
 
   void read_all() {
-    explaining_failure([&] {
-      input::InputFile& file = file_.emplace(source_.path, budget_);
-      if (source_.options.make_splitter) splitter_ = source_.options.make_splitter(parser_);
-      bool more = true;
-      while (more && !deserves_thread()) {
-        if (splitter_ != nullptr && decompressor_.format().empty() && transcoder_.only_passes_on())
-          split_in_place(file);
-        more = read_block(file);
-      }
-      if (more) read_rest_on_thread(file);
-      finish_parsing();
-    });
+    explaining_failure([&] { read_to_end(file_.emplace(source_.path, budget_)); });
+  }
+
+  void read_all(input::Input& input) {
+    input_ = &input;
+    source_.archive = input.named_members();
+    if (input.may_use_unpacking_memory()) decompressor_.keep_to_one_thread();
+    explaining_failure([&] { read_to_end(input.bytes()); });
   }
 
   void feed(std::string_view raw) {
@@ -71,9 +68,23 @@ class DocumentReader::Stages {
   /// How much more is unpacked after an error in the text, to see whether a checksum explains it.
   static constexpr std::size_t longest_search_for_damage = std::size_t{64} << 20;
 
+  void read_to_end(input::ByteSource& file) {
+    if (source_.options.make_splitter) splitter_ = source_.options.make_splitter(parser_);
+    bool more = true;
+    while (more && !deserves_thread()) {
+      if (splitter_ != nullptr && !is_packed() && transcoder_.only_passes_on()) split_in_place();
+      more = read_block(file);
+    }
+    if (more) read_rest_on_thread(file);
+    finish_parsing();
+  }
+
+  bool is_member() const { return source_.archive != nullptr; }
+  bool is_packed() const { return is_member() || !decompressor_.format().empty(); }
+
   bool deserves_thread() const {
     return source_.options.threads > 1 && raw_size_ >= input::block_size &&
-           (!decompressor_.format().empty() || transcoder_.converts());
+           (is_packed() || transcoder_.converts());
   }
 
   void check_stop() const {
@@ -82,14 +93,16 @@ class DocumentReader::Stages {
   }
 
   /// Spares this thread the copying, as each chunk is read by the thread that parses it.
-  void split_in_place(input::InputFile& file) {
-    if (const auto rest = file.take_rest()) splitter_->feed(file, rest->first, rest->second);
+  void split_in_place() {
+    input::InputFile* const file = file_ ? &*file_ : input_->file();
+    if (file == nullptr) return;
+    if (const auto rest = file->take_rest()) splitter_->feed(*file, rest->first, rest->second);
   }
 
   // Reading and decoding, which may run on a thread of their own.
 
   /// A batch is one piece: its content, and then its kind.
-  void read_rest_on_thread(input::InputFile& file) {
+  void read_rest_on_thread(input::ByteSource& file) {
     const BatchProducer produce = [&](const BatchOutlet& outlet, const std::atomic<bool>& halt) {
       outlet_ = outlet;
       halt_ = &halt;
@@ -102,16 +115,17 @@ class DocumentReader::Stages {
     run_pipeline(produce, consume, source_.options.stop != nullptr ? *source_.options.stop : never, budget_);
   }
 
-  bool read_block(input::InputFile& file) {
+  bool read_block(input::ByteSource& file) {
     check_stop();
     if (!file.ready({})) wait_for(file);
     std::string_view raw;
     try {
       raw = file.read();
-    } catch (const RunError&) {
+    } catch (const std::runtime_error&) {
       decompressor_.flush();
       throw;
     }
+    if (is_member()) pay_for_archive();
     if (raw.empty()) {
       finish_decoding();
       return false;
@@ -120,7 +134,13 @@ class DocumentReader::Stages {
     return true;
   }
 
-  void wait_for(const input::InputFile& file) {
+  void pay_for_archive() {
+    decompressor_.pay_for_archive(input_->memory());
+    if (input_->uses_unpacking_memory() && !std::exchange(has_claimed_, true))
+      hand_over({Piece::Kind::claim});
+  }
+
+  void wait_for(const input::ByteSource& file) {
     constexpr std::chrono::milliseconds tick(50);
     constexpr unsigned ticks_a_second = 20;
     decompressor_.catch_up([&](std::chrono::milliseconds patience) { return file.ready(patience); });
@@ -134,7 +154,9 @@ class DocumentReader::Stages {
 
   void decode(std::string_view raw) {
     raw_size_ += raw.size();
-    if (auto* count = source_.options.bytes_read) count->fetch_add(raw.size(), std::memory_order_relaxed);
+    // An archive counts its own bytes.
+    if (auto* count = is_member() ? nullptr : source_.options.bytes_read)
+      count->fetch_add(raw.size(), std::memory_order_relaxed);
     decompressor_.feed(raw);
   }
 
@@ -168,7 +190,7 @@ class DocumentReader::Stages {
       if (piece.kind == Piece::Kind::warning) source_.warn(piece.content);
       if (piece.kind == Piece::Kind::fault) parser_.fail_at_end(piece.content);
     } catch (const input::Malformed& error) {
-      if (decompressor_.format().empty()) throw;
+      if (!is_packed()) throw;
       held_error_ = error;
       sink_.input_paused();
     }
@@ -177,9 +199,11 @@ class DocumentReader::Stages {
   void search_for_damage(Piece piece) {
     searched_ += piece.content.size();
     if (searched_ < longest_search_for_damage && piece.kind != Piece::Kind::silence) return;
-    throw RunError(held_error_->place(),
-                   fmt::format("{0}\n  (damaged {1} data can cause this too; `{1} -t` tests the whole file)",
-                               held_error_->cause(), decompressor_.format()));
+    const std::string doubt =
+        is_member() ? "a damaged archive can cause this too; `7z t` tests the whole file"
+                    : fmt::format("damaged {0} data can cause this too; `{0} -t` tests the whole file",
+                                  decompressor_.format());
+    throw RunError(held_error_->place(), fmt::format("{}\n  ({})", held_error_->cause(), doubt));
   }
 
   void finish_parsing() {
@@ -213,6 +237,8 @@ class DocumentReader::Stages {
   input::Transcoder transcoder_;
   input::Decompressor decompressor_;
   std::uint64_t raw_size_ = 0;
+  input::Input* input_ = nullptr;
+  bool has_claimed_ = false;  // the memory in which its archive is unpacked
   // While reading has a thread of its own.
   BatchOutlet outlet_;
   const std::atomic<bool>* halt_ = nullptr;
@@ -232,6 +258,7 @@ DocumentReader::DocumentReader(std::string name, const InputOptions& options, Na
 DocumentReader::~DocumentReader() = default;
 
 void DocumentReader::read_all() { stages_->read_all(); }
+void DocumentReader::read_all(input::Input& input) { stages_->read_all(input); }
 void DocumentReader::feed(std::string_view raw_bytes) { stages_->feed(raw_bytes); }
 void DocumentReader::finish() { stages_->finish(); }
 

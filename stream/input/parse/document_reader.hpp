@@ -19,7 +19,8 @@ namespace xcsl::stream {
 
 namespace input {
 class DocumentParser;
-}
+class Input;
+}  // namespace input
 
 struct InputOptions {
   /// With more than one, `read_all` decompresses and transcodes on a thread of its own.
@@ -70,6 +71,8 @@ class DocumentReader {
 
   /// Opens the input and reads it to its end.
   void read_all();
+  /// The same for the document that `input` is at, whose path is then the name.
+  void read_all(input::Input& input);
 
   /// Instead of `read_all`: the input's bytes, compressed or not and cut anywhere, and then their end.
   void feed(std::string_view raw_bytes);

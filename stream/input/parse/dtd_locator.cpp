@@ -7,6 +7,7 @@
 
 #include "plan/xml/characters.hpp"
 #include "plan/xml/uri.hpp"
+#include "stream/input/archive/named_members.hpp"
 #include "stream/input/bytes/fault.hpp"
 
 namespace xcsl::stream::input {
@@ -30,6 +31,14 @@ FileLookup look_anywhere(std::string_view reference, const fs::path& base) {
   std::error_code error;
   const fs::path path = fs::weakly_canonical(fs::absolute(folder_of(base) / relative, error), error);
   return error ? FileLookup{"", "it is not found"} : FileLookup{path.string()};
+}
+
+FileLookup look_in_archive(std::string_view reference, const fs::path& base, NamedMembers& archive) {
+  const std::string relative = path_in(reference);
+  if (relative.find("://") != std::string::npos) return {"", "nothing is fetched from the network"};
+  const std::string path = (folder_of(base) / relative).lexically_normal().string();
+  if (!archive.covers(path)) return {"", "it is outside the archive"};
+  return archive.find(path) != nullptr ? FileLookup{path} : FileLookup{"", archive.why_missing()};
 }
 
 bool is_pipe(const std::string& path) {
@@ -62,7 +71,9 @@ bool is_beside(const std::string& path, const std::string& anchor) {
   return !error && std::mismatch(root.begin(), root.end(), real.begin(), real.end()).first == root.end();
 }
 
-FileLookup look_beside(std::string_view reference, const std::string& base, const std::string& anchor) {
+FileLookup look_beside(std::string_view reference, const std::string& base, const std::string& anchor,
+                       NamedMembers* archive) {
+  if (archive != nullptr && archive->covers(anchor)) return look_in_archive(reference, base, *archive);
   FileLookup found = look_anywhere(reference, base);
   if (found.path.empty() || is_beside(found.path, anchor)) return if_regular(std::move(found));
   return {"", is_pipe(anchor) ? "a pipe has no folder to look in"
@@ -79,7 +90,7 @@ std::string DtdLocator::from_catalog(std::string_view system_id, std::string_vie
 
 std::string DtdLocator::locate_subset(std::string_view system_id, std::string_view public_id) {
   if (!source_.options.dtd.empty()) return stand_in_ = source_.options.dtd;
-  const FileLookup own = look_beside(system_id, source_.path, source_.path);
+  const FileLookup own = look_beside(system_id, source_.path, source_.path, source_.archive);
   if (!own.path.empty()) return own.path;
   if (std::string mapped = from_catalog(system_id, public_id); !mapped.empty())
     return stand_in_ = std::move(mapped);
@@ -100,7 +111,8 @@ std::string DtdLocator::locate_part(std::string_view system_id, std::string_view
     part = look_beside(system_id, from,
                        mapped_.contains(from)              ? from
                        : base.empty() || stand_in_.empty() ? source_.path
-                                                           : stand_in_);
+                                                           : stand_in_,
+                       source_.archive);
     if (!part.path.empty() && !is_named_like_dtd(part.path))
       part = {"", "its name does not end in .dtd, .ent, .mod, .elm, .pen or .dcl"};
   }

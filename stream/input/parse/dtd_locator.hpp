@@ -13,8 +13,9 @@ struct FileLookup {
 };
 
 /// Looks beside `base` for a regular file that, with all links followed, is in the folder of `anchor` or
-/// below.
-FileLookup look_beside(std::string_view reference, const std::string& base, const std::string& anchor);
+/// below. If `anchor` is a member of `archive`, it looks for any other member instead.
+FileLookup look_beside(std::string_view reference, const std::string& base, const std::string& anchor,
+                       NamedMembers* archive = nullptr);
 bool is_beside(const std::string& path, const std::string& anchor);
 
 /// Decides which file, if any, is read for a DTD or for a part of one. A document can name only files in its

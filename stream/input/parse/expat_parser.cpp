@@ -362,7 +362,7 @@ void ExpatParser::read_dtd_file(const std::string& path) {
   buffer::Bytes text(budget_);
   const bool is_at_hand = source_.options.dtd_text != nullptr && path == source_.options.dtd;
   is_at_hand ? text.assign(*source_.options.dtd_text)
-             : load_text_file(path, source_.options.warn, budget_, text);
+             : load_text_file(path, source_.options.warn, budget_, text, source_.archive);
   // A pipe given as --dtd is empty from its second use on.
   if (text.empty() && path == source_.options.dtd) source_.warn(fmt::format("the DTD {} is empty", path));
   const Handle parser(XML_ExternalEntityParserCreate(active_, nullptr, "UTF-8"));

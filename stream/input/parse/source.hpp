@@ -10,11 +10,14 @@
 
 namespace xcsl::stream::input {
 
+class NamedMembers;
+
 /// One input and how to read it.
 struct Source {
   std::string path;
   InputOptions options;
   std::vector<std::string> warnings = {};
+  NamedMembers* archive = nullptr;  // that it is a member of
 
   /// Concatenated documents share their oddities, so each warning is given once, and only so many.
   void warn(std::string_view message, const char* level = "warning") {

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "plan/xml/characters.hpp"
+#include "stream/input/archive/named_members.hpp"
 #include "stream/input/bytes/fault.hpp"
 #include "stream/input/bytes/input_file.hpp"
 #include "stream/input/text/transcoder.hpp"
@@ -53,7 +54,7 @@ bool put_declaration_first(buffer::Bytes& text) {
 }  // namespace
 
 void load_text_file(const std::string& path, const std::function<void(std::string_view)>& warn,
-                    buffer::Budget& budget, buffer::Bytes& text) {
+                    buffer::Budget& budget, buffer::Bytes& text, input::NamedMembers* archive) {
   const std::string name = input::display_name(path);
   const auto take = [&](Piece piece) {
     if (piece.kind == Piece::Kind::text) text.append(piece.content);
@@ -64,20 +65,26 @@ void load_text_file(const std::string& path, const std::function<void(std::strin
     if (piece.kind == Piece::Kind::warning && warn) warn(fmt::format("{}: warning: {}", name, message));
     if (piece.kind == Piece::Kind::fault) fail(name, text.view(), text.size(), message);
   };
-  input::InputFile file(path, budget);
   input::Transcoder transcoder("", budget, take);
-  for (std::string_view block = file.read(); !block.empty(); block = file.read()) transcoder.feed(block);
+  if (const std::string* member = archive != nullptr ? archive->find(path) : nullptr) {
+    for (std::size_t at = 0; at < member->size(); at += input::block_size)
+      transcoder.feed(std::string_view(*member).substr(at, input::block_size));
+  } else {
+    input::InputFile file(path, budget);
+    for (std::string_view block = file.read(); !block.empty(); block = file.read()) transcoder.feed(block);
+  }
   transcoder.finish();
   check_utf8(name, text.view());
   if (put_declaration_first(text))
     take({Piece::Kind::warning, "white space before the XML declaration is ignored"});
 }
 
-std::string load_text_file(const std::string& path, const std::function<void(std::string_view)>& warn) {
+std::string load_text_file(const std::string& path, const std::function<void(std::string_view)>& warn,
+                           input::NamedMembers* archive) {
   buffer::Budget budget(largest_file_in_mib << 20);
   buffer::Bytes text(budget);
   try {
-    load_text_file(path, warn, budget, text);
+    load_text_file(path, warn, budget, text, archive);
   } catch (const buffer::OutOfBudget&) {
     throw RunError(input::display_name(path),
                    fmt::format("at more than {} MiB this is too large for rules; give the rules first and "

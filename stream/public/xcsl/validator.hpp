@@ -32,6 +32,8 @@ struct Options {
   bool require_match = false;          // a rule that matched nothing makes the run invalid
 
   bool measure_time = false;  // for RuleResult::time_share
+
+  std::vector<std::string> members;  // globs for those of an archive to read; else those that are XML
 };
 
 /// In rising order of gravity. `none`: the input could not be judged to its end.
@@ -62,9 +64,10 @@ struct Result {
       rules;  // then `illegal-character` if that is reported, and the keys of schemas that documents named
   std::uint64_t bytes = 0;  // before decompression
   std::uint64_t spilled_bytes = 0;
-  std::uint64_t temporary_disk = 0;   // the most that one input used
-  std::set<std::string> dtd_files;    // and schemas, that were read for the inputs
-  std::shared_ptr<const void> owner;  // of the rules of schemas that documents named
+  std::uint64_t temporary_disk = 0;       // the most that one input used
+  std::set<std::string> dtd_files;        // and schemas, that were read for the inputs
+  std::shared_ptr<const void> owner;      // of the rules of schemas that documents named
+  std::uint64_t members_passed_over = 0;  // in archives
 };
 
 /// Each may be empty. They are called one at a time and in the order of the inputs; only when several files
@@ -90,12 +93,12 @@ class Validator {
   Validator(Rules rules, Callbacks callbacks, Options options = {});
   ~Validator();
 
-  /// Files or pipes, compressed or not; "-" is standard input.
+  /// Files or pipes, compressed or not; "-" is standard input. Each member of an archive is an input.
   Result validate(const std::string& path);
   Result validate_all(const std::vector<std::string>& paths);
 
   /// Or one input's bytes, cut anywhere: `begin` if it is to have a name, any number of `feed`, and `finish`.
-  /// `feed` returns false once more bytes cannot change the result.
+  /// `feed` returns false once more bytes cannot change the result. An archive cannot be fed.
   void begin(const std::string& name);
   bool feed(std::string_view bytes);
   Result finish();
