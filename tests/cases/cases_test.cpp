@@ -11,6 +11,7 @@
 
 #include "cases/case_file.hpp"
 #include "cli/common/settings.hpp"
+#include "stream/input/archive/input.hpp"
 #include "support/scratch_folder.hpp"
 #include "support/transcript_of_run.hpp"
 
@@ -69,7 +70,9 @@ void replay_in_pieces(const Step& step) {
   if (settings.command != cli::Command::validate) return;
   const Rules rules = Rules::load_all(settings.rules_paths, settings.rule_options);
   for (const std::string& path : settings.files) {
-    if (fs::is_regular_file(path) && fs::file_size(path) < 8000)
+    // An archive cannot be fed.
+    if (fs::is_regular_file(path) && fs::file_size(path) < 8000 &&
+        !stream::input::Input(path, {.memory = settings.options.memory}).is_archive())
       expect_same_in_pieces(rules, settings.options, path);
   }
 }

@@ -145,9 +145,11 @@ std::optional<ArchiveReader::Member> ArchiveReader::next() {
     is_encrypted_ = library_.entry_is_encrypted(entry) != 0;
     note_decoder();
     const std::string path = member_path(or_empty(library_.entry_pathname(entry)));
+    stated_size_ = static_cast<std::uint64_t>(library_.entry_size(entry));
+    const bool is_regular =
+        library_.entry_filetype(entry) == AE_IFREG && library_.entry_hardlink(entry) == nullptr;
     return Member{path.empty() ? fmt::format("(member {})", entries_) : path,
-                  library_.entry_filetype(entry) != AE_IFREG || library_.entry_hardlink(entry) != nullptr,
-                  static_cast<std::uint64_t>(library_.entry_size(entry))};
+                  !is_regular && stated_size_ == 0, stated_size_};
   });
 }
 
@@ -195,6 +197,10 @@ std::string_view ArchiveReader::read() {
     const ssize_t size = library_.read_data(handle_.get(), block_.data(), block_.size());
     if (size < 0 || failure_) fail(size);
     text_size_ += static_cast<std::uint64_t>(size);
+    // libarchive has no data for a member whose type has been garbled.
+    if (size == 0 && text_size_ < stated_size_ && place_.format == ArchiveFormat::zip)
+      throw Fault(
+          "the zip archive is damaged: the member has lost its data; copy or download the file again");
     return std::string_view(block_.data(), static_cast<std::size_t>(size));
   });
 }

@@ -59,6 +59,7 @@ class ArchiveReader final : public ByteSource {
   // Of the member at hand.
   bool is_encrypted_ = false;
   DecoderMemory decoder_;
+  std::uint64_t stated_size_ = 0;  // or zero
   std::uint64_t text_size_ = 0;
 };
 

@@ -56,9 +56,9 @@ class Input::Archive {
 
   std::string note() const {
     if (passed_over_ == 0) return "";
-    return fmt::format("{}: note: {} of {} members {} passed over, as {}: {}", named_.archive_name(),
-                       passed_over_, passed_over_ + chosen_, passed_over_ == 1 ? "was" : "were",
-                       globs().empty() ? "not XML data" : "not chosen by --member", examples());
+    return fmt::format("{}: note: passed over {} of {} members ({}): {}", named_.archive_name(), passed_over_,
+                       passed_over_ + chosen_, globs().empty() ? "not XML data" : "not chosen by --member",
+                       examples());
   }
 
  private:

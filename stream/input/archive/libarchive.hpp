@@ -23,8 +23,10 @@ class Libarchive {
   void* library_ = load();
 
  public:
+// NOLINTBEGIN(bugprone-macro-parentheses): the argument is a member's name
 #define XCSL_IMPORT(name) \
   decltype(&archive_##name) name = reinterpret_cast<decltype(&archive_##name)>(address_of("archive_" #name))
+  // NOLINTEND(bugprone-macro-parentheses)
   XCSL_IMPORT(read_new);
   XCSL_IMPORT(read_free);
   XCSL_IMPORT(read_support_format_7zip);

@@ -117,6 +117,7 @@ class DocumentReader::Stages {
 
   bool read_block(input::ByteSource& file) {
     check_stop();
+    if (is_member()) pay_for_archive();
     if (!file.ready({})) wait_for(file);
     std::string_view raw;
     try {
@@ -125,7 +126,6 @@ class DocumentReader::Stages {
       decompressor_.flush();
       throw;
     }
-    if (is_member()) pay_for_archive();
     if (raw.empty()) {
       finish_decoding();
       return false;
