@@ -161,6 +161,16 @@ constexpr auto options = std::to_array<OptionSpec>({
      [](Settings& s, Value v) {
        s.options.report_illegal_characters = choose<bool>(v, illegal_character_modes);
      }},
+    {"Input", "keep-going", 0, "", "", "Report and read past stray bytes, bare & and the like",
+     "Each illegal character, byte that the encoding lacks, bare & and undeclared entity is a violation. A "
+     "fault that leaves the structure uncertain still ends the run.",
+     [](Settings& s, Value) { s.options.keep_going = true; }},
+    {"Input", "ignore-doctype", 0, "", "", "Skip the DOCTYPE, also a malformed one",
+     "Its entities and default attributes are then unknown.",
+     [](Settings& s, Value) { s.options.ignore_doctype = true; }},
+    {"Input", "external-entities", 0, "", "", "Read entities from files beside the document",
+     "Only files in the document's folder or below are read, and never a URL.",
+     [](Settings& s, Value) { s.options.external_entities = true; }},
 
     {"Resources", "memory", 'm', "SIZE", "", "Cap on resident memory, such as 64M (1G)",
      "The default is 1G, or half of what the machine or container allows if that is less.", set_memory},

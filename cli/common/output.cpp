@@ -176,8 +176,9 @@ bool Output::reader_left() const { return error_ == EPIPE; }
 
 std::string Output::failure() const {
   return fmt::format("xcsl-stream: error: cannot write {}: {}", path_.empty() ? "to standard output" : path_,
-                     is_withheld_ ? "the run has read it, as a DTD or through doc(); name another file"
-                                  : std::generic_category().message(error_));
+                     is_withheld_
+                         ? "the run has read it, as a DTD, as an entity or through doc(); name another file"
+                         : std::generic_category().message(error_));
 }
 
 }  // namespace xcsl::cli

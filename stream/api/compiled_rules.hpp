@@ -10,7 +10,7 @@
 namespace xcsl {
 
 /// A plan and its public face. The engine numbers rules as the plan does, with traces and finders among them
-/// and `illegal-character` last; users see only the checks.
+/// and those of the flaws last; users see only the checks.
 struct CompiledRules {
   CompiledRules(plan::RuleSet set, std::string first_file, std::vector<std::string> loaded,
                 std::vector<std::string> encoding_warnings);
@@ -27,12 +27,12 @@ struct CompiledRules {
   std::vector<std::string> files;
   std::vector<std::string> warnings;
   Schema schema;
-  std::vector<Rule> checks;  // `illegal-character` is the last
+  std::vector<Rule> checks;  // the last are one for each kind of flaw
   std::vector<Rule> traces;  // each has the index of the first check on its context
 
   struct Entry {
     const Rule* rule;          // null for a finder
-    const plan::Rule* source;  // null for `illegal-character`
+    const plan::Rule* source;  // null for a flaw
     bool is_trace;
 
     /// A schema has many parts that a document may well not use, so only of such a rule is that worth a word.

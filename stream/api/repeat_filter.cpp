@@ -52,7 +52,7 @@ InputValidation::Outlet RepeatFilter::second_run() {
 
 void RepeatFilter::finish() {
   std::vector<Detail> details;
-  std::size_t unmatched_marks = 0;  // one node may have several illegal characters
+  std::size_t unmatched_marks = 0;  // one node may have several flaws
   buffer::Sorter::Rank last{};
   marks_->drain([&](const buffer::Sorter::Rank& rank, std::string_view record) {
     if (rank[0] != last[0] || rank[1] != last[1]) unmatched_marks = 0;

@@ -14,6 +14,13 @@
 namespace xcsl {
 namespace {
 
+/// The id and the description for each Flaw::Kind.
+constexpr std::array<std::pair<const char*, const char*>, stream::Flaw::kinds> flaw_rules{
+    {{"illegal-character", "The document holds only characters that XML allows."},
+     {"stray-byte", "Each byte is part of a character in the document's encoding."},
+     {"bare-ampersand", "Each & starts a reference."},
+     {"undeclared-entity", "Each entity that is used is declared."}}};
+
 static_assert(static_cast<int>(Severity::error) == static_cast<int>(plan::Severity::error));
 static_assert(static_cast<int>(Locality::retained) == static_cast<int>(plan::Locality::retained));
 
@@ -152,7 +159,7 @@ CompiledRules::CompiledRules(plan::RuleSet set, std::string first_file, std::vec
   for (const plan::Prefix& prefix : rules.prefixes) schema.prefixes.push_back({prefix.prefix, prefix.uri});
 
   // Reserved, because `by_number` points into both.
-  checks.reserve(rules.rules.size() + 1);
+  checks.reserve(rules.rules.size() + flaw_rules.size());
   traces.reserve(rules.rules.size());
   for (std::size_t number = 0; number < rules.rules.size(); ++number) {
     const plan::Rule& rule = rules.rules[number];
@@ -164,13 +171,15 @@ CompiledRules::CompiledRules(plan::RuleSet set, std::string first_file, std::vec
     list.push_back(public_rule(rule, plan.rule_plans[number], checks.size()));
     by_number.push_back({&list.back(), &rule, rule.labels.is_trace});
   }
-  checks.push_back({.index = checks.size(),
-                    .id = "illegal-character",
-                    .selector = "node()",
-                    .test = "true()",
-                    .description = "The document holds only characters that XML allows.",
-                    .pattern = schema.patterns.size() - 1});
-  by_number.push_back({&checks.back(), nullptr, false});
+  for (const auto& [id, description] : flaw_rules) {
+    checks.push_back({.index = checks.size(),
+                      .id = id,
+                      .selector = "node()",
+                      .test = "true()",
+                      .description = description,
+                      .pattern = schema.patterns.size() - 1});
+    by_number.push_back({&checks.back(), nullptr, false});
+  }
 }
 
 std::string_view version() { return XCSL_VERSION; }
@@ -204,7 +213,9 @@ Rules Rules::parse(std::string_view text, const std::string& name, const RuleOpt
   return rules;
 }
 
-std::span<const Rule> Rules::list() const { return {compiled_->checks.data(), compiled_->checks.size() - 1}; }
+std::span<const Rule> Rules::list() const {
+  return {compiled_->checks.data(), compiled_->checks.size() - flaw_rules.size()};
+}
 const Schema& Rules::schema() const { return compiled_->schema; }
 std::span<const std::string> Rules::warnings() const { return compiled_->warnings; }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "stream/api/compiled_rules.hpp"
+#include "xcsl/validator.hpp"
 
 namespace xcsl::stream {
 
@@ -8,18 +9,27 @@ namespace xcsl::stream {
 /// constraint of a schema that a document has named. Only with those is it not for several threads.
 class RunRules {
  public:
-  RunRules(const CompiledRules& given, bool reports_illegal_characters)
+  RunRules(const CompiledRules& given, const Options& options)
       : given_(given),
         grammars_(given.plan.rules, given.grammars),
-        first_index_(given.checks.size() - (reports_illegal_characters ? 0 : 1)) {}
+        first_index_(given.checks.size() - Flaw::kinds + reported_flaw_kinds(options)) {}
 
   const CompiledRules& given() const { return given_; }
   GrammarSet& grammars() { return grammars_; }
   std::size_t size() const { return grammars_.rule_count(); }
   CompiledRules::Entry operator[](std::size_t number);
+  /// False for the rule of a flaw that is not looked for.
+  bool is_checked(const CompiledRules::Entry& entry) const {
+    return entry.source != nullptr || entry.rule->index < first_index_;
+  }
   std::shared_ptr<const void> owner_of_found() const { return found_; }
 
  private:
+  static std::size_t reported_flaw_kinds(const Options& options) {
+    if (options.keep_going) return Flaw::kinds;
+    return options.report_illegal_characters ? 1 : 0;
+  }
+
   struct Found {
     plan::Rule source;
     plan::RulePlan how;

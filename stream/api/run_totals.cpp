@@ -43,8 +43,7 @@ Result RunTotals::close(const std::function<void(std::string_view)>& warn) {
                           : std::vector<double>(tallies_.size());
   for (std::size_t number = 0; number < tallies_.size(); ++number) {
     const CompiledRules::Entry entry = rules_[number];
-    const bool is_own = entry.source != nullptr;
-    if (entry.rule == nullptr || entry.is_trace || (!is_own && !options_.report_illegal_characters)) continue;
+    if (entry.rule == nullptr || entry.is_trace || !rules_.is_checked(entry)) continue;
     const RuleTally& tally = tallies_[number];
     const bool lacks_match =
         options_.require_match && result_.complete && entry.is_written() && tally.matched == 0;

@@ -3,6 +3,8 @@
 #include <set>
 #include <utility>
 
+#include "stream/common/flaw.hpp"
+
 namespace xcsl::stream {
 namespace {
 
@@ -29,8 +31,8 @@ std::vector<std::vector<std::size_t>> users_of_jobs(const plan::Program& program
 }
 
 bool has_keys(const plan::RuleSet& set, std::size_t rule) {
-  // After `illegal-character` come the constraints of the schemas that documents named.
-  if (rule >= set.rules.size()) return rule > set.rules.size();
+  // After the flaws come the constraints of the schemas that documents named.
+  if (rule >= set.rules.size()) return rule >= set.rules.size() + Flaw::kinds;
   return set.rules[rule].kind == plan::Rule::Kind::identity ||
          (set.first_structure_rule &&
           rule == *set.first_structure_rule + static_cast<std::size_t>(plan::StructureRule::id));

@@ -55,7 +55,7 @@ class Validator::Parts {
  public:
   Parts(Rules rules, Callbacks callbacks, Options options)
       : owner_(std::move(rules)),
-        rules_(CompiledRules::of(owner_), options.report_illegal_characters),
+        rules_(CompiledRules::of(owner_), options),
         callbacks_(std::move(callbacks)),
         options_(std::move(options)),
         monitors_(most_lanes(options_, rules_.given())) {}

@@ -11,7 +11,7 @@ ChunkSizes::ChunkSizes(const plan::Plan& plan, const PassOptions& options, std::
   constexpr std::size_t kibibyte = 1024;
   const bool is_tuned = options.chunk_size.has_value();
   if (!plan.retentions.empty() || !options.use_scanner || options.report_illegal_characters ||
-      options.chunk_size == 0)
+      options.keep_going || options.chunk_size == 0)
     return;
 
   // A decompressor may take half of the share.

@@ -5,6 +5,7 @@
 #include <string_view>
 
 #include "plan/xpath/expr.hpp"
+#include "stream/common/flaw.hpp"
 #include "stream/common/run_error.hpp"
 
 namespace xcsl::stream {
@@ -98,9 +99,8 @@ class DocumentSink {
   virtual void doctype(const Doctype& /*doctype*/) {}
   /// A CDATA section or a reference to white space begins, neither of which a DTD allows between elements.
   virtual void escape() {}
-  /// A character that XML forbids was read as U+FFFD. Comes before the node that holds it is complete.
-  /// `path` is that of the attribute or else the element.
-  virtual void illegal_character(char32_t /*character*/, Position /*position*/, std::string_view /*path*/) {}
+  /// A flaw was read past. Comes before the node that holds it is complete.
+  virtual void flaw(const Flaw& /*flaw*/) {}
   /// All input at hand has been delivered, and the reader may now wait for more.
   virtual void input_paused() {}
 

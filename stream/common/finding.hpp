@@ -24,8 +24,7 @@ struct Place {
 
 /// One violation. The views are valid during the call that delivers it.
 struct Finding {
-  std::size_t rule =
-      0;  // in RuleSet::rules; one past its end is `illegal-character`; see GrammarSet for more
+  std::size_t rule = 0;     // in RuleSet::rules, or past its end by a Flaw::Kind; see GrammarSet for more
   std::uint64_t order = 0;  // grows with the context's document order
   Place place;
   std::string_view path;

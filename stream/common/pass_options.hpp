@@ -31,6 +31,9 @@ struct PassOptions {
   bool use_scanner = true;
   bool collection = false;  // an input may hold several documents
   bool report_illegal_characters = false;
+  bool keep_going = false;
+  bool ignore_doctype = false;
+  bool external_entities = false;
   std::string dtd;
   std::string encoding;
   GrammarSet* grammars = nullptr;               // if the rules have any

@@ -32,9 +32,7 @@ class Broadcast final : public DocumentSink {
   void instruction(const Name& target, std::string_view content, const NodeStart& start) override {
     to_all(&DocumentSink::instruction, target, content, start);
   }
-  void illegal_character(char32_t character, Position position, std::string_view path) override {
-    to_all(&DocumentSink::illegal_character, character, position, path);
-  }
+  void flaw(const Flaw& flaw) override { to_all(&DocumentSink::flaw, flaw); }
   void input_paused() override { to_all(&DocumentSink::input_paused); }
 
   /// Also after a sink has been told something directly.

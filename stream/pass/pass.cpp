@@ -215,6 +215,9 @@ class Pass::Parts {
     if (!is_input) return options;
     options.several_documents = options_.collection;
     options.report_illegal_characters = options_.report_illegal_characters;
+    options.keep_going = options_.keep_going;
+    options.ignore_doctype = options_.ignore_doctype;
+    options.external_entities = options_.external_entities;
     options.dtd = options_.dtd;
     if (const auto& given = plan_.rules.given_dtd; given && options.dtd.empty()) {
       options.dtd = given->path;

@@ -42,7 +42,7 @@ class Pass {
   /// Closes the root, and decides what was waiting for it.
   void finish();
 
-  /// One for each rule, one for `illegal-character`, and then those of the schemas that the input named.
+  /// One for each rule, one for each kind of flaw, and then those of the schemas that the input named.
   std::vector<RuleTally> tallies() const;
   /// The names that occurred in the inputs.
   const NameTable& names() const;

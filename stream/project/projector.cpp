@@ -1,7 +1,5 @@
 #include "stream/project/projector.hpp"
 
-#include <fmt/core.h>
-
 #include <limits>
 
 #include "stream/common/finding_codec.hpp"
@@ -28,7 +26,7 @@ Projector::Projector(const plan::Plan& plan, const AttributeIds& attribute_ids, 
       batch_size_(std::min(largest_batch, budget.limit() / 64)),
       levels_(budget),
       order_(root_order(plan.rules.documents.size())),
-      illegal_character_rule_(plan.rules.rules.size()),
+      first_flaw_rule_(plan.rules.rules.size()),
       attribute_ids_by_name_(budget),
       id_lists_(attribute_ids, budget) {
   wants_.namespaces = false;
@@ -280,14 +278,12 @@ void Projector::forward(const Finding& finding) {
   write_bytes(EventType::finding, encoded.view());
 }
 
-void Projector::illegal_character(char32_t character, Position position, std::string_view path) {
-  const std::string message = fmt::format("U+{:04X} is not allowed in XML; it was read as U+FFFD",
-                                          static_cast<std::uint32_t>(character));
-  forward({.rule = illegal_character_rule_,
+void Projector::flaw(const Flaw& flaw) {
+  forward({.rule = first_flaw_rule_ + static_cast<std::size_t>(flaw.kind),
            .order = order_,
-           .place = {input_, position},
-           .path = path,
-           .message = message});
+           .place = {input_, flaw.position},
+           .path = flaw.path,
+           .message = flaw.message});
 }
 
 }  // namespace xcsl::stream

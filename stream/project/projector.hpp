@@ -46,7 +46,7 @@ class alignas(buffer::cache_line) Projector final : public DocumentSink {
   void text(std::string_view piece, const NodeStart& start) override;
   void comment(std::string_view content, const NodeStart& start) override;
   void instruction(const Name& target, std::string_view content, const NodeStart& start) override;
-  void illegal_character(char32_t character, Position position, std::string_view path) override;
+  void flaw(const Flaw& flaw) override;
   void input_paused() override { flush(); }
 
  private:
@@ -89,7 +89,7 @@ class alignas(buffer::cache_line) Projector final : public DocumentSink {
   bool in_text_node_ = false;
   std::uint64_t order_;  // the last that was seen
   std::size_t input_ = 0;
-  std::size_t illegal_character_rule_;
+  std::size_t first_flaw_rule_;
 
   buffer::Vector<std::uint32_t> attribute_ids_by_name_;
   IdLists id_lists_;

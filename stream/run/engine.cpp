@@ -19,7 +19,7 @@ Engine::Engine(const plan::Plan& plan, const AttributeIds& attribute_ids, const 
         deliver_replayed(turn());
         deliver(finding);
       }),
-      tallies_(rules_.rules.size() + 1),
+      tallies_(rules_.rules.size() + Flaw::kinds),
       file_(budget, options.temp_dir),
       space_{file_, workers, options.cached_keys, options.scanned_rows},
       nodes_(budget, batch_budget),

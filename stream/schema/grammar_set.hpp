@@ -3,6 +3,7 @@
 #include <mutex>
 
 #include "plan/rules/rule_set.hpp"
+#include "stream/common/flaw.hpp"
 #include "stream/schema/compiled_grammar.hpp"
 
 namespace xcsl::stream {
@@ -15,7 +16,7 @@ class NamedMembers;
 std::deque<CompiledGrammar> compile_grammars(const plan::RuleSet& rules);
 
 /// Those, and the XML Schemas that the documents of a run name with xsi:schemaLocation. The rules for the
-/// identity constraints of these get the numbers after `illegal-character`. Any thread may use it.
+/// identity constraints of these get the numbers after those of the flaws. Any thread may use it.
 class GrammarSet {
  public:
   struct Hinted {
@@ -26,7 +27,7 @@ class GrammarSet {
   };
 
   GrammarSet(const plan::RuleSet& rules, const std::deque<CompiledGrammar>& given)
-      : rules_(rules), given_(given), next_rule_(rules.rules.size() + 1) {}
+      : rules_(rules), given_(given), next_rule_(rules.rules.size() + Flaw::kinds) {}
 
   const std::deque<CompiledGrammar>& given() const { return given_; }
 

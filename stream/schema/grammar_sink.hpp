@@ -53,9 +53,7 @@ class GrammarSink final : public DocumentSink {
   void escape() override;
   void comment(std::string_view content, const NodeStart& start) override;
   void instruction(const Name& target, std::string_view content, const NodeStart& start) override;
-  void illegal_character(char32_t character, Position position, std::string_view path) override {
-    annotator_.next().illegal_character(character, position, path);
-  }
+  void flaw(const Flaw& flaw) override { annotator_.next().flaw(flaw); }
   void input_paused() override { annotator_.next().input_paused(); }
 
  private:

@@ -16,6 +16,8 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   reading.vectors = xcsl::test::any_vectors(data[0] >> 5);
   reading.options.report_illegal_characters = flag(1);
   reading.options.several_documents = flag(2);
+  reading.options.keep_going = flag(4);
+  reading.options.ignore_doctype = flag(6);
   reading.piece_size = data[1] == 0 ? SIZE_MAX : data[1];
 
   std::string document(flag(3) ? "" : xcsl::test::scanner_prelude);

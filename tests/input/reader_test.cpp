@@ -82,6 +82,8 @@ Reading reading_with(const std::string& flags) {
   reading.style.positions = flags.find("positions") != std::string::npos;
   reading.options.several_documents = flags.find("collection") != std::string::npos;
   reading.options.report_illegal_characters = flags.find("illegal") != std::string::npos;
+  reading.options.keep_going = flags.find("keep-going") != std::string::npos;
+  reading.options.ignore_doctype = flags.find("ignore-doctype") != std::string::npos;
   if (flags.starts_with("encoding=")) reading.options.encoding = flags.substr(flags.find('=') + 1);
   return reading;
 }
@@ -243,6 +245,64 @@ TEST_F(Reader, PrefersTheFlagThenTheDocumentsDtdThenTheFallback) {
   EXPECT_THAT(reading.of_file(bare).warnings, HasSubstr("empty.dtd is empty"));
   reading.options.dtd = write("bad.dtd", "\n<!ATTLIST a>>");
   EXPECT_THAT(reading.of_file(bare).error, HasSubstr("bad.dtd:2:"));
+}
+
+// External entities
+
+const Reading with_entities{.options = {.external_entities = true}};
+
+std::string book_of(std::string_view system_id) {
+  return fmt::format("<!DOCTYPE a [<!ENTITY p SYSTEM '{}'>]><a>&p;</a>", system_id);
+}
+
+TEST_F(Reader, ReadsEntitiesBesideTheFileThatDeclaresThem) {
+  write("dtd/a.dtd", "<!ENTITY p SYSTEM 'p.xml'><!ENTITY q SYSTEM '../q.txt'><!ATTLIST b n CDATA 'v'>");
+  write("dtd/p.xml", "<b/><x:ț>&q;</x:ț>");
+  write("q.txt", "<?xml encoding='latin1'?>\xFC");
+  const Outcome outcome =
+      with_entities.of_file(write("a.xml", "<!DOCTYPE a SYSTEM 'dtd/a.dtd'><a xmlns:x='u'>&p;<b/>&q;!</a>"));
+  EXPECT_EQ(outcome.events + outcome.warnings + outcome.error,
+            "(xmlns:x=u)<a><b n=[v]></><{u}ț>[ü]</><b n=[v]></>[ü!]</>");
+}
+
+TEST_F(Reader, ReadsNoEntityOutsideTheDocumentsFolder) {
+  const std::string outside = write("in-other/p.xml", "<read/>");
+  const std::string inside = write("in/p.xml", "<read/>");
+  fs::create_symlink(outside, folder_ / "in/link.xml");
+  fs::create_directory_symlink(folder_ / "in-other", folder_ / "in/door");
+  for (const std::string& system_id : std::vector<std::string>{
+           "../in-other/p.xml", "%2E%2E/in-other/p.xml", "..\\in-other\\p.xml", outside, "link.xml",
+           "link.xml%00", "absent/../link.xml", "door/p.xml", "file://" + inside, "absent.xml", "."}) {
+    const Outcome outcome = with_entities.of_file(write("in/a.xml", book_of(system_id)));
+    EXPECT_EQ(outcome.events, "<a>") << system_id;
+    EXPECT_THAT(outcome.error, HasSubstr("which is not read")) << system_id;
+  }
+  EXPECT_THAT(with_entities.of_bytes(book_of(inside)).error, HasSubstr("has no folder"));
+}
+
+TEST_F(Reader, PlacesAnErrorInTheFileOfItsEntity) {
+  const std::string book = write("a.xml", book_of("p.xml"));
+  const std::pair<std::string, std::string> cases[] = {
+      {"\n<b>R&D </b>", "p.xml:2:5: this \"&\" starts no"},
+      {"<b>", "p.xml:1:4: "},
+      {"</a><a>", "p.xml:1:"},
+      {"<x:b/>", "the prefix \"x\""},
+      {"&p;", "p.xml:1:1: an entity used here contains itself"}};
+  for (const auto& [content, error] : cases) {
+    write("p.xml", content);
+    EXPECT_THAT(with_entities.of_file(book).error, HasSubstr(error));
+  }
+}
+
+TEST_F(Reader, CountsAnEntitysFileAsInputOnlyOnce) {
+  write("p.xml", std::string(9 << 20, 'x'));
+  Reading reading = with_entities;
+  reading.memory = 4 << 20;
+  EXPECT_EQ(reading.of_file(write("a.xml", book_of("p.xml"))).error, "");
+  write("p.xml", std::string(10'000, 'x'));
+  const std::string bomb = fmt::format("<!DOCTYPE a [<!ENTITY p SYSTEM 'p.xml'><!ENTITY q '{}'>]><a>{}</a>",
+                                       repeated("&p;", 50), repeated("&q;", 50));
+  EXPECT_THAT(reading.of_file(write("a.xml", bomb)).error, HasSubstr("100 times"));
 }
 
 // Limits

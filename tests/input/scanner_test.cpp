@@ -96,6 +96,8 @@ TEST(Scanner, AgreesWithExpatOnRandomDocuments) {
     reading.style = {.positions = true, .choosy = maker.below(2) == 0};
     reading.vectors = any_vectors(maker.below(2));
     reading.options.report_illegal_characters = maker.below(3) == 0;
+    reading.options.keep_going = seed % 8 < 3;
+    reading.options.ignore_doctype = damaged && seed % 5 == 0;
     reading.piece_size = maker.below(4) == 0 ? SIZE_MAX : 1 + maker.below(std::size_t{2} << maker.below(8));
     ASSERT_EQ(difference_from_expat(reading, document), "") << "seed " << seed << ":\n" << document;
     if (damaged) continue;

@@ -54,9 +54,10 @@ class Transcript : public stream::DocumentSink {
                    const stream::NodeStart& start) override {
     add(fmt::format("<?{} {}>{}", target.local, content, show(start.position)));
   }
-  void illegal_character(char32_t character, stream::Position position, std::string_view path) override {
-    events_ += fmt::format("(U+{:04X}@{}:{} {})", static_cast<unsigned>(character), position.line,
-                           position.column, path);
+  void flaw(const stream::Flaw& flaw) override {
+    const std::string_view subject =
+        flaw.message.substr(0, std::min(flaw.message.find(" is "), flaw.message.find(" are ")));
+    events_ += fmt::format("({}@{}:{} {})", subject, flaw.position.line, flaw.position.column, flaw.path);
   }
 
  private:

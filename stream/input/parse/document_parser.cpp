@@ -11,15 +11,12 @@
 #include <expat.h>
 #include <fmt/core.h>
 
-#include "stream/common/node_path.hpp"
 #include "stream/input/bytes/fault.hpp"
 #include "stream/input/parse/parse_error.hpp"
 
 namespace xcsl::stream::input {
 namespace {
 
-/// An unfinished token is read from its start at each attempt, so beyond this size attempts are spaced out.
-constexpr std::size_t long_token = std::size_t{16} << 10;
 constexpr std::size_t short_token = 512;
 
 }  // namespace
@@ -33,10 +30,8 @@ DocumentParser::DocumentParser(Source& source, const Encoding& encoding, NameTab
       builder_(names, counter, budget, sink),
       scanner_(window_, builder_, budget) {
   counter.start_input();
-  if (!source.options.report_illegal_characters) return;
-  finder_.emplace(IllegalCharacterFinder::Output{
-      [this](std::string_view text) { append(text); },
-      [this](char32_t character, std::size_t size) { replace_illegal(character, size); }});
+  FlawMender::Parser& self = *this;
+  if (source.options.mends_flaws()) mender_.emplace(self, source, encoding, window_, builder_, budget);
 }
 
 template <class Work>
@@ -44,20 +39,28 @@ void DocumentParser::placing_failure(Work work) {
   try {
     work();
   } catch (const Fault& fault) {
-    throw Malformed(place(cursor()), fault.what() + excerpt_at(cursor()));
+    throw Malformed(place(cursor()),
+                    std::string(fault.what()).append(advice_on_doctype()) + excerpt_at(cursor()));
   } catch (const buffer::OutOfBudget& error) {
     if (error.budget() != &budget_) throw;
-    throw RunError(place(cursor()), explain_exhaustion() + excerpt_at(cursor()));
+    throw RunError(place(cursor()), explain_exhaustion().append(advice_on_doctype()) + excerpt_at(cursor()));
   }
 }
 
 void DocumentParser::feed(std::string_view text) {
-  placing_failure([&] { finder_ ? finder_->feed(text) : append(text); });
+  placing_failure([&] { mender_ ? mender_->feed(text) : append(text); });
+}
+
+void DocumentParser::feed_stray(std::string_view bytes) {
+  placing_failure([&] {
+    if (!mender_.value().feed_stray(bytes))
+      fail_at_end(describe_stray(bytes, encoding_).append(remedy_in_markup));
+  });
 }
 
 void DocumentParser::flush() {
   placing_failure([&] {
-    if (finder_) finder_->flush();
+    if (mender_) mender_->flush();
     is_ending_ = true;
     advance();
   });
@@ -77,6 +80,9 @@ void DocumentParser::finish() {
       judge(error);
       advance();
     }
+    if (turn_ == Turn::skipper)
+      throw Fault(
+          "the input ends inside the DOCTYPE; it is truncated, or a quote or a comment is left open there");
     if (expat_) return;
     throw RunError(display_name(source_.path),
                    fmt::format("the input is empty{}; check the command or the export that wrote it",
@@ -98,39 +104,27 @@ void DocumentParser::append(std::string_view text) {
   if (text.empty()) return;
   window_.release_before(cursor());
   window_.append(text);
-  const Offset unfinished = tried_ - cursor();
-  if (unfinished < long_token || window_.end() - tried_ >= unfinished / 4) advance();
+  if (is_worth_parsing(tried_ - cursor(), window_.end() - tried_)) advance();
 }
 
-void DocumentParser::replace_illegal(char32_t character, std::size_t reference_size) {
-  // Any token that may have ended comes first, however long it is.
-  if (window_.from(tried_).find('>') != std::string_view::npos) advance();
-  // So does an error in the token that the scanner is waiting on.
+void DocumentParser::catch_up() {
+  if (tried_ != window_.end()) advance();
+}
+
+FlawMender::Region DocumentParser::region() const {
+  using enum FlawMender::Region;
+  if (turn_ == Turn::skipper) return ignored;
+  if (builder_.depth() == 0) return outside_root;
+  return (turn_ == Turn::scanner ? scanner_.in_cdata() : expat_->in_cdata()) ? cdata : content;
+}
+
+void DocumentParser::report(const Flaw& flaw) {
+  // An error in the token that the scanner is waiting on comes first.
   if (turn_ == Turn::scanner && offset_ != window_.end()) {
     hand_to_expat();
     advance();
   }
-  report_illegal(character);
-  if (reference_size == 0) {
-    // After the root, as with a final Ctrl-Z or a padding of zeros, no node could hold it.
-    const bool after_root = expat_ && expat_->traits().has_root && builder_.depth() == 0 &&
-                            window_.from(cursor()).find_first_not_of(white_space) == std::string_view::npos;
-    return append(after_root ? " " : "\xEF\xBF\xBD");
-  }
-  // The replacement takes up the columns of the original.
-  const std::string reference = fmt::format("&#x{:0>{}};", "FFFD", reference_size - 4);
-  const std::size_t surplus = reference.size() - reference_size;
-  for (const char byte : reference.substr(0, surplus)) window_.append_uncounted(byte);
-  append(reference.substr(surplus));
-}
-
-void DocumentParser::report_illegal(char32_t character) {
-  const auto [element, attribute] = unfinished_tag_.read(cursor(), window_.from(cursor()));
-  buffer::Bytes path(budget_);
-  builder_.append_path(path, element);
-  if (!attribute.empty()) append_path_step(path, plan::NodeKind::attribute, attribute, 0);
-  builder_.sink().illegal_character(character, window_.position(window_.end()),
-                                    path.empty() ? "/" : path.view());
+  builder_.sink().flaw(flaw);
 }
 
 void DocumentParser::advance() {
@@ -139,6 +133,7 @@ void DocumentParser::advance() {
     switch (turn_) {
       case Turn::between_documents: more = start_document(); break;
       case Turn::expat: more = let_expat_read(); break;
+      case Turn::skipper: more = skip_doctype(); break;
       case Turn::scanner: more = let_scanner_read(); break;
     }
   }
@@ -162,6 +157,7 @@ bool DocumentParser::start_document() {
   }
   expat_.emplace(source_, encoding_, window_, builder_, budget_, offset_);
   turn_ = Turn::expat;
+  prolog_ = Prolog::misc;
   return true;
 }
 
@@ -184,14 +180,48 @@ void DocumentParser::hand_to_expat() {
 
 bool DocumentParser::let_expat_read() {
   // A character is given whole, so that an error at it can name it.
-  const Offset end = window_.end() - (is_ending_ ? 0 : cut_character_size(window_.from(expat_->fed())));
-  if (expat_->fed() == end) return false;
+  Offset end = window_.end() - (is_ending_ ? 0 : cut_character_size(window_.from(expat_->fed())));
+  if (prolog_ == Prolog::misc) end = std::min(end, look_for_doctype());
+  if (turn_ == Turn::skipper) return true;
+  if (expat_->fed() >= end) return false;
   if (const int error = expat_->parse(std::min(end, next_cut()), false); error != XML_ERROR_NONE) {
     judge(error);
   } else if (may_scan() && builder_.depth() > 0 && expat_->is_between_tokens()) {
     offset_ = expat_->cursor();
     turn_ = Turn::scanner;
   }
+  return true;
+}
+
+/// Before a DOCTYPE, Expat is given one comment or instruction at a time. Returns how far it may read.
+Offset DocumentParser::look_for_doctype() {
+  const std::string_view unparsed = window_.from(expat_->cursor());
+  const Offset start = expat_->cursor() + std::min(unparsed.find_first_not_of(white_space), unparsed.size());
+  const std::string_view token = window_.from(start);
+  if (token.size() < 4 && std::string_view("<!--").starts_with(token) && !is_ending_) return start;
+  if (token.starts_with("<!--") || token.starts_with("<?")) {
+    const std::string_view closing = token[1] == '?' ? "?>" : "-->";
+    const Offset searched = std::max(expat_->fed(), start + closing.size()) - closing.size() + 1;
+    const std::size_t found = window_.from(searched).find(closing);
+    return found == std::string_view::npos ? window_.end() : searched + found + closing.size();
+  }
+  if (!token.starts_with("<!") || token.starts_with("<!-") || token.starts_with("<![")) {
+    prolog_ = Prolog::other;
+  } else if (!source_.options.ignore_doctype) {
+    prolog_ = Prolog::doctype;
+  } else {
+    turn_ = Turn::skipper;
+    skipper_ = {};
+    offset_ = start + 2;
+  }
+  return window_.end();
+}
+
+bool DocumentParser::skip_doctype() {
+  skipper_.skip(window_, offset_, is_ending_);
+  if (!skipper_.has_ended()) return false;
+  turn_ = Turn::expat;
+  expat_->pass_over_doctype(offset_);
   return true;
 }
 
@@ -216,8 +246,18 @@ void DocumentParser::judge(int error) {
     turn_ = Turn::between_documents;
     return;
   }
-  const auto [offset, cause, advice] = explain_error(error, *expat_, window_, builder_, encoding_);
+  auto [offset, cause, advice] =
+      explain_error(error, expat_->cursor(), *expat_, window_, builder_, encoding_);
+  cause += advice_on_doctype();
   throw Malformed(place(offset), cause + excerpt_at(offset) + (advice.empty() ? "" : "\n  " + advice));
+}
+
+/// For a failure at the cursor. A declaration after the DOCTYPE, such as a second one, is skipped too.
+std::string_view DocumentParser::advice_on_doctype() const {
+  if (prolog_ != Prolog::doctype || !expat_ || expat_->traits().has_root) return {};
+  const std::string_view token = window_.from(cursor());
+  const bool is_declaration = token.starts_with("<!") && !token.starts_with("<!-");
+  return !expat_->traits().has_whole_doctype || is_declaration ? advice_to_ignore_doctype : "";
 }
 
 std::string DocumentParser::place(Offset offset) const {

@@ -4,10 +4,10 @@
 #include <string>
 #include <string_view>
 
+#include "stream/input/parse/doctype_skipper.hpp"
 #include "stream/input/parse/expat_parser.hpp"
-#include "stream/input/parse/illegal_characters.hpp"
+#include "stream/input/parse/flaw_mender.hpp"
 #include "stream/input/parse/source.hpp"
-#include "stream/input/parse/unfinished_tag.hpp"
 #include "stream/input/scan/event_builder.hpp"
 #include "stream/input/scan/scanner.hpp"
 #include "stream/input/scan/window.hpp"
@@ -16,12 +16,14 @@ namespace xcsl::stream::input {
 
 /// Turns UTF-8, cut anywhere, into events. What it cannot read is a RunError, or Malformed if the text is
 /// wrong.
-class DocumentParser {
+class DocumentParser final : FlawMender::Parser {
  public:
   DocumentParser(Source& source, const Encoding& encoding, NameTable& names, NodeCounter& counter,
                  buffer::Budget& budget, DocumentSink& sink);
 
   void feed(std::string_view text);
+  /// Bytes that the encoding lacks, with InputOptions::keep_going.
+  void feed_stray(std::string_view bytes);
   void finish();
 
   /// Delivers all that is complete, for when no more will come although the input has not ended.
@@ -41,21 +43,30 @@ class DocumentParser {
   void skip_to(Offset offset, Position position, std::string_view history, Offset first_non_ascii);
 
  private:
-  enum class Turn { between_documents, expat, scanner };
+  enum class Turn { between_documents, expat, skipper, scanner };
+  /// What Expat has come to in the document's prolog.
+  enum class Prolog { misc, doctype, other };
 
-  void append(std::string_view text);
-  void replace_illegal(char32_t character, std::size_t reference_size);
-  void report_illegal(char32_t character);
+  // For the mender.
+  void append(std::string_view text) override;
+  void catch_up() override;
+  Offset cursor() const override { return turn_ == Turn::expat ? expat_->cursor() : offset_; }
+  FlawMender::Region region() const override;
+  ExpatParser& expat() override { return expat_.value(); }
+  void report(const Flaw& flaw) override;
+
   void advance();
   bool start_document();
   bool let_scanner_read();
   void hand_to_expat();
   bool let_expat_read();
+  Offset look_for_doctype();
+  bool skip_doctype();
   bool may_scan() const;
   Offset next_cut() const;
   void judge(int error);
 
-  Offset cursor() const { return turn_ == Turn::expat ? expat_->cursor() : offset_; }
+  std::string_view advice_on_doctype() const;
   std::string place(Offset offset) const;
   std::string excerpt_at(Offset offset) const;
   std::string explain_exhaustion() const;
@@ -69,10 +80,11 @@ class DocumentParser {
   EventBuilder builder_;
   Scanner scanner_;
   std::optional<ExpatParser> expat_;
-  std::optional<IllegalCharacterFinder> finder_;
-  UnfinishedTag unfinished_tag_;
+  std::optional<FlawMender> mender_;
+  DoctypeSkipper skipper_;
 
   Turn turn_ = Turn::between_documents;
+  Prolog prolog_ = Prolog::misc;
   Offset offset_ = 0;  // how far the text is read, unless it is Expat's turn
   Offset tried_ = 0;   // the window's end at the last attempt to parse
   bool is_ending_ = false;

@@ -26,7 +26,9 @@ class DocumentReader::Stages {
       : source_{std::move(path), std::move(options)},
         budget_(budget),
         sink_(sink),
-        transcoder_(source_.options.encoding, budget, [this](Piece piece) { hand_over(piece); }),
+        transcoder_(
+            source_.options.encoding, budget, [this](Piece piece) { hand_over(piece); },
+            source_.options.keep_going),
         decompressor_(
             budget, source_.options.lendable,
             [this](std::size_t bytes) {
@@ -188,6 +190,7 @@ class DocumentReader::Stages {
       if (splitter_ != nullptr) piece.kind == Piece::Kind::pause ? splitter_->pause() : splitter_->settle();
       if (piece.kind == Piece::Kind::pause || piece.kind == Piece::Kind::silence) sink_.input_paused();
       if (piece.kind == Piece::Kind::warning) source_.warn(piece.content);
+      if (piece.kind == Piece::Kind::stray) parser_.feed_stray(piece.content);
       if (piece.kind == Piece::Kind::fault) parser_.fail_at_end(piece.content);
     } catch (const input::Malformed& error) {
       if (!is_packed()) throw;

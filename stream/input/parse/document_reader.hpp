@@ -32,7 +32,13 @@ struct InputOptions {
   bool use_scanner = true;
   /// Whether another document may follow the end of one.
   bool several_documents = false;
+  /// Whether the sink is told of illegal characters, or of flaws of all kinds, which then are no errors.
+  /// Neither goes with `make_splitter`.
   bool report_illegal_characters = false;
+  bool keep_going = false;
+  bool ignore_doctype = false;
+  /// Whether general entities are read from files in the document's folder or below.
+  bool external_entities = false;
   /// Stands in for the external DTD.
   std::string dtd;
   const std::string* dtd_text = nullptr;  // if that has been read already
@@ -50,7 +56,7 @@ struct InputOptions {
   /// `borrow` is told by how many, on the thread that calls the sink and before the text that fills them.
   std::size_t lendable = 0;
   std::function<void(std::size_t)> borrow;
-  /// The paths of the DTD files that are read are added to it.
+  /// The paths of the DTD files and external entities that are read are added to it.
   std::set<std::string>* dtd_files = nullptr;
   /// The number of raw bytes read is added to it.
   std::atomic<std::uint64_t>* bytes_read = nullptr;
@@ -58,6 +64,8 @@ struct InputOptions {
   std::function<std::unique_ptr<input::TextSplitter>(input::DocumentParser&)> make_splitter;
   /// Once it is set, the reader soon throws Stopped, also while it waits on a silent pipe.
   const std::atomic<bool>* stop = nullptr;
+
+  bool mends_flaws() const { return report_illegal_characters || keep_going; }
 };
 
 /// Turns the bytes of one input into events. Input that cannot be read to its end is a RunError, thrown after

@@ -80,6 +80,22 @@ FileLookup look_beside(std::string_view reference, const std::string& base, cons
                               : "it is outside the folder of the file that names it"};
 }
 
+FileLookup look_for_entity(std::string_view system_id, std::string_view base, const std::string& document) {
+  if (starts_with_any_case(system_id, "file:") || system_id.find("://") != std::string_view::npos)
+    return {"", "it is a URL"};
+  std::error_code ignored;
+  if (is_pipe(document) || !fs::exists(document, ignored)) return {"", "this input has no folder to look in"};
+  const FileLookup found = look_anywhere(system_id, base.empty() ? std::string_view(document) : base);
+  if (found.path.empty() || is_beside(found.path, document)) return if_regular(found);
+  return {"", "it is outside the document's folder"};
+}
+
+std::string path_as_beside(const std::string& path, const std::string& document) {
+  std::error_code error;
+  const fs::path below = fs::path(path).lexically_relative(fs::canonical(folder_of(document), error));
+  return error ? path : (fs::path(document).parent_path() / below).string();
+}
+
 std::string DtdLocator::from_catalog(std::string_view system_id, std::string_view public_id) {
   const plan::Catalog* const catalog = source_.options.catalog;
   std::string path =

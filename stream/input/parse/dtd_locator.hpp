@@ -17,6 +17,10 @@ struct FileLookup {
 FileLookup look_beside(std::string_view reference, const std::string& base, const std::string& anchor,
                        NamedMembers* archive = nullptr);
 bool is_beside(const std::string& path, const std::string& anchor);
+/// The file of an external general entity that is declared in `base`, which is empty for the document itself.
+FileLookup look_for_entity(std::string_view system_id, std::string_view base, const std::string& document);
+/// Spells the real path of such a file as the document's is spelt: `book/part.xml` for `book/all.xml`.
+std::string path_as_beside(const std::string& path, const std::string& document);
 
 /// Decides which file, if any, is read for a DTD or for a part of one. A document can name only files in its
 /// own folder or below, and a stand-in or a file from the catalog only files in its own. A file that is not

@@ -7,6 +7,8 @@
 
 #include "stream/input/bytes/c_allocator.hpp"
 #include "stream/input/bytes/fault.hpp"
+#include "stream/input/parse/entity_file.hpp"
+#include "stream/input/parse/parse_error.hpp"
 #include "stream/input/text/text_file.hpp"
 
 // Only an Expat that can put off parsing has this, and some that call themselves 2.5.0 do.
@@ -18,6 +20,9 @@ namespace {
 constexpr std::uint64_t free_expansion = std::uint64_t{8} << 20;
 constexpr std::uint64_t expansion_per_byte = 100;
 constexpr unsigned deepest_dtd_file = 32;
+constexpr unsigned deepest_entity_file = 32;
+/// Opening a file takes time even if it is empty, so it counts as so many bytes of expansion.
+constexpr std::uint64_t bytes_per_reread = 256;
 constexpr std::size_t largest_gift = std::size_t{1} << 28;  // Expat counts in `int`
 
 // Expat's allocator takes no argument of ours.
@@ -140,16 +145,22 @@ ExpatParser::ExpatParser(Source& source, const Encoding& encoding, const Window&
 
 ExpatParser::~ExpatParser() = default;
 
+/// Expat would measure expansion against the bytes that it saw in the document, and not those that the
+/// scanner read or that entities have in their files.
+void ExpatParser::limit_expansion() {
+  const std::uint64_t allowed = free_expansion + expansion_per_byte * (fed_ + entity_bytes_);
+  XML_SetBillionLaughsAttackProtectionActivationThreshold(parser_.get(), allowed);
+  if (entity_rereads_ * bytes_per_reread > allowed) throw Fault(std::string(excessive_expansion));
+}
+
 int ExpatParser::parse(Offset end, bool is_last) {
-  // Expat would measure expansion against the bytes that it saw, and not those that the scanner read.
-  XML_SetBillionLaughsAttackProtectionActivationThreshold(parser_.get(),
-                                                          free_expansion + expansion_per_byte * end);
   using enum plan::MarkupState;
   const std::string_view text = given_.escape(window_.from(cursor_).substr(0, end - cursor_), fed_ - cursor_,
                                               in_cdata_          ? cdata
                                               : traits_.has_root ? content
                                                                  : prolog);
   fed_ = end;
+  limit_expansion();
   const int error = give(parser_.get(), text, is_last);
   const Offset unparsed = std::exchange(cursor_, event_offset());
   given_.forget_before(
@@ -203,6 +214,12 @@ void ExpatParser::resume(Offset offset, bool in_cdata) {
   if (!unheard_.empty()) give_unheard(unheard_.view());
 }
 
+void ExpatParser::pass_over_doctype(Offset offset) {
+  fed_ = cursor_ = offset;
+  traits_.has_ignored_doctype = true;
+  give_unheard(" ");
+}
+
 void ExpatParser::give_unheard(std::string_view text) {
   is_muted_ = true;
   given_.pass_over(text.size());
@@ -228,24 +245,31 @@ std::string_view ExpatParser::current_markup() {
 /// Where a DTD might have declared it, Expat drops an undeclared entity from an attribute without a word.
 void ExpatParser::refuse_undeclared(std::string_view markup) {
   markup = plan::unescape_name(markup, name_);
-  if (const std::string_view name = dtd_.find_undeclared(markup); !name.empty())
+  if (const std::string_view name = dtd_.survey(markup).undeclared; !name.empty())
     throw Fault(explain_undeclared(name));
 }
 
+std::string ExpatParser::describe_undeclared(std::string_view entity) const {
+  std::string cause = fmt::format("the entity &{}; is not declared", shown(entity));
+  if (traits_.has_ignored_doctype) return cause + ", as the DOCTYPE is ignored";
+  if (locator_.first_unread().empty()) return cause;
+  return fmt::format("{}, and the DTD \"{}\" was not read", cause, shown(locator_.first_unread()));
+}
+
 std::string ExpatParser::explain_undeclared(std::string_view entity) const {
-  const std::string& unread = locator_.first_unread();
-  return fmt::format(
-      "the entity &{}; is not declared{}", shown(entity),
-      unread.empty()
-          ? "; write the character itself, or give a DTD that declares it with --dtd"
-          : fmt::format(", and the DTD \"{}\" was not read; give a copy with --dtd", shown(unread)));
+  const bool may_go_on = !source_.options.keep_going && !in_doctype_ && open_dtd_files_ == 0;
+  return fmt::format("{}; {}{}", describe_undeclared(entity),
+                     locator_.first_unread().empty()
+                         ? "write the character itself, or give a DTD that declares it with --dtd"
+                         : "give a copy with --dtd",
+                     may_go_on ? advice_to_keep_going : "");
 }
 
 void ExpatParser::on_declaration(const char* version, const char* label, int standalone) {
   if (version != nullptr && !is_version(version)) {
     throw Fault(fmt::format(R"("{}" is no version of XML; write version="1.0")", shown(version)));
   }
-  if (open_dtd_files_ > 0) return;
+  if (open_dtd_files_ > 0 || open_entity_files_ > 0) return;
   is_standalone_ = standalone == 1;
   traits_.is_xml_1_1 = view(version) == "1.1";
   if (traits_.is_xml_1_1) source_.warn("the document declares XML 1.1, but is read by the rules of XML 1.0");
@@ -268,7 +292,10 @@ void ExpatParser::on_doctype(const char* name, const char* system_id, const char
   doctype_.doctype().name = unescaped(name);
 }
 
-void ExpatParser::on_doctype_end() { in_doctype_ = false; }
+void ExpatParser::on_doctype_end() {
+  in_doctype_ = false;
+  traits_.has_whole_doctype = true;
+}
 
 void ExpatParser::on_entity(const char* name, int is_parameter, const char* value, int size,
                             const char* /*base*/, const char* /*system_id*/, const char* /*public_id*/,
@@ -340,18 +367,33 @@ void ExpatParser::on_attribute(const char* element, const char* name, const char
 
 void ExpatParser::on_external(const char* context, const char* base, const char* system_id,
                               const char* public_id) {
-  if (context != nullptr) {
-    throw Fault(
-        fmt::format("this entity stands for the file \"{}\", and external entities are never read; "
-                    "put its content in the document, as `xmllint --noent` does",
-                    shown(view(system_id))));
-  }
+  if (context != nullptr) return read_entity_file(context, view(base), view(system_id));
   has_dtd_ = true;
   const bool is_subset = open_dtd_files_ == 0 && view(system_id) == system_id_;
   const std::string path = is_subset ? locator_.locate_subset(system_id_, view(public_id))
                                      : locator_.locate_part(view(system_id), view(public_id), view(base));
   if (is_subset) subset_path_ = path;
   if (!path.empty()) read_dtd_file(path);
+}
+
+void ExpatParser::read_entity_file(const char* context, std::string_view base, std::string_view system_id) {
+  const std::string cause = fmt::format("this entity stands for the file \"{}\"", shown(system_id));
+  if (!source_.options.external_entities)
+    throw Fault(cause + "; give --external-entities to read such files in the document's folder or below");
+  const auto [path, why_not] = look_for_entity(system_id, base, source_.path);
+  if (path.empty()) {
+    throw Fault(fmt::format(
+        "{}, which is not read ({}); keep the document in a file, and this one beside or below it", cause,
+        why_not));
+  }
+  if (open_entity_files_ == deepest_entity_file)
+    throw Fault(
+        fmt::format("the files of entities include each other more than {} deep", deepest_entity_file));
+  if (source_.options.dtd_files != nullptr) source_.options.dtd_files->insert(path);
+  const bool is_new = entity_files_.insert(path).second;
+  if (!is_new) ++entity_rereads_;
+  limit_expansion();
+  EntityFile(*this, path, context, is_new).read();
 }
 
 void ExpatParser::read_dtd_file(const std::string& path) {
@@ -387,8 +429,9 @@ void ExpatParser::read_dtd_file(const std::string& path) {
     throw RunError(place,
                    fmt::format("the DTD is malformed: {}", XML_ErrorString(static_cast<XML_Error>(error))));
   throw RunError(place,
-                 fmt::format("the DTD of {} is malformed: {}; correct it, or give another with --dtd",
-                             display_name(source_.path), XML_ErrorString(static_cast<XML_Error>(error))));
+                 fmt::format("the DTD of {} is malformed: {}; correct it, or give another with --dtd{}",
+                             display_name(source_.path), XML_ErrorString(static_cast<XML_Error>(error)),
+                             source_.options.dtd.empty() ? advice_to_ignore_doctype : ""));
 }
 
 void ExpatParser::on_skipped(const char* name, int is_parameter) {

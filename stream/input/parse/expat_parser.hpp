@@ -2,6 +2,7 @@
 
 #include <exception>
 #include <memory>
+#include <set>
 #include <string>
 #include <string_view>
 
@@ -23,6 +24,8 @@ namespace xcsl::stream::input {
 struct DocumentTraits {
   bool is_xml_1_1 = false;
   bool is_html = false;
+  bool has_whole_doctype = false;
+  bool has_ignored_doctype = false;
   bool has_root = false;
 };
 
@@ -39,6 +42,9 @@ class ExpatParser {
   /// Goes on at `offset`, with the builder's open elements, and perhaps in a CDATA section.
   void resume(Offset offset, bool in_cdata);
 
+  /// Goes on at `offset`, as if the DOCTYPE before it were white space.
+  void pass_over_doctype(Offset offset);
+
   Offset fed() const { return fed_; }
   /// The start of what is not parsed yet; after an error or an exception, its place.
   Offset cursor() const { return cursor_; }
@@ -52,10 +58,14 @@ class ExpatParser {
   }
   Dtd& dtd() { return dtd_; }
   const DocumentTraits& traits() const { return traits_; }
+  const InputOptions& options() const { return source_.options; }
+  /// The cause, and that with the remedy.
+  std::string describe_undeclared(std::string_view entity) const;
   std::string explain_undeclared(std::string_view entity) const;
 
  private:
   struct Handlers;
+  class EntityFile;
   struct Free {
     void operator()(XML_ParserStruct* parser) const;
   };
@@ -70,6 +80,8 @@ class ExpatParser {
   void note_node_end();
   std::string_view current_markup();
   void refuse_undeclared(std::string_view markup);
+  void limit_expansion();
+  void read_entity_file(const char* context, std::string_view base, std::string_view system_id);
   void read_dtd_file(const std::string& path);
   plan::SourcePlace place_in_dtd() const;
   void announce_doctype();
@@ -120,6 +132,10 @@ class ExpatParser {
   std::string system_id_;
   std::string subset_path_;
   unsigned open_dtd_files_ = 0;
+  unsigned open_entity_files_ = 0;
+  std::set<std::string> entity_files_;
+  std::uint64_t entity_bytes_ = 0;  // of those, each counted once
+  std::uint64_t entity_rereads_ = 0;
   bool is_standalone_ = false;
   bool has_dtd_ = false;
   bool has_parameter_entities_ = false;

@@ -8,6 +8,7 @@
 
 #include "plan/xml/characters.hpp"
 #include "stream/input/bytes/fault.hpp"
+#include "stream/input/parse/flaw_mender.hpp"
 
 namespace xcsl::stream::input {
 namespace {
@@ -17,12 +18,13 @@ constexpr std::size_t look_back = 100;
 
 class Explainer {
  public:
-  Explainer(ExpatParser& expat, const Window& window, EventBuilder& builder, const Encoding& encoding)
+  Explainer(Offset offset, ExpatParser& expat, const Window& window, EventBuilder& builder,
+            const Encoding& encoding)
       : expat_(expat),
         window_(window),
         builder_(builder),
         encoding_(encoding),
-        offset_(expat.cursor()),
+        offset_(offset),
         before_(window.before(offset_)),
         after_(window.from(offset_)) {
     before_.remove_prefix(before_.size() - std::min(before_.size(), look_back));
@@ -81,10 +83,7 @@ class Explainer {
       case XML_ERROR_XML_DECL:
         return here(
             R"(the XML declaration is malformed; write it as <?xml version="1.0" encoding="UTF-8"?>)");
-      case XML_ERROR_AMPLIFICATION_LIMIT_BREACH:
-        return here(
-            "entities expand to more than 100 times the size of the input, which is the limit; "
-            "look for entities that repeat other entities");
+      case XML_ERROR_AMPLIFICATION_LIMIT_BREACH: return here(std::string(excessive_expansion));
       case XML_ERROR_RECURSIVE_ENTITY_REF:
         return here("an entity used here contains itself; correct its declaration");
       case XML_ERROR_ASYNC_ENTITY:
@@ -149,7 +148,9 @@ class Explainer {
     const std::string_view rest = window_.from(offset);
     const bool is_stray =
         encoding_.mark_size > 0 || window_.first_non_ascii() < offset || has_multibyte_character(rest);
-    return {offset, fmt::format("byte 0x{:02X} is not UTF-8", byte_at(rest.data())),
+    return {offset,
+            fmt::format("byte 0x{:02X} is not UTF-8{}", byte_at(rest.data()),
+                        expat_.options().keep_going ? remedy_in_markup : advice_to_keep_going),
             is_stray ? "other text here is good UTF-8, so correct this value; it was cut short or pasted in "
                        "from another encoding"
                      : "if the whole file is in another encoding, name it, as in --encoding windows-1252"};
@@ -177,15 +178,34 @@ class Explainer {
       what += expat_.traits().is_xml_1_1 ? " 1.0, by whose rules this XML 1.1 document is read"
                                          : ", even as a reference";
     }
-    return {offset_,
-            what + "; correct it, or give --illegal-chars report to list all such characters and go on",
-            advice_on_pair(is_reference)};
+    return {
+        offset_,
+        what.append(expat_.options().mends_flaws() ? remedy_in_markup
+                                                   : "; correct it, or give --keep-going or --illegal-chars "
+                                                     "report to list all such characters and go on"),
+        advice_on_pair(is_reference)};
+  }
+
+  /// Of an `&` and the name after it, if the error comes next; or 0. The window holds all of that token.
+  std::size_t broken_reference_size() const {
+    std::string_view before = window_.before(offset_);
+    while (!before.empty() && (is_name_byte(before.back()) || before.back() == '#')) before.remove_suffix(1);
+    return before.ends_with('&') ? window_.before(offset_).size() - before.size() + 1 : 0;
+  }
+
+  Explanation bare_ampersand(std::size_t back) const {
+    const bool may_go_on = !expat_.options().keep_going && !expat_.in_doctype();
+    return here(
+        fmt::format(R"(this "&" starts no reference such as &amp; or &#233;; write a plain "&" as &amp;{})",
+                    may_go_on ? advice_to_keep_going : ""),
+        back);
   }
 
   Explanation invalid_token() const {
     const Spelled found = after_.empty() ? Spelled{' ', 1} : decode_utf8(after_);
     if (found.size == 0) return not_utf8(offset_);
     if (!is_xml_character(found.character)) return illegal(found.character, false);
+    if (const std::size_t size = broken_reference_size(); size != 0) return bare_ampersand(size);
     if (builder_.depth() == 0 && !expat_.in_doctype() && !within_markup()) {
       if (expat_.traits().has_root) return after_root();
       if (!after_.starts_with('<')) {
@@ -193,13 +213,6 @@ class Explainer {
             "there is text before the first tag, so this is not XML; remove it, or check that this is the "
             "right file");
       }
-    }
-    std::size_t name_size = 0;
-    const auto in_reference = [](char c) { return is_name_byte(c) || c == '#'; };
-    while (name_size < before_.size() && in_reference(before_[before_.size() - 1 - name_size])) ++name_size;
-    if (before_.substr(0, before_.size() - name_size).ends_with('&')) {
-      return here(R"(this "&" starts no reference such as &amp; or &#233;; write a plain "&" as &amp;)",
-                  name_size + 1);
     }
     if (after_.starts_with('&') && !within_markup()) {
       return here("an entity used here is out of place or its text is malformed; check its declaration");
@@ -260,7 +273,7 @@ class Explainer {
   }
 
   Explanation undeclared_entity() {
-    const std::string_view name = expat_.dtd().find_undeclared(after_);
+    const std::string_view name = expat_.dtd().survey(after_).undeclared;
     return here(name.empty() ? "an entity used here is not declared; declare it before its use"
                              : expat_.explain_undeclared(name));
   }
@@ -276,9 +289,9 @@ class Explainer {
 
 }  // namespace
 
-Explanation explain_error(int code, ExpatParser& expat, const Window& window, EventBuilder& builder,
-                          const Encoding& encoding) {
-  return Explainer(expat, window, builder, encoding).explain(static_cast<XML_Error>(code));
+Explanation explain_error(int code, Offset offset, ExpatParser& expat, const Window& window,
+                          EventBuilder& builder, const Encoding& encoding) {
+  return Explainer(offset, expat, window, builder, encoding).explain(static_cast<XML_Error>(code));
 }
 
 std::string_view kind_of_token(std::string_view text) {

@@ -45,7 +45,7 @@ void Dtd::declare_entity(std::string_view name, std::optional<std::string_view> 
   const std::string_view text = value && !value->empty() ? arena_.copy(*value) : "";
   const bool is_plain = value && is_usable && text.size() <= longest_plain_entity &&
                         text.find_first_of("<&]\t\n\r") == std::string_view::npos;
-  entities_.try_emplace(arena_.copy(name), Entity{text, is_plain});
+  entities_.try_emplace(arena_.copy(name), Entity{text, is_plain, !value, {.has_markup = !value}});
   count_nesting(text, '&');
 }
 
@@ -84,16 +84,21 @@ const std::string_view* Dtd::plain_entity(std::string_view name) const {
   return found != entities_.end() && found->second.is_plain ? &found->second.value : nullptr;
 }
 
-std::string_view Dtd::find_undeclared(std::string_view markup) {
-  for (std::string_view reference; !(reference = take_reference(markup, '&')).empty();) {
+Dtd::Survey Dtd::survey(std::string_view text) {
+  Survey whole{.has_markup = text.find('<') != std::string_view::npos};
+  for (std::string_view reference; !(reference = take_reference(text, '&')).empty();) {
     const std::string_view name = reference.substr(1);
     if (is_predefined(name)) continue;
-    const auto found = entities_.find(name);
-    if (found == entities_.end()) return name;
-    if (std::exchange(found->second.is_searched, true)) continue;
-    if (const std::string_view inner = find_undeclared(found->second.value); !inner.empty()) return inner;
+    Survey part{.undeclared = name};
+    if (const auto found = entities_.find(name); found != entities_.end()) {
+      Entity& entity = found->second;
+      if (!std::exchange(entity.is_surveyed, true)) entity.survey = survey(entity.value);
+      part = entity.survey;
+    }
+    if (whole.undeclared.empty()) whole.undeclared = part.undeclared;
+    whole.has_markup |= part.has_markup;
   }
-  return {};
+  return whole;
 }
 
 }  // namespace xcsl::stream::input

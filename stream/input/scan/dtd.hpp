@@ -27,14 +27,20 @@ class Dtd {
 
   /// The text of an entity that is short and means the same in content and in attributes, or null.
   const std::string_view* plain_entity(std::string_view name) const;
-  /// The first undeclared entity that a tag or a value refers to, also through other entities, or nothing.
-  std::string_view find_undeclared(std::string_view markup);
+
+  /// What a tag or a value holds, also through the entities that it refers to.
+  struct Survey {
+    std::string_view undeclared;  // the first such entity, or nothing
+    bool has_markup = false;      // or may have, in an external entity
+  };
+  Survey survey(std::string_view text);
 
  private:
   struct Entity {
     std::string_view value;
     bool is_plain;
-    bool is_searched = false;
+    bool is_surveyed;
+    Survey survey;
   };
 
   void count_nesting(std::string_view value, char sigil);

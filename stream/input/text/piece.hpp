@@ -11,6 +11,7 @@ struct Piece {
     text,     // UTF-8, cut anywhere and not yet checked
     warning,  // about the input as a whole
     fault,    // why the text cannot be decoded beyond this point; any text after it is raw bytes
+    stray,    // bytes that spell no character, and are passed over
     loan,     // a std::size_t; see InputOptions::borrow
     claim,    // see InputOptions::claim_unpacking_budget
     pause,    // the input has nothing more for now

@@ -29,8 +29,8 @@ std::string_view windows_twin(std::string_view name) {
 
 }  // namespace
 
-Transcoder::Transcoder(std::string forced, buffer::Budget& budget, PieceOutput output)
-    : forced_(std::move(forced)), output_(std::move(output)), text_(budget) {}
+Transcoder::Transcoder(std::string forced, buffer::Budget& budget, PieceOutput output, bool keeps_going)
+    : forced_(std::move(forced)), output_(std::move(output)), keeps_going_(keeps_going), text_(budget) {}
 
 void Transcoder::feed(std::string_view bytes) {
   if (state_ == State::detecting) {
@@ -104,12 +104,35 @@ void Transcoder::convert(std::string_view& bytes) {
     const bool valid = converter_->convert(bytes, end);
     progressed = end != begin;
     if (progressed) output_({Piece::Kind::text, {begin, end}});
-    if (!valid) {
-      return fail(fmt::format(
-          "byte 0x{:02X} starts no character in {}; correct it, or name the real encoding with --encoding",
-          byte_at(bytes.data()), encoding_.name));
+    if (valid) continue;
+    if (!keeps_going_) {
+      return fail(
+          fmt::format("byte 0x{:02X} starts no character in {}; correct it, name the real encoding with "
+                      "--encoding, or give "
+                      "--keep-going to list all such faults and go on",
+                      byte_at(bytes.data()), encoding_.name));
     }
+    const std::size_t size = stray_size(bytes);
+    output_({Piece::Kind::stray, bytes.substr(0, size)});
+    bytes.remove_prefix(size);
+    progressed = true;
   }
+}
+
+/// The fewest bytes that the converter refuses. ASCII after a lead byte is kept, as it may be markup.
+std::size_t Transcoder::stray_size(std::string_view bytes) {
+  const auto is_refused = [this](std::string_view start) {
+    char* ignored = text_.prepare(start.size() * Converter::most_growth + Converter::slack);
+    return !converter_->convert(start, ignored);
+  };
+  std::size_t size = 1;
+  while (size < bytes.size() && !is_refused(bytes.substr(0, size))) ++size;
+  if (encoding_.name.starts_with("UTF-32") || encoding_.name.starts_with("UCS")) return size;
+  // The two bytes of a character in ISO-2022-JP are both below 0x80.
+  const auto is_like_first = [&](char byte) { return ((byte ^ bytes[0]) & 0x80) == 0 && byte != '\x1B'; };
+  std::size_t alike = 1;
+  while (alike < size && is_like_first(bytes[alike])) ++alike;
+  return alike;
 }
 
 void Transcoder::test_suspicion(std::string_view bytes) {

@@ -14,8 +14,9 @@ namespace xcsl::stream::input {
 /// Turns XML in any encoding into pieces of UTF-8 without a byte-order mark.
 class Transcoder {
  public:
-  /// `forced` stands in for the declared encoding, unless it is empty.
-  Transcoder(std::string forced, buffer::Budget& budget, PieceOutput output);
+  /// `forced` stands in for the declared encoding, unless it is empty. If it `keeps_going`, bytes that it
+  /// cannot convert are stray, and no fault.
+  Transcoder(std::string forced, buffer::Budget& budget, PieceOutput output, bool keeps_going = false);
 
   void feed(std::string_view bytes);
   void finish();
@@ -36,11 +37,13 @@ class Transcoder {
   void detect(bool is_whole);
   void decode(std::string_view bytes);
   void convert(std::string_view& bytes);
+  std::size_t stray_size(std::string_view bytes);
   void test_suspicion(std::string_view bytes);
   void fail(const std::string& cause);
 
   std::string forced_;
   PieceOutput output_;
+  bool keeps_going_;
   State state_ = State::detecting;
   Encoding encoding_;
   std::unique_ptr<Converter> converter_;

@@ -34,6 +34,12 @@ struct Options {
   bool measure_time = false;  // for RuleResult::time_share
 
   std::vector<std::string> members;  // globs for those of an archive to read; else those that are XML
+
+  /// An illegal character, a stray byte, a bare `&` and an undeclared entity are violations, and are read
+  /// past.
+  bool keep_going = false;
+  bool ignore_doctype = false;     // also a malformed one
+  bool external_entities = false;  // are read from the document's folder or below
 };
 
 /// In rising order of gravity. `none`: the input could not be judged to its end.
@@ -60,12 +66,12 @@ struct Result {
   Verdict verdict = Verdict::none;  // the gravest
   bool complete = false;            // all input was read and judged
   std::vector<InputResult> inputs;  // a collection is one
-  std::vector<RuleResult>
-      rules;  // then `illegal-character` if that is reported, and the keys of schemas that documents named
+  /// Then those of `report_illegal_characters` or `keep_going`, and the keys of schemas that documents named.
+  std::vector<RuleResult> rules;
   std::uint64_t bytes = 0;  // before decompression
   std::uint64_t spilled_bytes = 0;
   std::uint64_t temporary_disk = 0;       // the most that one input used
-  std::set<std::string> dtd_files;        // and schemas, that were read for the inputs
+  std::set<std::string> dtd_files;        // and schemas and entities, that were read for the inputs
   std::shared_ptr<const void> owner;      // of the rules of schemas that documents named
   std::uint64_t members_passed_over = 0;  // in archives
 };
