@@ -15,6 +15,12 @@ namespace {
 
 namespace fs = std::filesystem;
 
+std::string first_argument(const Settings& settings) {
+  if (settings.command == Command::infer) return "infer";
+  if (!settings.rules_paths.empty()) return settings.rules_paths.front();
+  return settings.rule_options.valid ? "--valid" : "--well-formed";
+}
+
 void check_surroundings(const Settings& settings) {
   std::vector<std::string> inputs = settings.files;
   inputs.insert(inputs.end(), settings.rules_paths.begin(), settings.rules_paths.end());
@@ -24,8 +30,7 @@ void check_surroundings(const Settings& settings) {
     throw UsageError(
         fmt::format("standard input is a terminal; name a FILE, or pipe one in:\n"
                     "  xcsl-stream {0} dump.xml\n  zcat dump.xml.gz | xcsl-stream {0}",
-                    settings.rules_paths.empty() ? settings.rule_options.valid ? "--valid" : "--well-formed"
-                                                 : settings.rules_paths.front()));
+                    first_argument(settings)));
   }
   const Options& options = settings.options;
   std::error_code ignored;
@@ -35,14 +40,6 @@ void check_surroundings(const Settings& settings) {
   if (!options.dtd.empty() && !fs::exists(options.dtd, ignored)) {
     throw UsageError(fmt::format("--dtd {}: there is no such file", options.dtd));
   }
-}
-
-ExitCode print(Output& output, std::string_view text, Console& console) {
-  output.write(text);
-  output.commit();
-  if (!output.failed()) return ExitCode::valid;
-  if (!output.reader_left()) console.say(output.failure());
-  return ExitCode::no_verdict;
 }
 
 std::string explanation(const Settings& settings, const Output& output, Console& console) {
@@ -55,6 +52,14 @@ std::string explanation(const Settings& settings, const Output& output, Console&
 
 }  // namespace
 
+ExitCode print(Output& output, std::string_view text, Console& console) {
+  output.write(text);
+  output.commit();
+  if (!output.failed()) return ExitCode::valid;
+  if (!output.reader_left()) console.say(output.failure());
+  return ExitCode::no_verdict;
+}
+
 ExitCode run_command(const Settings& settings, Console& console) {
   if (settings.command == Command::help || settings.command == Command::version) {
     Output output("");
@@ -63,6 +68,7 @@ ExitCode run_command(const Settings& settings, Console& console) {
   }
   check_surroundings(settings);
   if (settings.command == Command::validate) return run_validation(settings, console);
+  if (settings.command == Command::infer) return run_inference(settings, console);
   Output output(settings.output.path);
   if (settings.command == Command::explain)
     return print(output, explanation(settings, output, console), console);

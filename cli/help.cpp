@@ -12,6 +12,7 @@ std::string help_text() {
   std::string text = R"(Examples:
   xcsl-stream rules.xcsl dump.xml.gz       check XML of any size against rules
   zcat dump.xml.gz | xcsl-stream --schema export.xsd --rules business.sch
+  xcsl-stream infer dump.xml > rules.xcsl  draft rules from a dump
   xcsl-stream explain rules.xcsl           show what each rule costs
   xcsl-stream convert --to xslt rules.xcsl
 

@@ -71,7 +71,8 @@ std::vector<std::string> take_options(const std::vector<std::string>& arguments,
 
 void check_combination(const Settings& settings) {
   const std::string& format = settings.output.format;
-  if (settings.command != Command::validate && !settings.files.empty()) {
+  const bool reads_only_rules = settings.command == Command::explain || settings.command == Command::convert;
+  if (reads_only_rules && !settings.files.empty()) {
     throw UsageError(
         fmt::format("explain and convert read only RULES, so '{}' is one too many", settings.files[0]));
   }
@@ -94,6 +95,16 @@ void check_combination(const Settings& settings) {
   }
 }
 
+void take_files_to_infer_from(std::vector<std::string> files, Settings& settings) {
+  settings.command = Command::infer;
+  settings.files = std::move(files);
+  if (settings.files.empty()) settings.files.emplace_back("-");
+  if (!settings.rules_paths.empty() || settings.rule_options.valid)
+    throw UsageError("infer drafts rules, and checks none; name only FILEs");
+  if (settings.output.format != "text" || !settings.more_reports.empty() || !settings.stats_path.empty())
+    throw UsageError("infer writes only XCSL; --format, --report and --stats are for a run of those rules");
+}
+
 }  // namespace
 
 Settings parse_arguments(const std::vector<std::string>& arguments) {
@@ -102,6 +113,11 @@ Settings parse_arguments(const std::vector<std::string>& arguments) {
   if (settings.command != Command::validate) return settings;
 
   auto operand = operands.begin();
+  if (operand != operands.end() && *operand == "infer") {
+    take_files_to_infer_from({operand + 1, operands.end()}, settings);
+    check_combination(settings);
+    return settings;
+  }
   if (operand != operands.end() && (*operand == "explain" || *operand == "convert")) {
     settings.command = *operand++ == "explain" ? Command::explain : Command::convert;
   }

@@ -246,6 +246,13 @@ class Validation {
 
 }  // namespace
 
+Options options_without_reports(const Settings& settings, Console& console) {
+  Options options = settings.options;
+  options.memory = share_memory(settings, memory_cap(settings, console), {}).validator;
+  options.threads = fit_threads(settings.threads ? *settings.threads : usable_cores());
+  return options;
+}
+
 ExitCode run_validation(const Settings& settings, Console& console) {
   return Validation(settings, console).run();
 }

@@ -17,7 +17,7 @@ class UsageError : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
-enum class Command : std::uint8_t { validate, explain, convert, help, version };
+enum class Command : std::uint8_t { validate, explain, convert, infer, help, version };
 enum class When : std::uint8_t { automatic, always, never };
 enum class SummaryStyle : std::uint8_t { automatic, table, line, none };
 

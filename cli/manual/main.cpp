@@ -48,6 +48,9 @@ xcsl\-stream \- check XML of any size against XML Schema, DTD, XCSL, Schematron 
 .B xcsl\-stream convert
 .RB [ "\-\-to xcsl" | schematron | xslt | xsd ]
 .I RULES
+.br
+.B xcsl\-stream infer
+.RI [ OPTIONS "] [" FILE ...]
 .SH DESCRIPTION
 Reads each FILE once, within a fixed amount of memory, and reports each node that breaks a rule.
 With no FILE, or \-, it reads standard input.
@@ -58,6 +61,8 @@ The report goes to standard output; warnings, progress and the summary go to sta
 shows how each rule is run and what it keeps in memory.
 .B convert
 writes the rules in another language.
+.B infer
+reads a dump that has no rules, and drafts them in XCSL.
 .SH OPTIONS
 {}.SH EXIT STATUS
 .TP
@@ -108,7 +113,7 @@ _xcsl_stream() {{
     mapfile -t COMPREPLY < <(compgen -W "{}" -- "$word")
   elif ((COMP_CWORD == 1)); then
     compopt -o filenames
-    mapfile -t COMPREPLY < <(compgen -f -W "explain convert" -- "$word")
+    mapfile -t COMPREPLY < <(compgen -f -W "infer explain convert" -- "$word")
   else
     compopt -o default
   fi
@@ -130,12 +135,13 @@ std::string zsh_completion() {
           fmt::format("  '-{}{}[{}]{}' \\\n", option.letter, value.empty() ? "" : "+", option.brief, value);
     }
   }
-  return text + "  '1: :{_alternative \"commands:command:(explain convert)\" \"files:rules:_files\"}' \\\n" +
+  return text +
+         "  '1: :{_alternative \"commands:command:(infer explain convert)\" \"files:rules:_files\"}' \\\n" +
          "  '*:file:_files'\n";
 }
 
 std::string fish_completion() {
-  std::string text = "complete -c xcsl-stream -n __fish_use_subcommand -a 'explain convert'\n";
+  std::string text = "complete -c xcsl-stream -n __fish_use_subcommand -a 'infer explain convert'\n";
   for (const OptionSpec& option : option_table()) {
     text += fmt::format("complete -c xcsl-stream -l {} -d '{}'", option.name, option.brief);
     if (option.letter != 0) text += fmt::format(" -s {}", option.letter);

@@ -8,12 +8,12 @@
 #include <thread>
 
 #include "buffer/profiler.hpp"
+#include "stream/api/check_options.hpp"
 #include "stream/api/input_validation.hpp"
 #include "stream/api/ordered_delivery.hpp"
 #include "stream/api/repeat_filter.hpp"
 #include "stream/api/run_totals.hpp"
 #include "stream/input/archive/input.hpp"
-#include "stream/input/text/encoding.hpp"
 #include "stream/pass/memory_shares.hpp"
 
 namespace xcsl {
@@ -344,13 +344,7 @@ class Validator::Parts {
 };
 
 Validator::Validator(Rules rules, Callbacks callbacks, Options options) {
-  if (options.memory < Options::smallest_memory) {
-    throw std::invalid_argument(fmt::format("a validator needs {} bytes at least", Options::smallest_memory));
-  }
-  if (!options.encoding.empty() && !stream::input::is_known_encoding(options.encoding)) {
-    throw std::invalid_argument(
-        fmt::format("there is no encoding '{}'; iconv -l lists them", options.encoding));
-  }
+  stream::check_options(options);
   options.threads = std::max(options.threads, 1U);
   parts_ = std::make_unique<Parts>(std::move(rules), std::move(callbacks), std::move(options));
 }
