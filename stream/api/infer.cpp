@@ -51,8 +51,10 @@ class Inference {
                       "or they lie too deep; a higher --memory may help",
                       grouped(outline_.passed_over)));
     }
-    if (const std::uint64_t count = surveyor_.illegal_characters(); count > 0)
-      warn(fmt::format("warning: illegal characters were read as U+FFFD: {}", grouped(count)));
+    if (const std::uint64_t count = surveyor_.flaws(); count > 0)
+      warn(fmt::format(
+          "warning: flaws of the text that were read past: {}; a check with the same flags lists them",
+          grouped(count)));
     if (outline_.documents > 1 && !options_.collection)
       warn("warning: each document was taken by itself; with --collection, keys and references span them");
     stream::infer::DraftText text = stream::infer::write_draft(outline_, options_.collection);
@@ -68,6 +70,9 @@ class Inference {
     stream::InputOptions input{.threads = options_.threads, .use_scanner = !options_.expat_only};
     input.several_documents = options_.collection;
     input.report_illegal_characters = options_.report_illegal_characters;
+    input.keep_going = options_.keep_going;
+    input.ignore_doctype = options_.ignore_doctype;
+    input.external_entities = options_.external_entities;
     input.dtd = options_.dtd;
     input.encoding = options_.encoding;
     input.catalog = catalog_;

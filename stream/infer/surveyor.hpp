@@ -25,7 +25,7 @@ class Surveyor final : public DocumentSink {
 
   explicit Surveyor(Setting setting);
 
-  std::uint64_t illegal_characters() const { return illegal_characters_; }
+  std::uint64_t flaws() const { return flaws_; }
 
   bool reads_attribute(const Name& /*name*/) override { return true; }
   void declare_namespaces(std::span<const NamespaceDeclaration> /*declarations*/) override {}
@@ -36,9 +36,7 @@ class Surveyor final : public DocumentSink {
   void comment(std::string_view /*content*/, const NodeStart& /*start*/) override {}
   void instruction(const Name& /*target*/, std::string_view /*content*/,
                    const NodeStart& /*start*/) override {}
-  void illegal_character(char32_t /*character*/, Position /*position*/, std::string_view /*path*/) override {
-    ++illegal_characters_;
-  }
+  void flaw(const Flaw& /*flaw*/) override { ++flaws_; }
 
  private:
   struct OpenElement {
@@ -78,7 +76,7 @@ class Surveyor final : public DocumentSink {
   std::uint64_t scope_ = 0;
   std::size_t skipped_depth_ = 0;
   DeclaredTable* declaring_ = nullptr;
-  std::uint64_t illegal_characters_ = 0;
+  std::uint64_t flaws_ = 0;
 };
 
 }  // namespace xcsl::stream::infer
