@@ -170,8 +170,11 @@ TermRef Lowering::answer_by_aggregate(const Query& query) {
                                            size(terms_, distinct(terms_, repeatable)));
   TermRef exact = terms_.calculate(Arithmetic::subtract, total, repeats);
   if (listing.is_read_if_small) {
-    const TermRef enough = surely_enough(terms_, folding.by, query.keys->probe);
-    exact = terms_.conditional(terms_.compare(Comparison::greater_equal, total, enough), total, exact);
+    // To compare the total itself would be a peek, which would keep all keys on one thread.
+    const TermRef surplus =
+        terms_.calculate(Arithmetic::subtract, total, surely_enough(terms_, folding.by, query.keys->probe));
+    exact = terms_.conditional(terms_.compare(Comparison::greater_equal, surplus, terms_.number(0)), total,
+                               exact);
   }
   return terms_.conditional(reads_several, exact, total);
 }

@@ -121,6 +121,11 @@ TEST(Planner, SharesOneIndexBetweenAKeyAndItsReferences) {
   EXPECT_EQ(std::count_if(taps.begin(), taps.end(), [](const plan::Tap& tap) { return tap.used; }), 1);
 }
 
+TEST(Planner, LeavesAUniqueKeyInAChildToAllThreads) {
+  const plan::Plan planned = plan_of(constraint("row", "count(//row[id = current()/id]) = 1"));
+  EXPECT_TRUE(std::ranges::none_of(planned.program.taps, &plan::Tap::watched));
+}
+
 // `@no` and `$k` are spelt alike, and yet this asks nothing about whether a number can be read.
 TEST(Planner, IndexesAKeyThatALetReadsAsANumber) {
   const plan::Plan planned =
