@@ -5,7 +5,6 @@
 
 #include "plan/convert/first_match.hpp"
 
-#include "plan/convert/printer.hpp"
 #include "plan/xpath/inspect.hpp"
 #include "plan/xpath/make.hpp"
 

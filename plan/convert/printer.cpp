@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "plan/xpath/inspect.hpp"
 #include "plan/xpath/make.hpp"
 #include "plan/xpath/names.hpp"
 #include "plan/xpath/signatures.hpp"
@@ -62,8 +63,6 @@ bool is_default_argument(const Expr& argument, const Signature& signature) {
 }
 
 }  // namespace
-
-bool is_double_slash(const Expr& expr) { return is_bare_step(expr, Axis::descendant_or_self); }
 
 std::string Printer::converted(const Expr& expr) { return exact(unconverted(expr)); }
 

@@ -35,7 +35,4 @@ class Printer {
   OutputNames& names_;
 };
 
-/// Whether `expr` is the step that `//` abbreviates.
-bool is_double_slash(const Expr& expr);
-
 }  // namespace xcsl::plan

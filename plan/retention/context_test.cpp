@@ -41,7 +41,7 @@ ExprPtr reverse_path(const ExprPtr& path) {
   Axis back = Axis::self;
   ExprPtr forward = path;
   for (; forward->kind == Kind::step; forward = forward->operands[0]) {
-    if (is_any_descendant(*forward) && back != Axis::self) {
+    if (is_double_slash(*forward) && back != Axis::self) {
       back = Axis::ancestor;
       continue;
     }
@@ -93,11 +93,6 @@ ExprPtr context_test(const Rule& rule) {
   } catch (const XPathError&) {
     return nullptr;  // too large as one expression
   }
-}
-
-bool is_any_descendant(const Expr& expr) {
-  return expr.kind == Kind::step && expr.axis == Axis::descendant_or_self && expr.test == NodeTest{} &&
-         expr.predicates.empty();
 }
 
 }  // namespace xcsl::plan

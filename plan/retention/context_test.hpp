@@ -9,7 +9,4 @@ namespace xcsl::plan {
 /// Null if one of them is more than downward paths from the root, such as `id('x')/b`, or uses current().
 ExprPtr context_test(const Rule& rule);
 
-/// Whether this is the step that `//` stands for.
-bool is_any_descendant(const Expr& expr);
-
 }  // namespace xcsl::plan

@@ -13,7 +13,7 @@ namespace {
 
 /// Whether, after any comments and instructions, it starts with a declaration and not with an element.
 bool is_dtd(std::string_view text) {
-  for (text = trim_space(text); text.starts_with("<?") || text.starts_with("<!--"); text = trim_space(text)) {
+  for (text = trim(text); text.starts_with("<?") || text.starts_with("<!--"); text = trim(text)) {
     const std::string_view closing = text[1] == '?' ? "?>" : "-->";
     const std::size_t end = text.find(closing);
     if (end == std::string_view::npos) return false;

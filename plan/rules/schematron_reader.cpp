@@ -117,7 +117,7 @@ class SchematronReader {
   void read_prefixes() {
     std::map<std::string, std::string> seen;
     for (const XmlNode* ns : tree_.children(root_, "ns")) {
-      const Prefix prefix{std::string(trim_space(ns->require("prefix").str())), ns->require("uri").str()};
+      const Prefix prefix{std::string(trim(ns->require("prefix").str())), ns->require("uri").str()};
       if (prefix.prefix == "xml" && prefix.uri != xml_namespace) {
         compiler_.warn(
             ns->place(),
@@ -150,7 +150,7 @@ class SchematronReader {
       for (const XmlNode* function : tree_.children(*pattern, "function")) functions.push_back(function);
       for (const XmlNode* rule : tree_.children(*pattern, "rule")) {
         if (is_abstract(*rule))
-          abstract_rules_.emplace(trim_space(rule->require("id").str()), AbstractRule{rule, pattern});
+          abstract_rules_.emplace(trim(rule->require("id").str()), AbstractRule{rule, pattern});
         for (const XmlNode* key : tree_.children(*rule, "key")) declare_key(*key, rule);
       }
     }
@@ -160,7 +160,7 @@ class SchematronReader {
 
   /// Schematron 1.5 writes a key inside the rule whose context it indexes.
   void declare_key(const XmlNode& key, const XmlNode* rule) {
-    compiler_.declare_key(std::string(trim_space(key.require("name").str())), key,
+    compiler_.declare_key(std::string(trim(key.require("name").str())), key,
                           rule && !key.find("match") ? rule->require("context") : key.require("match"),
                           key.require(key.find("path") ? "path" : "use"), phase_scope_);
   }
@@ -181,7 +181,7 @@ class SchematronReader {
   void activate_patterns(const XmlNode* phase) {
     std::set<std::string> ids;
     for (const XmlNode* active : phase ? tree_.children(*phase, "active") : Elements()) {
-      const std::string_view id = trim_space(active->require("pattern").str());
+      const std::string_view id = trim(active->require("pattern").str());
       ids.insert(require_with_id(patterns_, id, "pattern", active->place()).value("id"));
     }
     for (const XmlNode* element : patterns_) {
@@ -215,7 +215,7 @@ class SchematronReader {
             fmt::format("a pattern with is-a cannot hold a <{}>; give it a pattern of its own", child->name));
       }
       if (child->name != "param") continue;
-      if (!pattern.parameters.emplace(trim_space(child->require("name").str()), child->require("value").str())
+      if (!pattern.parameters.emplace(trim(child->require("name").str()), child->require("value").str())
                .second) {
         fail(child->place(), fmt::format("the parameter '{}' is given twice", child->value("name")));
       }
@@ -223,7 +223,7 @@ class SchematronReader {
   }
 
   Let& declare_let(const XmlNode& element, Scope& scope, const Parameters& parameters) {
-    Let let{std::string(trim_space(element.require("name").str())), &element};
+    Let let{std::string(trim(element.require("name").str())), &element};
     if (element.uri == xslt_namespace) {
       if (element.find("select")) let.value = element.require("select");
     } else if (element.find("value") || element.children.empty()) {
@@ -339,7 +339,7 @@ class SchematronReader {
       if (target.name == "rule") return target;
       fail(extends.place(), fmt::format("<extends> must lead to a <rule>, not to a <{}>", target.name));
     }
-    const std::string id(trim_space(extends.require("rule").str()));
+    const std::string id(trim(extends.require("rule").str()));
     const auto [first, last] = abstract_rules_.equal_range(id);
     if (first == last) {
       std::vector<std::string> ids;

@@ -60,7 +60,7 @@ class XcslReader {
 
   void read_lets(const XmlNode& parent, Scope& scope) {
     for (const XmlNode* let : parent.all("let")) {
-      compiler_.define(compiler_.declare({.name = std::string(trim_space(let->require("name").str())),
+      compiler_.define(compiler_.declare({.name = std::string(trim(let->require("name").str())),
                                           .element = let,
                                           .value = let->require("value"),
                                           .as_string = compiler_.options().let_as_string},
@@ -109,7 +109,7 @@ class XcslReader {
       if (!child.is_text()) fail(child.place(), "<cc type=\"regex\"> holds only the text of a pattern");
     }
     const SourceText text = cc.content();
-    const std::string pattern(trim_space(text.str()));
+    const std::string pattern(trim(text.str()));
     const std::string anchored = "^(" + pattern + ")$";
     for (const std::string& checked : {pattern, anchored}) {
       if (const auto error = regex_error(checked, "")) {

@@ -65,7 +65,7 @@ ExprPtr XsltFunctions::body(const Declared& function, std::span<const ExprPtr> a
   XsltInstructions instructions(compiler_, element);
   if (bound < arguments.size()) {
     return instructions.with_variable(
-        std::string(trim_space(function.parameters[bound]->require("name").str())), arguments[bound], scope,
+        std::string(trim(function.parameters[bound]->require("name").str())), arguments[bound], scope,
         [&](Scope& inner) { return body(function, arguments, bound + 1, inner); });
   }
   const XmlNode* const first =

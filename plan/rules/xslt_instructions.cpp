@@ -17,7 +17,7 @@ using xpath3::Focus;
 bool is_xslt(const XmlNode& node, std::string_view name) {
   return node.uri == xslt_namespace && node.name == name;
 }
-bool is_blank(const XmlNode& node) { return node.is_text() && trim_space(node.text.str()).empty(); }
+bool is_blank(const XmlNode& node) { return node.is_text() && trim(node.text.str()).empty(); }
 
 /// Schemas write their own <let> and <value-of> in functions too.
 bool is_schematron(const XmlNode& node, std::string_view name) {
@@ -130,7 +130,7 @@ ExprPtr XsltInstructions::content(std::span<const XmlNode> children, Scope& scop
     const SourceText* select = child.find(child.name == "let" ? "value" : "select");
     const ExprPtr value =
         value_of_variable(child, select != nullptr ? std::optional(*select) : std::nullopt, scope);
-    parts.push_back(with_variable(std::string(trim_space(child.require("name").str())), value, scope,
+    parts.push_back(with_variable(std::string(trim(child.require("name").str())), value, scope,
                                   [&](Scope& inner) { return content(children.subspan(1), inner); }));
     break;
   }

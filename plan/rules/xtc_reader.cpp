@@ -35,7 +35,7 @@ constexpr ElementForm xtc_forms[] = {
     // clang-format on
 };
 
-std::string text_of(const XmlNode& element) { return std::string(trim_space(element.content().str())); }
+std::string text_of(const XmlNode& element) { return std::string(trim(element.content().str())); }
 
 std::uint64_t integer(const XmlNode& element, std::uint64_t least) {
   const std::string text = text_of(element);

@@ -14,11 +14,10 @@
 #include <vector>
 
 #include "plan/source/xml_node.hpp"
+#include "plan/xml/namespaces.hpp"
 #include "plan/xpath/expr.hpp"
 
 namespace xcsl::plan {
-
-constexpr std::string_view instance_namespace = "http://www.w3.org/2001/XMLSchema-instance";
 
 /// In a DTD, `local` is the name with its prefix, and there is no `uri`.
 struct ExpandedName {

@@ -25,7 +25,7 @@ class KeyPathParser {
     do {
       paths.branches.push_back(path());
     } while (take({"|"}));
-    if (!trim_space(rest_).empty()) refuse();
+    if (!trim(rest_).empty()) refuse();
     return paths;
   }
 

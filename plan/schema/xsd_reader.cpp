@@ -235,7 +235,7 @@ void XsdReader::identity_constraint(const XmlNode& node, ElementDeclaration& sco
                          .kind = node.name == "unique" ? Kind::unique
                                  : node.name == "key"  ? Kind::key
                                                        : Kind::keyref,
-                         .name = std::string(trim_space(node.require("name").str())),
+                         .name = std::string(trim(node.require("name").str())),
                          .at = at(node),
                          .scope = &scope});
   const XmlNode& selector = node.only("selector");
@@ -252,7 +252,7 @@ void XsdReader::identity_constraint(const XmlNode& node, ElementDeclaration& sco
   }
   if (constraint.kind == Kind::keyref) {
     pending_keyrefs_.push_back(
-        {&constraint, &node, name_in(node, trim_space(node.require("refer").str()), within)});
+        {&constraint, &node, name_in(node, trim(node.require("refer").str()), within)});
   }
   scope.identity_constraints.push_back(&constraint);
   const auto is_twin = [&](const IdentityConstraint* other) {

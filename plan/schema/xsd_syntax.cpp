@@ -93,7 +93,7 @@ void refuse_new_names(const XmlNode& parent, const XmlNode& element) {
 bool meets_condition(const XmlNode& element, const XmlAttribute& condition, const Grammar& grammar) {
   const std::string& name = condition.name;
   if (name == "minVersion" || name == "maxVersion") {
-    const std::string_view text = trim_space(condition.value.str());
+    const std::string_view text = trim(condition.value.str());
     double version = 0;
     if (text.empty() || std::from_chars(text.begin(), text.end(), version).ptr != text.end())
       fail(condition.value.place(), fmt::format("vc:{} must be a number such as 1.1, not '{}'", name, text));

@@ -71,7 +71,7 @@ void Catalog::read_entries(const XmlNode& group, std::string base, bool is_prefe
       fail(child.place(), fmt::format("a catalog has no element <{}>", child.name));
     const std::optional<std::string> beside = base_of(child);
     const auto target =
-        beside ? resolve_reference(trim_space(child.require(form->target).str()), *beside) : std::nullopt;
+        beside ? resolve_reference(trim(child.require(form->target).str()), *beside) : std::nullopt;
     if (!target) continue;
     entries.push_back({form->match, form->key.starts_with("public"), is_preferred,
                        form->key.empty() ? "" : collapse_space(child.require(form->key).str()), *target});

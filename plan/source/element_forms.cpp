@@ -10,15 +10,6 @@
 namespace xcsl::plan {
 namespace {
 
-bool is_listed(std::string_view name, std::string_view list) {
-  for (std::size_t at = 0; at < list.size();) {
-    const std::size_t end = std::min(list.find(' ', at), list.size());
-    if (list.substr(at, end - at) == name) return true;
-    at = end + 1;
-  }
-  return false;
-}
-
 std::string remedy(std::string_view name, std::string_view list) {
   const std::vector<std::string> known = split_words(list);
   std::string text = did_you_mean(name, known);

@@ -99,7 +99,7 @@ std::string diagnostic(const SourcePlace& place, std::string_view level, std::st
 std::string diagnostic(const SourceText& expression, std::size_t offset, std::string_view level,
                        std::string_view cause) {
   const std::string head = diagnostic(expression.place(offset), level, cause);
-  return trim_space(expression.str()).empty() ? head : head + "\n" + excerpt(expression.str(), offset);
+  return trim(expression.str()).empty() ? head : head + "\n" + excerpt(expression.str(), offset);
 }
 
 void fail(const SourcePlace& place, std::string_view cause) {

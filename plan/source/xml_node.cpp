@@ -23,13 +23,13 @@ const SourceText& XmlNode::require(std::string_view attribute) const {
 
 std::string XmlNode::value(std::string_view attribute, std::string_view attribute_uri) const {
   const SourceText* found = find(attribute, attribute_uri);
-  return found ? std::string(trim_space(found->str())) : "";
+  return found ? std::string(trim(found->str())) : "";
 }
 
 std::string XmlNode::choice(std::string_view attribute, std::string_view choices) const {
   const SourceText* found = find(attribute);
   if (!found) return "";
-  std::string chosen = ascii_lower(trim_space(found->str()));
+  std::string chosen = ascii_lower(trim(found->str()));
   const std::vector<std::string> known = split_words(choices);
   if (std::find(known.begin(), known.end(), chosen) != known.end()) return chosen;
   std::string listed;

@@ -9,10 +9,9 @@
 #include <vector>
 
 #include "plan/source/source_text.hpp"
+#include "plan/xml/namespaces.hpp"
 
 namespace xcsl::plan {
-
-constexpr std::string_view xml_namespace = "http://www.w3.org/XML/1998/namespace";
 
 struct Prefix {
   std::string prefix;

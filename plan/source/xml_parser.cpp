@@ -34,7 +34,7 @@ std::vector<std::size_t> value_offsets(std::string_view tag) {
   for (std::size_t at = tag.find_first_of(" \t\r\n"); at < tag.size();) {
     const std::size_t quote = tag.find_first_of("'\"", at);
     if (quote == std::string_view::npos) break;
-    const std::string_view lead = trim_space(tag.substr(at, quote - at));
+    const std::string_view lead = trim(tag.substr(at, quote - at));
     if (lead.substr(0, name_length(lead)) != "xmlns") offsets.push_back(quote + 1);
     at = std::min(tag.find(tag[quote], quote + 1), tag.size()) + 1;
   }
@@ -74,7 +74,7 @@ class TreeBuilder {
   }
 
   XmlNode build() {
-    if (trim_space(file_.content).empty()) fail({file_.path}, "the rules file is empty");
+    if (trim(file_.content).empty()) fail({file_.path}, "the rules file is empty");
     if (file_.content.size() > max_file_size) fail({file_.path}, "a rules file may have at most 1 GiB");
     const auto size = static_cast<int>(file_.content.size());
     const bool parsed = XML_Parse(parser_.get(), file_.content.data(), size, XML_TRUE) == XML_STATUS_OK;
@@ -154,8 +154,7 @@ class TreeBuilder {
   bool is_in_xsd() const { return open_.size() > 1 && open_[1].uri == schema_namespace; }
 
   void text(const char* data, int length) {
-    if (passed_depth_ > 0 || (is_in_xsd() && trim_space({data, static_cast<std::size_t>(length)}).empty()))
-      return;
+    if (passed_depth_ > 0 || (is_in_xsd() && trim({data, static_cast<std::size_t>(length)}).empty())) return;
     std::vector<XmlNode>& siblings = open_.back().children;
     if (siblings.empty() || !siblings.back().is_text()) siblings.push_back(new_node());
     siblings.back().text.append({data, static_cast<std::size_t>(length)}, file_, offset());

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "plan/term/sequences.hpp"
+#include "plan/xml/namespaces.hpp"
 #include "plan/xpath/inspect.hpp"
 #include "plan/xpath/make.hpp"
 
@@ -254,7 +255,7 @@ TermRef Translator::call_on_nodes(const Expr& expr, const std::vector<TermRef>& 
 }
 
 TermRef Translator::language(TermRef node, TermRef wanted) {
-  const NodeTest name{NodeKind::attribute, "http://www.w3.org/XML/1998/namespace", "lang"};
+  const NodeTest name{NodeKind::attribute, std::string(xml_namespace), "lang"};
   const TermRef declared =
       extend(terms_, extend(terms_, node, Axis::ancestor_or_self), Axis::attribute, name);
   const OfNode agrees = [&](TermRef attribute) {

@@ -79,6 +79,11 @@ void for_each_part(const Expr& expr, const std::function<void(const Expr&)>& vis
   for (const ExprPtr& predicate : expr.predicates) for_each_part(*predicate, visit);
 }
 
+bool is_double_slash(const Expr& expr) {
+  return expr.kind == Kind::step && expr.axis == Axis::descendant_or_self && expr.test == NodeTest{} &&
+         expr.predicates.empty();
+}
+
 bool has_positional_predicate(const Expr& path) {
   return std::any_of(path.predicates.begin(), path.predicates.end(), reads_position);
 }

@@ -23,6 +23,9 @@ inline bool is_call_of(const Expr& expr, std::string_view name) {
 /// What XPath 3.1 knows of a value.
 SequenceType type_of(const Expr& expr);
 
+/// Whether this is the step that `//` stands for.
+bool is_double_slash(const Expr& expr);
+
 /// Whether a predicate of this step or filter asks for position() or last().
 bool has_positional_predicate(const Expr& path);
 

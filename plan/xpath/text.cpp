@@ -7,14 +7,8 @@
 
 namespace xcsl::plan {
 
-std::string_view trim_space(std::string_view text) {
-  while (!text.empty() && is_space(text.front())) text.remove_prefix(1);
-  while (!text.empty() && is_space(text.back())) text.remove_suffix(1);
-  return text;
-}
-
 std::string collapse_space(std::string_view text) {
-  std::string result(trim_space(text));
+  std::string result(trim(text));
   std::replace_if(result.begin(), result.end(), is_space, ' ');
   result.erase(std::unique(result.begin(), result.end(), [](char a, char b) { return a == ' ' && b == ' '; }),
                result.end());
@@ -23,11 +17,20 @@ std::string collapse_space(std::string_view text) {
 
 std::vector<std::string> split_words(std::string_view text) {
   std::vector<std::string> words;
-  while (!(text = trim_space(text)).empty()) {
+  while (!(text = trim(text)).empty()) {
     words.emplace_back(text.begin(), std::find_if(text.begin(), text.end(), is_space));
     text.remove_prefix(words.back().size());
   }
   return words;
+}
+
+bool is_listed(std::string_view word, std::string_view list) {
+  for (std::size_t at = 0; at < list.size();) {
+    const std::size_t end = std::min(list.find(' ', at), list.size());
+    if (list.substr(at, end - at) == word) return true;
+    at = end + 1;
+  }
+  return false;
 }
 
 std::string ascii_lower(std::string_view text) {
@@ -82,7 +85,7 @@ std::size_t number_length(std::string_view text) {
 }
 
 bool is_number_text(std::string_view text) {
-  text = trim_space(text);
+  text = trim(text);
   if (text.starts_with('-')) text.remove_prefix(1);
   return !text.empty() && number_length(text) == text.size();
 }

@@ -10,9 +10,10 @@
 
 namespace xcsl::plan {
 
-std::string_view trim_space(std::string_view text);
 std::string collapse_space(std::string_view text);
 std::vector<std::string> split_words(std::string_view text);
+/// Whether `list`, whose words are separated by spaces, has that one.
+bool is_listed(std::string_view word, std::string_view list);
 std::string ascii_lower(std::string_view text);
 /// An XPath expression for `text`: a literal, or a concat() if it holds both kinds of quote.
 std::string xpath_literal(std::string_view text);

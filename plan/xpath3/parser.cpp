@@ -423,7 +423,7 @@ class Parser {
       if (test.name.empty()) test.name = "*";
     } else if (test.kind == NodeKind::instruction) {
       const bool is_literal = peek().kind == Token::Kind::literal;
-      test.name = is_literal ? trim_space(peek().text.substr(1, peek().text.size() - 2)) : peek().text;
+      test.name = is_literal ? trim(peek().text.substr(1, peek().text.size() - 2)) : peek().text;
       if (test.name.empty() || name_length(test.name) != test.name.size())
         expected("an instruction's target");
       take();

@@ -234,7 +234,7 @@ ExprPtr Typer::cast(const ExprPtr& value, const SequenceType& type, bool only_as
   // The prefixes are known only here.
   if (const std::optional<std::string> text =
           type.item == ItemType::qname ? builder_.constant_text(*value) : std::nullopt) {
-    const std::string name(trim_space(*text));
+    const std::string name(trim(*text));
     const std::size_t colon = name.find(':');
     std::optional<std::string> uri = environment_.default_namespace().value_or("");
     if (colon != std::string::npos) uri = environment_.namespace_uri(name.substr(0, colon));

@@ -5,6 +5,7 @@
 #include <charconv>
 #include <cmath>
 
+#include "plan/xml/namespaces.hpp"
 #include "stream/atomic/calendar.hpp"
 #include "stream/atomic/lexical.hpp"
 #include "stream/value/decimal.hpp"
@@ -45,9 +46,7 @@ std::optional<Item> cast_number(Item item, ItemType type, buffer::Arena& arena) 
 /// Only the prefixes that are always bound can be resolved here. A literal is resolved when it is typed.
 std::optional<Item> cast_to_qname(std::string_view text, buffer::Arena& arena) {
   static constexpr std::pair<std::string_view, std::string_view> bound[] = {
-      {"xs:", plan::schema_namespace},
-      {"fn:", plan::functions_namespace},
-      {"xml:", "http://www.w3.org/XML/1998/namespace"}};
+      {"xs:", plan::schema_namespace}, {"fn:", plan::functions_namespace}, {"xml:", plan::xml_namespace}};
   for (const auto& [prefix, uri] : bound) {
     if (text.starts_with(prefix)) return QName::make(uri, text, arena);
   }

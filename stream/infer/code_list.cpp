@@ -2,9 +2,9 @@
 
 #include <algorithm>
 #include <array>
-#include <cctype>
 
 #include "plan/xpath/names.hpp"
+#include "plan/xpath/text.hpp"
 #include "stream/value/text.hpp"
 
 namespace xcsl::stream::infer {
@@ -26,11 +26,7 @@ std::optional<CodeList> declared_list(const Field& field) {
 
 /// `PAID`, `paid ` and `payed` for `paid`.
 bool is_misspelling(const Column::Code& rare, const Column::Code& common) {
-  const auto folded = [](std::string_view code) {
-    std::string text(trim(code));
-    for (char& c : text) c = static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
-    return text;
-  };
+  const auto folded = [](std::string_view code) { return plan::ascii_lower(trim(code)); };
   const std::size_t edits = plan::edit_distance(folded(rare.text), folded(common.text));
   if (edits == 0) return rare.count * 10 <= common.count;
   return edits <= 2 && common.text.size() >= 4 && rare.count * 100 <= common.count;

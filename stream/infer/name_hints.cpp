@@ -2,21 +2,17 @@
 
 #include <algorithm>
 
+#include "plan/xpath/text.hpp"
+
 namespace xcsl::stream::infer {
 namespace {
+
+using plan::is_listed;
 
 constexpr std::string_view identifier_words = "id key code no nr num number ref uuid guid sku pk fk idref";
 constexpr std::string_view fraction_words =
     "amount amt price total sum cost balance rate weight value fee tax discount percent percentage salary "
     "budget credit debit lat lon latitude longitude height width duration distance quantity quant qty";
-
-bool is_listed(std::string_view word, std::string_view list) {
-  for (std::size_t at = list.find(word); at != std::string_view::npos; at = list.find(word, at + 1)) {
-    const std::size_t end = at + word.size();
-    if ((at == 0 || list[at - 1] == ' ') && (end == list.size() || list[end] == ' ')) return true;
-  }
-  return false;
-}
 
 bool is_capital(char c) { return c >= 'A' && c <= 'Z'; }
 bool is_small(char c) { return (c >= 'a' && c <= 'z') || static_cast<unsigned char>(c) >= 0x80; }

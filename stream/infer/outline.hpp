@@ -15,8 +15,6 @@
 
 namespace xcsl::stream::infer {
 
-constexpr std::string_view instance_namespace = "http://www.w3.org/2001/XMLSchema-instance";
-
 inline bool same_name(const Name& a, const Name& b) {
   return &a == &b || (a.local == b.local && a.uri == b.uri);
 }

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <set>
 
+#include "plan/xpath/text.hpp"
 #include "stream/infer/name_hints.hpp"
 
 namespace xcsl::stream::infer {
@@ -24,14 +25,6 @@ bool has_same_step(const Kind& a, const Kind& b) {
 }
 
 }  // namespace
-
-std::string string_literal(std::string_view text) {
-  if (text.find('\'') == std::string_view::npos) return fmt::format("'{}'", text);
-  if (text.find('"') == std::string_view::npos) return fmt::format("\"{}\"", text);
-  std::string joined = "concat('";
-  for (const char c : text) joined += c == '\'' ? R"(', "'", ')" : std::string{c};
-  return joined + "')";
-}
 
 PathSpeller::PathSpeller(const Outline& outline) : outline_(outline) {
   std::map<std::string_view, std::size_t> uses;
@@ -71,7 +64,7 @@ std::string PathSpeller::step(const Kind& kind) {
   std::string step = name.uri == default_namespace_ ? std::string(name.local)
                                                     : prefixed(name.local, name.uri, prefix_of(name));
   if (kind.label_name != nullptr)
-    return fmt::format("{}[@{} = {}]", step, kind.label_name->local, string_literal(kind.label));
+    return fmt::format("{}[@{} = {}]", step, kind.label_name->local, plan::xpath_literal(kind.label));
   std::set<std::string_view> labels;
   for (auto [namesake, end] = kinds_by_name_.equal_range(name.local); namesake != end; ++namesake) {
     if (const Name* label = namesake->second->label_name) labels.insert(label->local);

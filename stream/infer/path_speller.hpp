@@ -10,9 +10,6 @@
 
 namespace xcsl::stream::infer {
 
-/// An XPath expression for the text, whatever quotes it holds.
-std::string string_literal(std::string_view text);
-
 /// Writes kinds and names as XPath, and remembers the prefixes that this takes.
 class PathSpeller {
  public:

@@ -3,6 +3,8 @@
 
 #include <fmt/core.h>
 
+#include "plan/xml/namespaces.hpp"
+#include "plan/xpath/text.hpp"
 #include "stream/infer/drafters.hpp"
 
 namespace xcsl::stream::infer {
@@ -24,7 +26,7 @@ DraftedRule requiring(const Record& record, const std::vector<Requirement>& all)
     return rule;
   }
   for (const auto& [test, name] : all)
-    rule.missing.push_back(fmt::format("if ({}) then '' else {}", test, string_literal(" " + name)));
+    rule.missing.push_back(fmt::format("if ({}) then '' else {}", test, plan::xpath_literal(" " + name)));
   rule.test = "not($missing)";
   rule.message = {{fmt::format("{} lacks:", record.name), "$missing"}};
   return rule;
@@ -41,7 +43,7 @@ void draft_required_fields(Record& record, PathSpeller& speller) {
     Requirement requirement{field.path, field.name};
     Evidence evidence{rows, *field.absences};
     if (field.declared != nullptr) {
-      requirement.test += fmt::format("[not({})]", speller.attribute("nil", instance_namespace, "xsi"));
+      requirement.test += fmt::format("[not({})]", speller.attribute("nil", plan::instance_namespace, "xsi"));
       evidence.odd += field.element->text->nil;
     } else if (field.is_key && !field.may_be_blank()) {
       requirement.test = fmt::format("normalize-space({})", field.path);

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "buffer/hash.hpp"
+#include "plan/xml/namespaces.hpp"
 #include "stream/infer/name_hints.hpp"
 #include "stream/value/text.hpp"
 
@@ -186,7 +187,7 @@ void Surveyor::add_attributes(OpenElement& element, std::span<const Attribute> a
   for (const Attribute& attribute : attributes) {
     const Name& name = *attribute.name;
     if (&name == kind.label_name) continue;
-    if (name.uri == instance_namespace) {
+    if (name.uri == plan::instance_namespace) {
       element.is_nil = element.is_nil || name.local == "nil";
       continue;
     }

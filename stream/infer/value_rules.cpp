@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <cctype>
 
+#include "plan/xpath/text.hpp"
 #include "stream/infer/code_list.hpp"
 #include "stream/infer/drafters.hpp"
 
@@ -109,7 +110,7 @@ ValueTest code_test(const CodeList& list) {
   const bool is_regex = std::ranges::all_of(list.codes, is_plain);
   std::vector<std::string> choices = list.codes;
   if (!is_regex) {
-    for (std::string& choice : choices) choice = fmt::format(". = {}", string_literal(choice));
+    for (std::string& choice : choices) choice = fmt::format(". = {}", plan::xpath_literal(choice));
   }
   return {"known",         joined(choices, is_regex ? "|" : " or "),
           is_regex,        "none of: " + joined(list.codes, ", "),

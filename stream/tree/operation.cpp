@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "plan/retention/context_test.hpp"
 #include "plan/xpath/inspect.hpp"
 #include "plan/xpath/make.hpp"
 
@@ -157,7 +156,7 @@ void OperationBuilder::build_operands(Operation& operation, const Site& site) {
     std::size_t& outermost = operation.dependence.outermost_variable;
     if (outermost >= site.binders) outermost = Dependence::no_variable;
   } else if (expr.kind == Kind::step && expr.axis == Axis::child && !operation.is_positional &&
-             plan::is_any_descendant(*expr.operands[0])) {
+             plan::is_double_slash(*expr.operands[0])) {
     // Not if positional: `//a[1]` is each first `a`, and `/descendant::a[1]` only one.
     operation.axis = Axis::descendant;
     add_operand(operation, build(*expr.operands[0]->operands[0], site));

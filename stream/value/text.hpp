@@ -20,12 +20,6 @@ constexpr std::string_view take_character(std::string_view& text) {
   return character;
 }
 
-constexpr std::string_view trim(std::string_view text) {
-  while (!text.empty() && is_space(text.front())) text.remove_prefix(1);
-  while (!text.empty() && is_space(text.back())) text.remove_suffix(1);
-  return text;
-}
-
 std::size_t count_characters(std::string_view text);
 /// All of the text if it has no more than `count`.
 std::string_view first_characters(std::string_view text, std::size_t count);

@@ -6,14 +6,12 @@
 #include <tuple>
 
 #include "plan/xml/characters.hpp"
+#include "plan/xml/namespaces.hpp"
 #include "stream/common/node_path.hpp"
 #include "stream/input/bytes/fault.hpp"
 
 namespace xcsl::stream::input {
 namespace {
-
-constexpr std::string_view xml_namespace = "http://www.w3.org/XML/1998/namespace";
-constexpr std::string_view xmlns_namespace = "http://www.w3.org/2000/xmlns/";
 
 /// More than a level or a name costs with either parser, so that both stop at the same place.
 constexpr std::size_t budget_per_level_or_name = 1024;
@@ -109,7 +107,7 @@ Spelling& EventBuilder::add_spelling(std::string_view text) {
 
 PrefixBinding& EventBuilder::binding_of(std::string_view prefix) {
   if (const auto found = bindings_.find(prefix); found != bindings_.end()) return *found->second;
-  PrefixBinding& made = store(arena_, PrefixBinding{prefix == "xml" ? xml_namespace : ""});
+  PrefixBinding& made = store(arena_, PrefixBinding{prefix == "xml" ? plan::xml_namespace : ""});
   if (original_ != nullptr && original_->bindings_.contains(prefix))
     made.uri = original_->bindings_.at(prefix)->uri;
   bindings_.emplace(prefix, &made);
@@ -145,7 +143,7 @@ void EventBuilder::meet_attribute(Spelling& attribute) {
   if (attribute.text == "xmlns" || prefix == "xmlns") {
     role = Spelling::Role::xmlns;
   } else if (prefix.empty() || prefix == "xml") {
-    const Name& name = intern(attribute.text, prefix.empty() ? "" : xml_namespace);
+    const Name& name = intern(attribute.text, prefix.empty() ? "" : plan::xml_namespace);
     names_.note_attribute(name);
     attribute.attribute.name = &name;
     attribute.is_xml_id = attribute.text == "xml:id";
@@ -166,7 +164,8 @@ void EventBuilder::mark_ids(const Spelling& element) {
 
 void EventBuilder::declare(const Spelling& attribute, std::string_view uri) {
   const std::string_view prefix = declared_prefix(attribute.text);
-  if (prefix == "xmlns" || uri == xmlns_namespace || (prefix == "xml") != (uri == xml_namespace)) {
+  if (prefix == "xmlns" || uri == plan::xmlns_namespace ||
+      (prefix == "xml") != (uri == plan::xml_namespace)) {
     throw Fault(
         fmt::format("{}=\"{}\" is not allowed; the prefixes xml and xmlns and their namespaces are reserved",
                     shown(attribute.text), shown(uri)));
