@@ -130,6 +130,11 @@ std::string fraction_text(Ticks ticks) {
   return text.substr(0, text.find_last_not_of('0') + 1);
 }
 
+/// `+01:00`
+std::string offset_text(Zone zone) {
+  return fmt::format("{}{:02}:{:02}", zone < 0 ? '-' : '+', std::abs(zone) / 60, std::abs(zone) % 60);
+}
+
 }  // namespace
 
 Moment Moment::of(const CivilTime& civil, Zone zone) {
@@ -237,10 +242,6 @@ std::optional<Duration> parse_duration(std::string_view text, ItemType type) {
   if (in.failed || !in.rest.empty() || months > most_months || seconds >= most_ticks / ticks_per_second)
     return std::nullopt;
   return Duration{sign * static_cast<std::int64_t>(months), sign * (seconds * ticks_per_second + fraction)};
-}
-
-std::string offset_text(Zone zone) {
-  return fmt::format("{}{:02}:{:02}", zone < 0 ? '-' : '+', std::abs(zone) / 60, std::abs(zone) % 60);
 }
 
 std::string to_string(Moment moment, ItemType type) {

@@ -74,8 +74,6 @@ std::optional<Moment> parse_moment(std::string_view text, ItemType type);
 std::optional<Duration> parse_duration(std::string_view text, ItemType type);
 std::string to_string(Moment moment, ItemType type);
 std::string to_string(Duration duration, ItemType type);
-/// `+01:00`, also for UTC.
-std::string offset_text(Zone zone);
 
 /// As a canonical decimal.
 std::string to_seconds(Ticks ticks);

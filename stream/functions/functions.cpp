@@ -1,7 +1,6 @@
 #include "stream/functions/functions.hpp"
 
 #include <algorithm>
-#include <charconv>
 #include <numbers>
 #include <stdexcept>
 

@@ -3,7 +3,6 @@
 // The steps from records to rules, in the order in which they must run. Each adds to Record::rules. A rule is
 // an error only if the input cannot fail it; all that is less sure is a warning.
 
-#include <optional>
 #include <vector>
 
 #include "stream/infer/records.hpp"

@@ -27,7 +27,6 @@ constexpr std::size_t iso_date_format = 0;
 constexpr std::size_t integer_format = 1;
 constexpr std::size_t decimal_format = 2;
 constexpr std::size_t scientific_format = 3;
-constexpr std::size_t uuid_format = 4;
 
 /// Of two that overlap, the narrower comes first.
 std::span<const Format, format_count> formats();

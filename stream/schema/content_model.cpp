@@ -1,7 +1,6 @@
 #include "stream/schema/content_model.hpp"
 
 #include <algorithm>
-#include <numeric>
 
 namespace xcsl::stream {
 namespace {

@@ -4,8 +4,6 @@
 // one of them ends. At each end tag the contexts that waited for it are checked, and the subtree is dropped
 // unless a higher scope needs a part of it.
 
-#include <span>
-
 #include "stream/tree/checker.hpp"
 #include "stream/tree/demand_tracker.hpp"
 

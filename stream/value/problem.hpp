@@ -5,7 +5,6 @@
 // value that it spoils, and counts only if a context uses that value. In `@id = //x/@id or @n > 0`,
 // `n="none"` is a problem only where there is no such `x`.
 
-#include <optional>
 #include <string>
 #include <string_view>
 

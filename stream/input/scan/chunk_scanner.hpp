@@ -1,7 +1,5 @@
 #pragma once
 
-#include <span>
-
 #include "stream/input/scan/scanner.hpp"
 
 namespace xcsl::stream::input {
