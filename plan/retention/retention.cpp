@@ -6,8 +6,8 @@
 
 #include "plan/retention/retention.hpp"
 
-#include "plan/retention/context_test.hpp"
 #include "plan/retention/projection.hpp"
+#include "plan/retention/reversed_selector.hpp"
 #include "plan/source/xml_node.hpp"
 #include "plan/xpath/inspect.hpp"
 
@@ -29,7 +29,7 @@ class Analysis {
   Analysis(const RuleSet& rules, const Rule& rule) : rules_(rules), rule_(rule), projection_(rules) {}
 
   Retention run() {
-    const ExprPtr is_context = context_test(rule_);
+    const ExprPtr is_context = reversed_selector(rule_);
     std::vector<ExprPtr> at_context = reported_expressions(rule_);
     if (is_context) at_context.push_back(is_context);
     find_used_variables(at_context);

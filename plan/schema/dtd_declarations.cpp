@@ -78,7 +78,7 @@ const Particle& DtdDeclarations::particle(const XML_cp& model, DeclaredAt where,
 void DtdDeclarations::check_distinct(std::vector<std::string> names, DeclaredAt where, bool is_of_attribute) {
   std::ranges::sort(names);
   if (const auto twice = std::ranges::adjacent_find(names); twice != names.end())
-    flaws_.push_back({where, fmt::format("this declaration lists '{}' twice", *twice), is_of_attribute});
+    mistakes_.push_back({where, fmt::format("this declaration lists '{}' twice", *twice), is_of_attribute});
 }
 
 void DtdDeclarations::declare_element(std::string_view name, const XML_cp& model, const SourcePlace& place) {
@@ -88,9 +88,9 @@ void DtdDeclarations::declare_element(std::string_view name, const XML_cp& model
   ElementDeclaration& declaration = *own.declaration;
   TypeDefinition& type = *own.type;
   if (declaration.type != nullptr) {
-    return add_flaw(fmt::format("<{}> is already declared at {}:{}", declaration.name.local,
-                                declaration.at.file, declaration.at.line),
-                    place);
+    return add_mistake(fmt::format("<{}> is already declared at {}:{}", declaration.name.local,
+                                   declaration.at.file, declaration.at.line),
+                       place);
   }
   ++declared_elements_;
   declaration.at = type.at = where;
@@ -144,9 +144,9 @@ void DtdDeclarations::declare_attribute(const Attribute& attribute, const Source
   footprint_ += 2 * (sizeof(AttributeUse) + name.size()) + attribute.default_value.value_or("").size();
 
   const auto note = [&](std::string_view cause) {
-    flaws_.push_back({where,
-                      fmt::format("the attribute {} of <{}> {}", name, owner.declaration->name.local, cause),
-                      true});
+    mistakes_.push_back(
+        {where, fmt::format("the attribute {} of <{}> {}", name, owner.declaration->name.local, cause),
+         true});
   };
   if (attribute.type == "ID" && std::exchange(owner.has_id, true)) note("is a second one of type ID");
   if (attribute.type == "ID" && use.constraint) note("is an ID, and so must be #IMPLIED or #REQUIRED");
@@ -155,33 +155,33 @@ void DtdDeclarations::declare_attribute(const Attribute& attribute, const Source
 }
 
 void DtdDeclarations::declare_notation(std::string_view name, const SourcePlace& place) {
-  footprint_ += 4 * (sizeof(Flaw) + name.size());
+  footprint_ += 4 * (sizeof(Mistake) + name.size());
   if (!notations_.insert(unescaped(name)).second)
-    flaws_.push_back({at(place), fmt::format("the notation {} is declared twice", unescaped(name)), true});
+    mistakes_.push_back({at(place), fmt::format("the notation {} is declared twice", unescaped(name)), true});
 }
 
 void DtdDeclarations::use_notation(std::string_view notation, const SourcePlace& place) {
-  footprint_ += 4 * (sizeof(Flaw) + notation.size());
+  footprint_ += 4 * (sizeof(Mistake) + notation.size());
   notations_used_.emplace_back(unescaped(notation), at(place));
 }
 
-void DtdDeclarations::add_flaw(std::string cause, const SourcePlace& place) {
-  footprint_ += 2 * (sizeof(Flaw) + cause.size());
-  flaws_.push_back({at(place), std::move(cause)});
+void DtdDeclarations::add_mistake(std::string cause, const SourcePlace& place) {
+  footprint_ += 2 * (sizeof(Mistake) + cause.size());
+  mistakes_.push_back({at(place), std::move(cause)});
 }
 
 void DtdDeclarations::finish(const std::string& file) {
   grammar_->file = file;
   for (const auto& [name, where] : notations_used_) {
     if (!notations_.contains(name))
-      flaws_.push_back({where, fmt::format("the notation {} is not declared", name), true});
+      mistakes_.push_back({where, fmt::format("the notation {} is not declared", name), true});
   }
   for (const auto& [name, own] : elements_) {
     if (own.notation_attribute && own.declaration->type != nullptr &&
         own.type->content == TypeDefinition::Content::empty)
-      flaws_.push_back({*own.notation_attribute,
-                        fmt::format("<{}> is EMPTY, and so can have no attribute of type NOTATION", name),
-                        true});
+      mistakes_.push_back({*own.notation_attribute,
+                           fmt::format("<{}> is EMPTY, and so can have no attribute of type NOTATION", name),
+                           true});
   }
 }
 

@@ -10,7 +10,7 @@ namespace xcsl::plan {
 class DtdDeclarations {
  public:
   /// A validity constraint of XML 1.0 that the DTD itself breaks.
-  struct Flaw {
+  struct Mistake {
     DeclaredAt at;
     std::string cause;
     bool is_of_attribute = false;
@@ -33,13 +33,13 @@ class DtdDeclarations {
   void declare_notation(std::string_view name, const SourcePlace& place);
   /// As an unparsed entity does.
   void use_notation(std::string_view notation, const SourcePlace& place);
-  void add_flaw(std::string cause, const SourcePlace& place);
+  void add_mistake(std::string cause, const SourcePlace& place);
   /// After the last declaration.
   void finish(const std::string& file);
 
   bool declares_elements() const { return declared_elements_ > 0; }
   std::shared_ptr<const Grammar> grammar() const { return grammar_; }
-  const std::vector<Flaw>& flaws() const { return flaws_; }
+  const std::vector<Mistake>& mistakes() const { return mistakes_; }
   /// About how many bytes it holds.
   std::size_t footprint() const { return footprint_; }
 
@@ -64,7 +64,7 @@ class DtdDeclarations {
   std::map<std::string, const SimpleType*, std::less<>> types_;
   std::set<std::string, std::less<>> notations_;
   std::vector<std::pair<std::string, DeclaredAt>> notations_used_;
-  std::vector<Flaw> flaws_;
+  std::vector<Mistake> mistakes_;
   std::size_t declared_elements_ = 0;
   std::size_t footprint_ = 0;
 };

@@ -23,7 +23,7 @@ Offset before(Offset offset, std::size_t size) { return offset - std::min<Offset
 
 ChunkSplitter::ChunkSplitter(const Stages& stages, input::DocumentParser& parser)
     : stages_(stages), parser_(parser), backlog_(stages.input_budget), chunk_size_(stages.sizes.chunk) {
-  plan_probe(chunk_size_ / 4);
+  plan_sample(chunk_size_ / 4);
 }
 
 void ChunkSplitter::feed(std::string_view text) {
@@ -48,7 +48,7 @@ void ChunkSplitter::pause() {
 }
 
 void ChunkSplitter::advance(bool is_all) {
-  while (epoch_ != nullptr ? deal_chunks(is_all) : probe(is_all)) {
+  while (epoch_ != nullptr ? deal_chunks(is_all) : read_sample(is_all)) {
     if (stages_.monitor.stop) throw Stopped();
   }
 }
@@ -68,13 +68,13 @@ bool ChunkSplitter::read_in_order(Offset end) {
   return true;
 }
 
-void ChunkSplitter::plan_probe(Offset from) {
+void ChunkSplitter::plan_sample(Offset from) {
   const std::size_t stretch = std::max(chunk_size_ / 4, shortest_sample) << setbacks_;
   sample_to_ = std::max(from, done_ + 1) + stretch;
   sample_from_ = sample_to_ - std::min(stretch, stages_.sizes.largest_chunk);
 }
 
-bool ChunkSplitter::probe(bool is_all) {
+bool ChunkSplitter::read_sample(bool is_all) {
   if (done_ < sample_from_) {
     const bool has_read = read_in_order(sample_from_);
     sample_order_ = stages_.counter.last_order();
@@ -84,7 +84,7 @@ bool ChunkSplitter::probe(bool is_all) {
   const input::EventBuilder& builder = parser_.builder();
   const std::size_t spine = builder.depth_at(sample_order_);
   if (spine == 0 || done_ > sample_to_ + (sample_to_ - sample_from_) + chunk_size_) {
-    plan_probe(done_);
+    plan_sample(done_);
     return true;
   }
   const std::string_view name = builder.latest_child(spine);
@@ -109,7 +109,7 @@ void ChunkSplitter::begin_epoch(std::string_view record) {
   epoch_ = Epoch::begin(stages_, parser_, sample_order_, ordered_);
   if (epoch_ == nullptr) {
     setbacks_ = std::min(setbacks_ + 1, stages_.sizes.most_setbacks);
-    return plan_probe(done_);
+    return plan_sample(done_);
   }
   // The indentation tells a record from an element of the same name inside it.
   const std::string_view lead = backlog_.view(before(done_, longest_lead), done_);
@@ -132,7 +132,7 @@ void ChunkSplitter::end_epoch(Offset redone, bool is_setback) {
   } else if (is_setback) {
     setbacks_ = std::min(setbacks_ + 1, stages_.sizes.most_setbacks);
   }
-  plan_probe(redone);
+  plan_sample(redone);
 }
 
 bool ChunkSplitter::deal_chunks(bool is_all) {

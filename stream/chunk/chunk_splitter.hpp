@@ -7,8 +7,8 @@
 
 namespace xcsl::stream {
 
-/// Has the input read in turns: a *probe* in order, which shows the spine and how a record starts, and then
-/// an Epoch of chunks that are cut where the text looks like that, until a guess is wrong.
+/// Alternates between two ways of reading. A *sample*, read in order, shows the spine and how a record
+/// starts. Then comes an Epoch of chunks, cut where the text looks like that, until a guess is wrong.
 class ChunkSplitter final : public input::TextSplitter {
  public:
   ChunkSplitter(const Stages& stages, input::DocumentParser& parser);
@@ -25,12 +25,12 @@ class ChunkSplitter final : public input::TextSplitter {
   /// With `is_all`, no text is left to wait for more.
   void advance(bool is_all);
   /// These return whether there may be more to do.
-  bool probe(bool is_all);
+  bool read_sample(bool is_all);
   bool read_in_order(Offset end);
   bool deal_chunks(bool is_all);
   bool commit_chunk();
 
-  void plan_probe(Offset from);
+  void plan_sample(Offset from);
   void begin_epoch(std::string_view record);
   /// The text before `redone` is then read in order.
   void end_epoch(Offset redone, bool is_setback);

@@ -139,7 +139,7 @@ void CompiledGrammar::find_bad_defaults(
     const auto& [value, is_fixed] = *declaration.constraint;
     if (reader.read(*type, value.text, prefixes_of(value))) return;
     visit(value.at, fmt::format("the {} value of {} is {}", is_fixed ? "fixed" : "default",
-                                declaration.name.local, describe(reader.flaw(), {})));
+                                declaration.name.local, describe(reader.rejection(), {})));
   };
   std::ranges::for_each(grammar_->attributes, check);
   std::ranges::for_each(grammar_->elements, check);

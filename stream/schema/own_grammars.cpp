@@ -57,7 +57,7 @@ ElementChecker& OwnGrammars::for_dtd() {
   };
   dtd_checker_.reset();
   dtd_.emplace(doctype.declarations->grammar(), 0);
-  for (const auto& [at, cause, is_of_attribute] : doctype.declarations->flaws())
+  for (const auto& [at, cause, is_of_attribute] : doctype.declarations->mistakes())
     report(at, cause, is_of_attribute);
   dtd_->find_bad_defaults([&](plan::DeclaredAt at, const std::string& cause) { report(at, cause, true); });
   dtd_checker_.emplace(*dtd_, context_)

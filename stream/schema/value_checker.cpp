@@ -18,7 +18,7 @@ ValueChecker::ValueChecker(const CompiledGrammar& grammar, CheckContext& context
 bool ValueChecker::check(const ValueType& type, std::string_view text, const PrefixLookup& prefixes,
                          const Subject& subject) {
   if (!reader_.read(type, text, prefixes)) [[unlikely]] {
-    report(subject, describe(reader_.flaw(), subject.declaration));
+    report(subject, describe(reader_.rejection(), subject.declaration));
     return false;
   }
   if (subject.constraint && subject.constraint->is_fixed &&

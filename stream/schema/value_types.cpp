@@ -203,7 +203,7 @@ bool ValueReader::read_part(const ValueType& type, std::string_view& text) {
   const SimpleType& definition = *type.definition;
   const std::size_t first_atom = atoms_.size();
   const auto refuse = [&](const plan::Facet* facet, bool is_unordered = false) {
-    flaw_ = {&type, facet, text, is_unordered};
+    rejection_ = {&type, facet, text, is_unordered};
     return false;
   };
   text = with_white_space(definition.white_space, text, arena_);
@@ -214,7 +214,7 @@ bool ValueReader::read_part(const ValueType& type, std::string_view& text) {
       std::string_view item = rest.substr(0, rest.find(' '));
       rest.remove_prefix(std::min(item.size() + 1, rest.size()));
       if (read_part(*type.item, item)) continue;
-      flaw_.is_item = true;
+      rejection_.is_item = true;
       return false;
     }
   } else {

@@ -48,7 +48,7 @@ std::string take_key_text(buffer::ByteReader& key);
 class ValueReader {
  public:
   /// Why a text is not valid.
-  struct Flaw {
+  struct Rejection {
     const ValueType* type;
     const plan::Facet* facet;  // null if the text is no value of the type at all
     std::string_view text;
@@ -77,7 +77,7 @@ class ValueReader {
 
   std::span<const Atom> atoms() const { return atoms_; }
   std::span<const Asserted> asserted() const { return asserted_; }
-  const Flaw& flaw() const { return flaw_; }
+  const Rejection& rejection() const { return rejection_; }
   /// These two last until either is called again.
   std::string_view key(std::size_t first_atom = 0);
   std::string_view enumeration_key(const ValueType& type, std::size_t first_atom = 0);
@@ -95,7 +95,7 @@ class ValueReader {
   buffer::Bytes key_;
   Patterns patterns_;
   const PrefixLookup* prefixes_ = nullptr;
-  Flaw flaw_{};
+  Rejection rejection_{};
 };
 
 }  // namespace xcsl::stream

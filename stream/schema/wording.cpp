@@ -26,15 +26,15 @@ std::string builtin_name(const plan::SimpleType& type) {
   return base->name;
 }
 
-std::string how_it_breaks(const plan::Facet& facet, const ValueReader::Flaw& flaw) {
+std::string how_it_breaks(const plan::Facet& facet, const ValueReader::Rejection& rejection) {
   using Kind = plan::Facet::Kind;
   if (facet.kind == Kind::enumeration)
-    return "is not in the enumeration; expected " + some_of(texts_of(facet), flaw.text, "\"", "\"");
+    return "is not in the enumeration; expected " + some_of(texts_of(facet), rejection.text, "\"", "\"");
   if (facet.kind == Kind::pattern)
     return "does not match the pattern " + some_of(texts_of(facet), "", "", "");
   if (facet.values[0].at.file.empty())
-    return fmt::format("is empty, as {} cannot be", builtin_name(*flaw.type->definition));
-  if (flaw.is_unordered)
+    return fmt::format("is empty, as {} cannot be", builtin_name(*rejection.type->definition));
+  if (rejection.is_unordered)
     return fmt::format("cannot be put in order with its {} of {}", facet_name(facet.kind),
                        trim(facet.values[0].text));
   // In the order of the kinds.
@@ -84,12 +84,13 @@ std::string kind_of(const plan::SimpleType& type) {
   return "in the union of " + some_of(std::move(members), "", "", "");
 }
 
-std::string describe(const ValueReader::Flaw& flaw, plan::DeclaredAt declaration) {
-  const plan::DeclaredAt own = flaw.facet != nullptr ? flaw.facet->values[0].at : plan::DeclaredAt();
-  return fmt::format(
-      "{}\"{}\", which {}{}", flaw.is_item ? "a list with " : "", excerpt(flaw.text),
-      flaw.facet != nullptr ? how_it_breaks(*flaw.facet, flaw) : "is not " + kind_of(*flaw.type->definition),
-      cited(own.file.empty() ? declaration : own));
+std::string describe(const ValueReader::Rejection& rejection, plan::DeclaredAt declaration) {
+  const plan::DeclaredAt own =
+      rejection.facet != nullptr ? rejection.facet->values[0].at : plan::DeclaredAt();
+  return fmt::format("{}\"{}\", which {}{}", rejection.is_item ? "a list with " : "", excerpt(rejection.text),
+                     rejection.facet != nullptr ? how_it_breaks(*rejection.facet, rejection)
+                                                : "is not " + kind_of(*rejection.type->definition),
+                     cited(own.file.empty() ? declaration : own));
 }
 
 std::string some_of(std::vector<std::string> names, std::string_view written, std::string_view open,

@@ -10,9 +10,9 @@ namespace xcsl::stream {
 /// "an xs:date", "a list of xs:int".
 std::string kind_of(const plan::SimpleType& type);
 
-/// `"EURO", which does not match the pattern [A-Z]{3} (bank.xsd:17)`. `declaration` is cited if the flaw has
-/// no place of its own.
-std::string describe(const ValueReader::Flaw& flaw, plan::DeclaredAt declaration);
+/// `"EURO", which does not match the pattern [A-Z]{3} (bank.xsd:17)`. `declaration` is cited if the rejection
+/// has no place of its own.
+std::string describe(const ValueReader::Rejection& rejection, plan::DeclaredAt declaration);
 
 /// "a", "a or b", "a, b, c, d, e or one of 295 more". The one that `written` may be a slip for comes first.
 std::string some_of(std::vector<std::string> names, std::string_view written, std::string_view open,

@@ -1,6 +1,6 @@
 // The text is a walk from row to row, in which each step misses the cache and decides the next. So every
-// 512th row is marked, and many lanes each walk from one mark to the next, with their misses overlapping. The
-// true walk then takes a whole stretch at each mark, and single steps only where no lane has been.
+// 512th row is marked, and many walkers each walk from one mark to the next, with their misses overlapping.
+// The true walk then takes a whole stretch at each mark, and single steps only where no walker has been.
 
 #include "stream/input/bytes/burrows_wheeler.hpp"
 
@@ -10,7 +10,7 @@ namespace xcsl::stream::input {
 namespace {
 
 constexpr std::uint32_t rows_per_mark = 512;
-constexpr std::uint32_t lane_count = 16;
+constexpr std::uint32_t walker_count = 16;
 
 /// Puts the next row above each row's byte.
 void link_rows(std::span<std::uint32_t> column) {
@@ -49,7 +49,7 @@ void BurrowsWheeler::invert(std::span<std::uint32_t> column, std::uint32_t origi
     std::string_view piece;
     if (is_walked(row)) {
       const Stretch& stretch = stretches_[row / rows_per_mark];
-      piece = {lanes_.data() + stretch.start, stretch.size};
+      piece = {walked_text_.data() + stretch.start, stretch.size};
       row = stretch.next_row;
     } else {
       std::size_t size = 0;
@@ -63,47 +63,48 @@ void BurrowsWheeler::invert(std::span<std::uint32_t> column, std::uint32_t origi
   }
 }
 
-/// Ends when a lane finds no mark left to start from. The links are a permutation, so no row is walked twice,
-/// and no lane gets beyond its share of the rows.
+/// Ends when a walker finds no mark left to start from. The links are a permutation, so no row is walked
+/// twice, and no walker gets beyond its share of the rows.
 void BurrowsWheeler::walk_stretches(std::span<const std::uint32_t> links) {
   const auto marks = static_cast<std::uint32_t>((links.size() + rows_per_mark - 1) / rows_per_mark);
   stretches_.assign(marks, {});
-  if (marks < lane_count) return;
-  const auto lane_size = static_cast<std::uint32_t>(links.size() / lane_count);
-  lanes_.reserve(links.size());
-  char* const text = lanes_.data();
+  if (marks < walker_count) return;
+  const auto walker_size = static_cast<std::uint32_t>(links.size() / walker_count);
+  walked_text_.reserve(links.size());
+  char* const text = walked_text_.data();
 
-  std::array<std::uint32_t, lane_count> rows{};
-  std::array<Stretch*, lane_count> open{};
+  std::array<std::uint32_t, walker_count> rows{};
+  std::array<Stretch*, walker_count> open{};
   std::uint32_t next_mark = 0;
-  const auto start_stretch = [&](std::uint32_t lane, std::uint32_t at) {
-    open[lane] = &stretches_[next_mark];
-    open[lane]->start = at;
-    rows[lane] = next_mark++ * rows_per_mark;
+  const auto start_stretch = [&](std::uint32_t walker, std::uint32_t at) {
+    open[walker] = &stretches_[next_mark];
+    open[walker]->start = at;
+    rows[walker] = next_mark++ * rows_per_mark;
   };
-  const auto end_stretch = [&](std::uint32_t lane, std::uint32_t at) {
-    open[lane]->size = at - open[lane]->start;
-    open[lane]->next_row = rows[lane];
+  const auto end_stretch = [&](std::uint32_t walker, std::uint32_t at) {
+    open[walker]->size = at - open[walker]->start;
+    open[walker]->next_row = rows[walker];
   };
-  for (std::uint32_t lane = 0; lane < lane_count; ++lane) start_stretch(lane, lane * lane_size);
+  for (std::uint32_t walker = 0; walker < walker_count; ++walker) start_stretch(walker, walker * walker_size);
 
   std::uint32_t steps = 0;
   for (bool has_marks = true; has_marks; ++steps) {
-    for (std::uint32_t lane = 0, at = steps; lane < lane_count; ++lane, at += lane_size) {
-      const std::uint32_t link = links[rows[lane]];
+    for (std::uint32_t walker = 0, at = steps; walker < walker_count; ++walker, at += walker_size) {
+      const std::uint32_t link = links[rows[walker]];
       text[at] = static_cast<char>(link);
-      rows[lane] = link >> 8;
+      rows[walker] = link >> 8;
       __builtin_prefetch(&links[link >> 8]);
       if ((link >> 8) % rows_per_mark != 0) [[likely]] {
         continue;
       }
       has_marks = next_mark < marks;
       if (!has_marks) continue;
-      end_stretch(lane, at + 1);
-      start_stretch(lane, at + 1);
+      end_stretch(walker, at + 1);
+      start_stretch(walker, at + 1);
     }
   }
-  for (std::uint32_t lane = 0; lane < lane_count; ++lane) end_stretch(lane, lane * lane_size + steps);
+  for (std::uint32_t walker = 0; walker < walker_count; ++walker)
+    end_stretch(walker, walker * walker_size + steps);
 }
 
 }  // namespace xcsl::stream::input

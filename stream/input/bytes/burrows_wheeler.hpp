@@ -12,7 +12,7 @@ namespace xcsl::stream::input {
 /// Undoes the Burrows-Wheeler transform, in about one more byte for each of the text.
 class BurrowsWheeler {
  public:
-  explicit BurrowsWheeler(buffer::Budget& budget) : lanes_(budget), stretches_(budget) {}
+  explicit BurrowsWheeler(buffer::Budget& budget) : walked_text_(budget), stretches_(budget) {}
 
   /// Each entry of `column` holds a byte, and is overwritten. There are fewer than 2^24, and `origin` is the
   /// row of the text. That is written in pieces.
@@ -22,14 +22,14 @@ class BurrowsWheeler {
  private:
   /// Text from a marked row onwards.
   struct Stretch {
-    std::uint32_t start = 0;  // in `lanes_`
+    std::uint32_t start = 0;  // in `walked_text_`
     std::uint32_t size = 0;
     std::uint32_t next_row = 0;
   };
 
   void walk_stretches(std::span<const std::uint32_t> links);
 
-  buffer::Bytes lanes_;
+  buffer::Bytes walked_text_;
   buffer::Vector<Stretch> stretches_;  // one for each marked row
 };
 

@@ -20,7 +20,8 @@ class DeclarationSink final : public DocumentSink {
     if (!doctype.unread.empty())
       plan::fail({path_}, fmt::format("this DTD needs {}; put a copy there, or map it to one with --catalog",
                                       doctype.unread));
-    for (const auto& flaw : doctype.declarations->flaws()) plan::fail(flaw.at.place(), flaw.cause);
+    for (const auto& mistake : doctype.declarations->mistakes())
+      plan::fail(mistake.at.place(), mistake.cause);
     grammar = doctype.declarations->grammar();
   }
   bool reads_attribute(const Name& /*name*/) override { return false; }

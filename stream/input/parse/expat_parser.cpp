@@ -23,7 +23,7 @@ constexpr unsigned deepest_dtd_file = 32;
 constexpr unsigned deepest_entity_file = 32;
 /// Opening a file takes time even if it is empty, so it counts as so many bytes of expansion.
 constexpr std::uint64_t bytes_per_reread = 256;
-constexpr std::size_t largest_gift = std::size_t{1} << 28;  // Expat counts in `int`
+constexpr std::size_t largest_piece = std::size_t{1} << 28;  // Expat counts in `int`
 
 // Expat's allocator takes no argument of ours.
 thread_local buffer::Budget* expat_budget = nullptr;
@@ -182,9 +182,9 @@ int ExpatParser::give(XML_Parser parser, std::string_view text, bool is_last) {
   const BudgetScope scope(budget_);
   XML_Status status = XML_STATUS_OK;
   do {
-    const std::string_view gift = text.substr(0, largest_gift);
-    text.remove_prefix(gift.size());
-    status = XML_Parse(parser, gift.data(), static_cast<int>(gift.size()), is_last && text.empty());
+    const std::string_view piece = text.substr(0, largest_piece);
+    text.remove_prefix(piece.size());
+    status = XML_Parse(parser, piece.data(), static_cast<int>(piece.size()), is_last && text.empty());
   } while (status == XML_STATUS_OK && !text.empty());
   if (failure_) std::rethrow_exception(failure_);
   const XML_Error error = status == XML_STATUS_OK ? XML_ERROR_NONE : XML_GetErrorCode(parser);
@@ -439,7 +439,7 @@ void ExpatParser::on_skipped(const char* name, int is_parameter) {
   const std::string cause = fmt::format("%{}; without declaring it", shown(unescaped(name)));
   source_.warn(fmt::format("the DTD uses {}", cause));
   doctype_.declare([&](plan::DtdDeclarations& dtd) {
-    dtd.add_flaw(fmt::format("a reference uses {}", cause), place_in_dtd());
+    dtd.add_mistake(fmt::format("a reference uses {}", cause), place_in_dtd());
   });
 }
 

@@ -1,4 +1,4 @@
-#include "plan/retention/context_test.hpp"
+#include "plan/retention/reversed_selector.hpp"
 
 #include <algorithm>
 
@@ -87,7 +87,7 @@ ExprPtr reverse_all(const Rule& rule) {
 
 }  // namespace
 
-ExprPtr context_test(const Rule& rule) {
+ExprPtr reversed_selector(const Rule& rule) {
   try {
     return reverse_all(rule);
   } catch (const XPathError&) {
