@@ -22,7 +22,7 @@ class KeyHasher {
     return key.empty() ? after(0, key)
                        : after(static_cast<unsigned char>(key[0]), {key.data() + 1, key.size() - 1});
   }
-  /// The hash of the key that is the byte `first` and then `rest`, which so can be hashed where it lies.
+  /// The hash of the byte `first` followed by `rest`, without copying them together.
   std::uint64_t after(std::uint64_t first, std::string_view rest) const {
     const std::size_t size = rest.size();
     if (size - 4 > 12) return of_any_size(first, rest);

@@ -16,8 +16,8 @@
 namespace xcsl::buffer {
 
 using Account = std::uint32_t;
-/// The time goes to the work that the thread is next seen at. Else short bursts of work would count too
-/// little.
+/// Nothing is booked here: the time goes to the next account that the thread is seen at. Otherwise short
+/// bursts of work between waits would count too little.
 constexpr Account waiting = 0;
 constexpr Account overhead = 1;
 constexpr Account first_own_account = 2;

@@ -1,6 +1,6 @@
 // Finds the rules that ask for a key to be unique, so that a violation can say where the key first occurred.
-// `count(//r[@id = current()/@id]) = 1` and `not(@id = preceding::r/@id)` do. `@to = //r/@id` asks for
-// another key, and `@id = //r[@master]/@id` for no fewer items but more.
+// `count(//r[@id = current()/@id]) = 1` and `not(@id = preceding::r/@id)` do. `@to = //r/@id` does not, as it
+// looks up another key, and neither does `@id = //r[@master]/@id`, as one more item cannot make it fail.
 
 #include "plan/lower/lowering.hpp"
 
@@ -52,7 +52,7 @@ bool are_same_keys(TermRef a, TermRef b) {
   return std::ranges::equal(left, right, [](TermRef x, TermRef y) { return are_alike(x, y, {}); });
 }
 
-/// Whether a comparison of a count holds for no more than one item, or for no more than some.
+/// Whether a comparison puts an upper limit on a count, as `= 1`, `= 0` and `< 3` do.
 bool limits_count(TermRef test) {
   if (test->op != Op::compare || test->args[1]->op != Op::constant || test->args[1]->type != Type::number)
     return false;

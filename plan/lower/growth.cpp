@@ -42,7 +42,7 @@ class GrowthJudge {
   }
 
  private:
-  /// Of two causes of the same growth, the one is told that more documents have.
+  /// How likely a document is to meet a cause of growth. Of two that grow alike, the likelier is reported.
   enum class Rank : std::uint8_t { rare, usual };
 
   /// With `is_once`, nothing repeats the work.

@@ -65,7 +65,7 @@ Regex parse_regex(std::string_view pattern, std::string_view flags, RegexDialect
 /// The ranges of characters in a pattern, with its counts written out.
 std::size_t weight_of(const Regex& regex);
 RegexError pattern_too_large();
-/// Throws that.
+/// Throws `pattern_too_large()` if its weight is over the limit.
 void check_size(const Regex& regex);
 
 /// If the pattern is folded, RE2 must read this and the texts as Latin-1.

@@ -1,7 +1,7 @@
 #pragma once
 
-// The one rule model. XCSL, Schematron and XTC are readers into it, and nothing after them knows which was
-// used.
+// The one rule model. XCSL, Schematron, XTC and grammars are read into it, and nothing after that knows which
+// language was used.
 
 #include <cstdint>
 #include <string>

@@ -96,7 +96,7 @@ enum class Op : std::uint8_t {
   // Paths. None is left after lowering.
   nothing,
   step,       // args[0]/`code`::`test`, where `var` satisfies args[1]
-  set_union,  //
+  set_union,  // of args
   pick,       // the first node of args[0], or the last if `picks_last()`
   flat_map,   // args[1] for each `var` in args[0]: a path, or a lazy sequence (see sequences.hpp)
   fold,       // `code` over each `var` in the path args[0]; see `Arg`

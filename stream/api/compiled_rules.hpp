@@ -35,7 +35,8 @@ struct CompiledRules {
     const plan::Rule* source;  // null for a flaw
     bool is_trace;
 
-    /// A schema has many parts that a document may well not use, so only of such a rule is that worth a word.
+    /// Only a rule that a user wrote is expected to match. A document may well leave parts of a schema
+    /// unused.
     bool is_written() const {
       return source != nullptr && source->kind == plan::Rule::Kind::written && !is_trace;
     }

@@ -6,7 +6,8 @@
 namespace xcsl::stream {
 
 /// The rules of a validator by the engine's numbers: those that it was given, and then one for each identity
-/// constraint of a schema that a document has named. Only with those is it not for several threads.
+/// constraint of a schema that a document has named. Threads may share it only if there are none of the
+/// latter.
 class RunRules {
  public:
   RunRules(const CompiledRules& given, const Options& options)

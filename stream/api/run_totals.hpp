@@ -15,7 +15,7 @@ class RunTotals {
 
   /// In the order of the inputs.
   void add(InputOutcome outcome);
-  /// Those of elements, attributes and DTD files. From any thread, and in any order.
+  /// Notes the names of its elements, attributes and DTD files. From any thread, and in any order.
   void add_names(const InputValidation& validation);
   void add_passed_over(std::uint64_t members) { result_.members_passed_over += members; }
   /// An archive is also read between its members, so their bytes do not add up to all.

@@ -13,7 +13,7 @@ constexpr std::size_t searched_at_once = 4096;
 constexpr std::size_t longest_lead = 64;
 constexpr std::size_t shortest_sample = 48;
 constexpr std::size_t smallest_chunk = std::size_t{8} << 10;
-/// An epoch with fewer has hardly paid for its lanes.
+/// An epoch with fewer chunks has hardly repaid the cost of making its lanes.
 constexpr std::size_t chunks_of_good_epoch = 8;
 constexpr std::size_t chunks_between_reviews = 32;
 

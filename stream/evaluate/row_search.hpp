@@ -39,7 +39,7 @@ class RowSearch {
 
   Holds judge(const plan::Guide& guide, const Stretch& stretch, Decided& decided);
   Holds judge_by_samples(const plan::Guide& guide, const Stretch& stretch);
-  /// Nothing for a row whose error is no news.
+  /// Runs one test on one row. Nothing if that raises an error no graver than one already met.
   std::optional<Holds> try_on(const plan::Guide& guide, std::string_view row);
   bool is_uniform_between(const plan::Guide& guide, std::string_view least, std::string_view greatest);
   std::optional<int> side_of(const plan::Guide& guide, std::size_t pivot, std::string_view row);

@@ -15,8 +15,9 @@ class NamedMembers;
 /// The grammars of a rule set, compiled. Throws plan::RulesError.
 std::deque<CompiledGrammar> compile_grammars(const plan::RuleSet& rules);
 
-/// Those, and the XML Schemas that the documents of a run name with xsi:schemaLocation. The rules for the
-/// identity constraints of these get the numbers after those of the flaws. Any thread may use it.
+/// The grammars of a rule set, and the XML Schemas that the documents of a run name with xsi:schemaLocation.
+/// The rules for the identity constraints of the latter are numbered after those of the flaws. Any thread may
+/// use it.
 class GrammarSet {
  public:
   struct Hinted {

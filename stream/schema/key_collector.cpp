@@ -1,5 +1,6 @@
-// A key is the rule of its table, the order of its scope, and its values. What is said about a key is its
-// place and an order that tells it from all others; about a reference, its rule.
+// Each hidden element has two attributes, both in bytes. `key` is the rule of its table, the order of its
+// scope, and its values. `about` is, for a key, its place and an order that no other has; for a reference,
+// its rule.
 
 #include "stream/schema/key_collector.hpp"
 

@@ -1,5 +1,5 @@
-// The message of a finding about a key is bytes that key_collector.cpp wrote: what is said about the first
-// such key or about the reference, and then the key.
+// The message of a finding about a key is bytes that key_collector.cpp wrote: the attribute `about` of the
+// first such key or of the reference, and then the attribute `key`.
 
 #include "stream/schema/key_findings.hpp"
 

@@ -87,8 +87,8 @@ struct Operation {
   };
 
   const plan::Expr* expr = nullptr;
-  /// The expression's, but: `current` is the context outside any predicate, and `root` without an operand is
-  /// the input's. A step has the axis `descendant` if it stands for `//` and itself.
+  /// As in `expr`, with three exceptions. The context outside any predicate is `current`. `root` without an
+  /// operand is the input's root. `//a` is one step, on the axis `descendant`.
   plan::Expr::Kind kind{};
   plan::Axis axis{};
   /// `root`, id() and lang() have the context node as a last operand. A variable has its binder or its let.

@@ -57,7 +57,7 @@ class Input {
   /// How much of `Setting::memory` is in use. Any thread may ask these two.
   std::size_t memory() const { return archive_budget_.used(); }
   bool uses_unpacking_memory() const { return uses_unpacking_memory_; }
-  /// Whether it may come to, so that a member's own decompressor must not.
+  /// Whether the archive may yet need that memory, which a member's own decompressor must then leave alone.
   bool may_use_unpacking_memory() const { return archive_ != nullptr && peeked_->is_compressed(); }
   std::uint64_t members_passed_over() const;
   /// A whole message about those, once the archive has been read to its end.

@@ -53,7 +53,7 @@ class ParallelUnpacker {
   void take_over(const Handover& handover);
   bool is_in_charge() const { return splitter_ != nullptr; }
 
-  // These three need it to be in charge, and any of them may end that.
+  // Only while `is_in_charge()`. Each of these three may withdraw.
   void feed(std::string_view packed);
   /// Delivers what is ready until more input comes, and withdraws if that takes long.
   void catch_up(const InputProbe& has_input);

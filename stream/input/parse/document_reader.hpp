@@ -43,8 +43,9 @@ struct InputOptions {
   std::string dtd;
   const std::string* dtd_text = nullptr;  // if that has been read already
   const plan::Catalog* catalog = nullptr;
-  /// Whether the parts of the DTD may lie anywhere, as when a user gives it as rules. These then may too.
+  /// Whether the parts of the DTD may lie in any folder, as when a user gives it as rules.
   bool trusts_dtd = false;
+  /// Parts that may be read wherever they lie, even without `trusts_dtd`.
   const std::set<std::string>* trusted_dtd_files = nullptr;
   /// Stands in only if the document's own DTD is not found.
   std::string fallback_dtd;

@@ -50,8 +50,8 @@ bool is_version(std::string_view text) {
   return text.size() > 2 && text.starts_with("1.") && std::ranges::all_of(text.substr(2), is_digit);
 }
 
-/// Whether a tag has an attribute of that index, with as many spaces as its value. One with a reference is
-/// taken to.
+/// Whether the attribute at `index` is written in the tag, and had no spaces collapsed to give `value`. One
+/// that holds a reference or a CR cannot be told by its length, and passes.
 bool is_as_written(std::string_view tag, std::size_t index, std::string_view value) {
   std::string_view literal;
   for (std::size_t passed = 0; passed <= index; ++passed) {

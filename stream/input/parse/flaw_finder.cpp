@@ -82,7 +82,7 @@ void FlawFinder::feed(std::string_view text) {
     held_ += text.substr(0, longest_reference);
     const std::size_t done = split(held_, true);
     held_.erase(0, done);
-    if (done < old) return;  // which takes so short a text that all of it is held now
+    if (done < old) return;  // Still undecided, so `text` was short, and all of it is in `held_`.
     text.remove_prefix(done - old);
   }
   held_ = text.substr(split(text, true));

@@ -11,7 +11,7 @@ namespace xcsl::stream::input {
 struct Explanation {
   Offset offset;
   std::string text;  // the cause and the remedy
-  /// To stand below the excerpt, since like that it depends on how much of the later text has arrived.
+  /// Goes below the excerpt, because both depend on how much of the later text has arrived.
   std::string advice = {};
 };
 
