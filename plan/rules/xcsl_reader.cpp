@@ -37,12 +37,21 @@ std::string choose_language(const std::vector<const XmlNode*>& messages, const s
   return first;
 }
 
+bool selects_xpath3(const XmlNode& root) {
+  // By spelling alone, the nearest choice to 2.0 would be 1.0.
+  if (const std::string version = root.value("xpath"); is_listed(version, "2 2.0 3 3.0")) {
+    fail(root.require("xpath").place(),
+         "xpath must be 1.0 or 3.1, not '" + version + "'; write 3.1, which includes it");
+  }
+  return root.choice("xpath", "1.0 3.1") == "3.1";
+}
+
 class XcslReader {
  public:
   XcslReader(const XmlNode& root, RuleCompiler& compiler) : root_(root), compiler_(compiler) {}
 
   void read() {
-    compiler_.set_xpath3(root_.choice("xpath", "1.0 3.1") == "3.1");
+    compiler_.set_xpath3(selects_xpath3(root_));
     const std::string uri = root_.value("xpath-default-namespace");
     compiler_.set_default_namespace(uri == "##any" ? std::nullopt : std::optional(uri));
     if (const std::string dtd = root_.value("dtd"); !dtd.empty() && compiler_.rule_set().dtd.empty()) {
