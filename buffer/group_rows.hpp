@@ -37,4 +37,22 @@ class GroupRows {
   std::optional<Bytes> window_;
 };
 
+/// Visits groups that add up to this one, so that a long run of rows need not be copied whole. Each has about
+/// `size` bytes of rows at most.
+template <class Visit>
+void for_each_piece(const Aggregate& aggregate, const Group& group, std::size_t size, const Visit& visit) {
+  if (!aggregate.appends || (group.overflow == nullptr && group.data.size() <= size)) return visit(group);
+  Group piece{.count = group.count, .number = group.number, .origin = group.origin};
+  GroupRows all(group);
+  for (std::string_view rest; all.next(rest);) {
+    for (; !rest.empty(); piece = {}) {
+      ByteReader rows(rest);
+      while (!rows.done() && rest.size() - rows.rest().size() < size) rows.sized();
+      piece.data = rest.substr(0, rest.size() - rows.rest().size());
+      rest = rows.rest();
+      visit(piece);
+    }
+  }
+}
+
 }  // namespace xcsl::buffer

@@ -20,6 +20,10 @@ std::uint64_t random_seed() {
 
 std::uint64_t fixed_hash(std::string_view key) { return XXH3_64bits(key.data(), key.size()); }
 
+std::uint64_t seeded_hash(std::string_view bytes, std::uint64_t seed) {
+  return XXH3_64bits_withSeed(bytes.data(), bytes.size(), seed);
+}
+
 KeyHasher::KeyHasher(std::uint64_t salt) : secret_() {
   static const std::uint64_t seed = random_seed();
   for (std::uint64_t& word : secret_) salt = word = XXH3_64bits_withSeed(&salt, sizeof salt, seed);

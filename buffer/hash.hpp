@@ -13,6 +13,9 @@ namespace xcsl::buffer {
 /// little.
 std::uint64_t fixed_hash(std::string_view key);
 
+/// The same in each process that knows the seed.
+std::uint64_t seeded_hash(std::string_view bytes, std::uint64_t seed);
+
 class KeyHasher {
  public:
   /// Each salt gives another function.

@@ -3,6 +3,8 @@
 #include <cassert>
 #include <limits>
 
+#include "buffer/group_rows.hpp"
+
 namespace xcsl::buffer {
 namespace {
 
@@ -69,7 +71,7 @@ void Index::decide_to_log() {
 void Index::set_shared(bool is_shared) {
   is_shared_ = is_shared;
   // Nothing feeds a prompt index while it is shared.
-  if (mode_ == Mode::prompt) return;
+  if (mode_ == Mode::prompt || mode_ == Mode::log_only) return;
   logs_ = is_shared || !log_.empty() || tables_ != nullptr;
   is_behind_.store(logs_, std::memory_order_relaxed);
 }
@@ -143,7 +145,7 @@ void Index::move_log_to_tables() {
 
 bool Index::catch_up() {
   if (!is_behind()) return true;
-  if (mode_ == Mode::prompt) return false;
+  if (mode_ == Mode::prompt || mode_ == Mode::log_only) return false;
   if (!log_.empty()) {
     // A log that has spilled is mostly too large, and slow to sample.
     if (log_.has_spilled() && log_.count() < 2 * refused_count_) return false;
@@ -162,7 +164,7 @@ bool Index::catch_up() {
 void Index::compact() {
   last_count_ = log_.count();
   const std::size_t least = std::min(space_.file.budget().limit() / 16, std::size_t{16} << 20);
-  if (mode_ == Mode::prompt || log_.has_spilled() ||
+  if (mode_ == Mode::prompt || mode_ == Mode::log_only || log_.has_spilled() ||
       log_.size() < std::max<std::uint64_t>(next_compaction_, least))
     return;
   next_compaction_ = 2 * log_.size();
@@ -176,20 +178,12 @@ void Index::move_tables_to_log(bool to_disk) {
   assert(!log_.has_spilled() && "a spill takes the tables along");
   wait_for_readers();
   PartitionedSpool later(std::move(log_));
-  const std::size_t block_size = space_.file.block_size();
   const std::size_t largest_log = space_.file.budget().limit() / 32;
-  for_each_in_tables([&](std::string_view key, Group group) {
-    // A long run of rows goes in pieces, so that it need not be copied whole. Each row is length-prefixed.
-    for (std::string_view rest = group.data;; group = {.count = 0}) {
-      ByteReader rows(rest);
-      while (aggregate_.appends && !rows.done() && rest.size() - rows.rest().size() < block_size)
-        rows.sized();
-      group.data = aggregate_.appends ? rest.substr(0, rest.size() - rows.rest().size()) : rest;
-      rest.remove_prefix(group.data.size());
-      log(key, group);
+  for_each_in_tables([&](std::string_view key, const Group& group) {
+    for_each_piece(aggregate_, group, space_.file.block_size(), [&](const Group& piece) {
+      log(key, piece);
       if (to_disk && log_.footprint() > largest_log) log_.spill(space_.workers);
-      if (rest.empty()) break;
-    }
+    });
   });
   release_tables();
   log_.append(later.take());

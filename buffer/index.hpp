@@ -33,7 +33,7 @@ class Index {
     prompt,    // logs only once it has spilled, at a moment that the prompt indexes alone decide
     deferred,  // logs once its table has outgrown the cache
     delta,     // the same, but sooner, as its items are only passed on
-    log_only,
+    log_only,  // never merges two items
   };
 
   /// How much memory a batch of questions may use, and a call now and then that may throw to abandon it.
@@ -67,7 +67,6 @@ class Index {
   bool is_large() const { return source_->tables_ != nullptr || source_->first_.size() > space_.cached_keys; }
 
   bool is_behind() const { return source_->is_behind_.load(std::memory_order_relaxed); }
-  bool is_prompt() const { return mode_ == Mode::prompt; }
   const Aggregate& aggregate() const { return aggregate_; }
   const PartitionedSpool& log() const { return log_; }
   /// About what the log would take in tables, if no key were repeated.

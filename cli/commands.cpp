@@ -26,7 +26,8 @@ void check_surroundings(const Settings& settings) {
   inputs.insert(inputs.end(), settings.rules_paths.begin(), settings.rules_paths.end());
   inputs.push_back(settings.options.dtd);
   refuse_overwriting(settings, inputs);
-  if (std::ranges::count(settings.files, "-") > 0 && isatty(STDIN_FILENO) != 0) {
+  if (settings.command != Command::shard && std::ranges::count(settings.files, "-") > 0 &&
+      isatty(STDIN_FILENO) != 0) {
     throw UsageError(
         fmt::format("standard input is a terminal; name a FILE, or pipe one in:\n"
                     "  xcsl-stream {0} dump.xml\n  zcat dump.xml.gz | xcsl-stream {0}",
@@ -68,6 +69,7 @@ ExitCode run_command(const Settings& settings, Console& console) {
   }
   check_surroundings(settings);
   if (settings.command == Command::validate) return run_validation(settings, console);
+  if (settings.command == Command::shard) return run_shard_step(settings, console);
   if (settings.command == Command::infer) return run_inference(settings, console);
   Output output(settings.output.path);
   if (settings.command == Command::explain)

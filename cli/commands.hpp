@@ -10,9 +10,8 @@ namespace xcsl::cli {
 ExitCode run_command(const Settings& settings, Console& console);
 ExitCode run_validation(const Settings& settings, Console& console);
 ExitCode run_inference(const Settings& settings, Console& console);
+ExitCode run_shard_step(const Settings& settings, Console& console);
 
-/// Those of the settings, with the threads and all the memory that the process can spare.
-Options options_without_reports(const Settings& settings, Console& console);
 /// Writes all of an output at once, and says why if that fails.
 ExitCode print(Output& output, std::string_view text, Console& console);
 

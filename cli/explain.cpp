@@ -63,6 +63,7 @@ std::string explanation_text(const Rules& rules, const Palette& paint) {
     if (rule.kept.empty()) text += field("keeps", "nothing");
     for (const std::string& kept : rule.kept) text += field(&kept == rule.kept.data() ? "keeps" : "", kept);
     text += field("time", in_words(rule.time)) + field("memory", in_words(rule.memory));
+    if (!rule.why_not_sharded.empty()) text += field("shards", fmt::format("no: {}.", rule.why_not_sharded));
     text += field("advice", rule.advice) + '\n';
   }
   text += counted(rules.list().size(), "rule");
@@ -73,7 +74,10 @@ std::string explanation_text(const Rules& rules, const Palette& paint) {
     text += fmt::format("{} {} {}", separator, count, to_string(locality));
     separator = ",";
   }
-  return text + '\n';
+  const auto unshardable =
+      std::ranges::count_if(rules.list(), [](const Rule& rule) { return !rule.why_not_sharded.empty(); });
+  return text +
+         (unshardable == 0 ? "; all can be sharded\n" : fmt::format("; {} cannot be sharded\n", unshardable));
 }
 
 std::string explanation_json(const Rules& rules) {
@@ -82,11 +86,12 @@ std::string explanation_json(const Rules& rules) {
     list += list.empty() ? "\n  " : ",\n  ";
     list += fmt::format(R"({{"rule": {}, "locality": "{}", "severity": "{}", "file": {}, "line": {}, )"
                         R"("selector": {}, "test": {}, "reason": {}, "kept": {}, "advice": {}, )"
-                        R"("time": {}, "memory": {}}})",
+                        R"("time": {}, "memory": {}, "shardable": {}, "why_not_sharded": {}}})",
                         json_string(rule.id), to_string(rule.locality), to_string(rule.severity),
                         json_string(rule.location.file), rule.location.line, json_string(rule.selector),
                         json_string(rule.test), json_string(rule.reason), json_list(rule.kept),
-                        json_string(rule.advice), cost_json(rule.time, false), cost_json(rule.memory, true));
+                        json_string(rule.advice), cost_json(rule.time, false), cost_json(rule.memory, true),
+                        rule.why_not_sharded.empty(), json_string(rule.why_not_sharded));
   }
   return fmt::format("{{\"rules\": [{}\n], \"warnings\": {}}}\n", list, json_list(rules.warnings()));
 }

@@ -15,6 +15,7 @@ std::string help_text() {
   xcsl-stream infer dump.xml > rules.xcsl  draft rules from a dump
   xcsl-stream explain rules.xcsl           show what each rule costs
   xcsl-stream convert --to xslt rules.xcsl
+  xcsl-cluster --work-dir work rules.xcsl shards/*.xml.gz
 
 Usage: xcsl-stream [OPTIONS] RULES [FILE...]
 RULES is XSD, DTD, XCSL, Schematron or XTC. No FILE, or -, is standard input.

@@ -8,6 +8,7 @@
 #include "cli/common/output.hpp"
 #include "cli/common/quantity.hpp"
 #include "cli/machine.hpp"
+#include "cli/preparation.hpp"
 #include "xcsl/infer.hpp"
 
 namespace xcsl::cli {
@@ -17,7 +18,7 @@ ExitCode run_inference(const Settings& settings, Console& console) {
   const auto seconds = [&] {
     return std::chrono::duration<double>(std::chrono::steady_clock::now() - began).count();
   };
-  const Options options = options_without_reports(settings, console);
+  const Options options = options_of(settings, share_memory(settings, {}, console).validator);
   Output output(settings.output.path);
   if (output.failed()) return print(output, "", console);
 

@@ -2,6 +2,7 @@
 
 #include "cli/commands.hpp"
 #include "cli/signals.hpp"
+#include "xcsl/shards.hpp"
 
 int main(int argc, char** argv) {
   using namespace xcsl::cli;
@@ -19,6 +20,9 @@ int main(int argc, char** argv) {
   } catch (const xcsl::RulesError& error) {
     console.say(error.what());
     return static_cast<int>(ExitCode::bad_usage);
+  } catch (const xcsl::ShardError& error) {
+    console.say(error.what());
+    return static_cast<int>(ExitCode::no_verdict);
   } catch (const std::exception& error) {
     console.say(fmt::format("xcsl-stream: error: {}", error.what()));
     return static_cast<int>(ExitCode::no_verdict);

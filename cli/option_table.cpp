@@ -8,6 +8,8 @@
 
 #include "cli/common/quantity.hpp"
 
+#include "xcsl/shards.hpp"
+
 namespace xcsl::cli {
 namespace {
 
@@ -84,6 +86,13 @@ void set_threads(Settings& settings, Value value) {
   if (threads < 1 || threads > most_threads)
     throw UsageError(fmt::format("a number from 1 to {}", most_threads));
   settings.threads = static_cast<unsigned>(threads);
+}
+
+void set_partitions(Settings& settings, Value value) {
+  const std::uint64_t partitions = whole_number(value);
+  if (partitions < 1 || partitions > ShardOptions::most_partitions)
+    throw UsageError(fmt::format("a number from 1 to {}", ShardOptions::most_partitions));
+  settings.partitions = static_cast<unsigned>(partitions);
 }
 
 constexpr auto options = std::to_array<OptionSpec>({
@@ -181,6 +190,15 @@ constexpr auto options = std::to_array<OptionSpec>({
     {"Resources", "parser", 0, "NAME", parsers, "auto, or expat to turn the vector scanner off",
      "The results are the same.",
      [](Settings& s, Value v) { s.options.expat_only = choose<bool>(v, parsers); }},
+
+    {"Shards", "work-dir", 0, "DIR", "", "For xcsl-cluster: a folder that all machines see",
+     "It is also a cache, so that a later run reads only the shards that have changed.",
+     [](Settings& s, Value v) { s.work_dir = v; }},
+    {"Shards", "partitions", 0, "N", "", "Tasks that the keys are divided among",
+     "The default is one for each 32 MiB of files, up to 256.", set_partitions},
+    {"Shards", "watch-stdin", 0, "", "", "End a step when its standard input is closed",
+     "So it does not outlive the worker that started it.",
+     [](Settings& s, Value) { s.watches_stdin = true; }},
 
     {"", "help", 'h', "", "", "Show the usage", "", [](Settings& s, Value) { s.command = Command::help; }},
     {"", "version", 0, "", "", "Show the version", "",

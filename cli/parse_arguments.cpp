@@ -4,6 +4,7 @@
 #include <CLI/Config.hpp>
 #include <CLI/Formatter.hpp>
 #include <algorithm>
+#include <charconv>
 
 #include "cli/option_table.hpp"
 
@@ -69,6 +70,38 @@ std::vector<std::string> take_options(const std::vector<std::string>& arguments,
   return operands;
 }
 
+constexpr std::array<std::string_view, 5> shard_steps{"plan", "read", "next", "resolve", "gather"};
+
+void check_sharding(const Settings& settings) {
+  if (settings.command != Command::shard) {
+    if (settings.work_dir.empty() && settings.partitions == 0 && !settings.watches_stdin) return;
+    throw UsageError("--work-dir, --partitions and --watch-stdin are for xcsl-cluster and xcsl-stream shard");
+  }
+  if (settings.work_dir.empty()) throw UsageError("name a folder that all machines see, with --work-dir DIR");
+  if (settings.files.empty()) throw UsageError("name the shards' files after the rules");
+}
+
+Settings with_step_operands(const std::vector<std::string>& operands, Settings settings) {
+  const std::size_t numbers = operands.empty() ? 0 : operands.size() - 1;
+  const bool is_read = settings.step == ShardStep::read;
+  const bool is_resolve = settings.step == ShardStep::resolve;
+  const auto refuse = [&] {
+    return UsageError(fmt::format("write: xcsl-stream shard {} RUN{}",
+                                  shard_steps.at(static_cast<std::size_t>(settings.step)),
+                                  is_read      ? " SHARD..."
+                                  : is_resolve ? " ROUND PARTITION"
+                                               : ""));
+  };
+  if (operands.empty() || (is_read ? numbers == 0 : numbers != (is_resolve ? 2 : 0))) throw refuse();
+  settings.run = operands.front();
+  for (const std::string& text : std::span(operands).subspan(1)) {
+    const auto [end, error] =
+        std::from_chars(text.data(), text.data() + text.size(), settings.numbers.emplace_back());
+    if (error != std::errc() || end != text.data() + text.size()) throw refuse();
+  }
+  return settings;
+}
+
 void check_combination(const Settings& settings) {
   const std::string& format = settings.output.format;
   const bool reads_only_rules = settings.command == Command::explain || settings.command == Command::convert;
@@ -82,7 +115,7 @@ void check_combination(const Settings& settings) {
   if (settings.command == Command::convert && format != "text") {
     throw UsageError("convert takes --to, not --format");
   }
-  if (settings.command == Command::validate && format == "json") {
+  if ((settings.command == Command::validate || settings.command == Command::shard) && format == "json") {
     throw UsageError("--format json is for explain; for one JSON object a violation, use --format jsonl");
   }
   if (settings.command == Command::convert && settings.rules_paths.size() != 1)
@@ -90,6 +123,7 @@ void check_combination(const Settings& settings) {
   if (settings.command != Command::convert && settings.target) {
     throw UsageError("--to is for convert, as in: xcsl-stream convert --to xslt RULES");
   }
+  check_sharding(settings);
   if (std::ranges::count(settings.files, "-") + std::ranges::count(settings.rules_paths, "-") > 1) {
     throw UsageError("standard input can be read only once");
   }
@@ -111,14 +145,24 @@ Settings parse_arguments(const std::vector<std::string>& arguments) {
   Settings settings;
   const std::vector<std::string> operands = take_options(arguments, settings);
   if (settings.command != Command::validate) return settings;
+  settings.arguments = arguments;
 
   auto operand = operands.begin();
-  if (operand != operands.end() && *operand == "infer") {
+  // A rules file may well be called "shard".
+  const auto* const step = operands.size() > 1 && *operand == "shard"
+                               ? std::ranges::find(shard_steps, operand[1])
+                               : shard_steps.end();
+  if (step != shard_steps.end()) {
+    settings.command = Command::shard;
+    settings.step = static_cast<ShardStep>(step - shard_steps.begin());
+    operand += 2;
+    if (settings.step != ShardStep::plan) return with_step_operands({operand, operands.end()}, settings);
+    settings.options.collection = settings.rule_options.for_shards = true;
+  } else if (operand != operands.end() && *operand == "infer") {
     take_files_to_infer_from({operand + 1, operands.end()}, settings);
     check_combination(settings);
     return settings;
-  }
-  if (operand != operands.end() && (*operand == "explain" || *operand == "convert")) {
+  } else if (operand != operands.end() && (*operand == "explain" || *operand == "convert")) {
     settings.command = *operand++ == "explain" ? Command::explain : Command::convert;
   }
   if (settings.rules_paths.empty() && !settings.rule_options.valid && !settings.is_well_formed_enough) {

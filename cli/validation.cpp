@@ -7,14 +7,15 @@
 #include <utility>
 
 #include "cli/commands.hpp"
-#include "cli/common/destination.hpp"
 #include "cli/explain.hpp"
 #include "cli/machine.hpp"
+#include "cli/preparation.hpp"
 #include "cli/progress.hpp"
 #include "cli/report/channel.hpp"
 #include "cli/signals.hpp"
 #include "cli/summary.hpp"
 #include "cli/ticker.hpp"
+#include "xcsl/shards.hpp"
 
 namespace xcsl::cli {
 namespace {
@@ -25,69 +26,15 @@ constexpr double seconds_before_bar = 0.3;
 constexpr double seconds_before_first_line = 1;
 constexpr double seconds_between_lines = 10;
 
-std::vector<ReportRequest> requested_reports(const Settings& settings) {
-  std::vector<ReportRequest> requests = settings.more_reports;
-  if (!settings.quiet || !settings.output.path.empty()) requests.insert(requests.begin(), settings.output);
-  if (std::ranges::count(requests, "", &ReportRequest::path) > 1) {
-    throw UsageError("only one report can go to standard output; give --report a file");
-  }
-  return requests;
-}
-
-Rules load_rules(const Settings& settings, const std::vector<ReportRequest>& requests) {
-  RuleOptions options = settings.rule_options;
-  options.trace_contexts = std::ranges::any_of(
-      requests, [](const ReportRequest& request) { return format_named(request.format).shows_contexts; });
-  Rules rules = Rules::load_all(settings.rules_paths, options);
-  refuse_overwriting(settings, rules.files());
-  // The process ends with this run, and freeing thousands of rules would take a tenth of a short one.
-  [[maybe_unused]] static const Rules* volatile const never_freed = new Rules(rules);
-  return rules;
-}
-
-struct ProcessMemory {
-  std::size_t validator;
-  std::size_t each_report;
-};
-
-/// With more than there is, the run would be killed where it could have spilled.
-std::size_t memory_cap(const Settings& settings, Console& console) {
-  if (!settings.memory) return default_memory_cap();
-  if (*settings.memory <= largest_memory_cap()) return *settings.memory;
-  const std::size_t cap = largest_memory_cap() / 4 * 3;
-  console.say(fmt::format(
-      "xcsl-stream: warning: --memory is more than the machine, the container or ulimit allows; {}M is used",
-      cap / mebibyte));
-  return cap;
-}
-
-ProcessMemory share_memory(const Settings& settings, std::size_t cap,
-                           const std::vector<ReportRequest>& requests) {
-  const auto holders = static_cast<std::size_t>(std::ranges::count_if(
-      requests, [](const ReportRequest& request) { return format_named(request.format).needs_memory; }));
-  const std::size_t own = own_memory();
-  const std::size_t needed = own + holders * ViolationSorter::smallest_memory + Options::smallest_memory;
-  if (cap < needed) {
-    if (settings.memory != cap) return {Options::smallest_memory, ViolationSorter::smallest_memory};
-    throw UsageError(
-        fmt::format("--memory is too small: these rules and reports need {}M at least", needed / mebibyte));
-  }
-  // Of the rest, the reports get a little, and as much again is left for what the allocator wastes.
-  const std::size_t spare = cap - needed;
-  const std::size_t bonus = std::min(spare / 32, 64 * mebibyte);
-  return {Options::smallest_memory + spare - bonus - (holders > 0 ? bonus : 0),
-          ViolationSorter::smallest_memory + bonus / std::max<std::size_t>(holders, 1)};
-}
-
 class Validation {
  public:
   Validation(const Settings& settings, Console& console)
       : settings_(settings),
         console_(console),
         requests_(requested_reports(settings)),
-        rules_(load_rules(settings, requests_)),
-        memory_(share_memory(settings, memory_cap(settings, console), requests_)),
-        validator_(make_validator()),
+        rules_(load_rules(settings)),
+        memory_(share_memory(settings, requests_, console)),
+        validator_(make_validator(rules_, callbacks(), options_of(settings, memory_.validator))),
         meter_(total_size(settings.files)) {}
 
   ExitCode run() {
@@ -111,7 +58,7 @@ class Validation {
     }
     if (stats_) {
       stats_->withhold_if_among(dtd_files);
-      stats_->write(stats_json(result, seconds(), peak_resident_memory()));
+      stats_->write(stats_json(result, seconds(), std::max(peak_resident_memory(), peak_of_earlier_steps_)));
       stats_->commit();
     }
     if (!all_written()) return ExitCode::no_verdict;
@@ -121,18 +68,6 @@ class Validation {
   }
 
  private:
-  Validator make_validator() {
-    Options options = settings_.options;
-    options.memory = memory_.validator;
-    options.measure_time = !settings_.stats_path.empty();
-    options.threads = fit_threads(settings_.threads ? *settings_.threads : usable_cores());
-    try {
-      return {rules_, callbacks(), options};
-    } catch (const std::invalid_argument& error) {
-      throw UsageError(error.what());
-    }
-  }
-
   Callbacks callbacks() {
     const auto report = [this](const Violation& violation) { add(violation); };
     const auto warn = [this](std::string_view warning) {
@@ -146,7 +81,13 @@ class Validation {
   Result validate() {
     const StopOnSignal stop_on_signal(validator_);
     const Ticker ticker([this] { tick(); });
-    return validator_.validate_all(settings_.files);
+    if (settings_.run.empty()) return validator_.validate_all(settings_.files);
+    ShardedRun run(validator_, settings_.run);
+    ShardedRun::Gathered gathered = run.gather();
+    const std::scoped_lock lock(mutex_);
+    seconds_of_earlier_steps_ = gathered.seconds - seconds();
+    peak_of_earlier_steps_ = gathered.peak_memory;
+    return std::move(gathered.result);
   }
 
   void add(const Violation& violation) {
@@ -189,6 +130,7 @@ class Validation {
   }
 
   void show_progress() {
+    if (!settings_.run.empty()) return;  // whoever drives the steps shows theirs
     const double now = seconds();
     meter_.update(validator_.progress(), violations_, now, is_complete_);
     if (console_.can_show_status() && (settings_.progress || !settings_.quiet)) {
@@ -223,7 +165,9 @@ class Validation {
     console_.write(summary_line(result, hidden, seconds(), console_.palette()));
   }
 
-  double seconds() const { return std::chrono::duration<double>(Clock::now() - began_).count(); }
+  double seconds() const {
+    return seconds_of_earlier_steps_ + std::chrono::duration<double>(Clock::now() - began_).count();
+  }
 
   const Clock::time_point began_ = Clock::now();
   const Settings& settings_;
@@ -241,17 +185,12 @@ class Validation {
   bool is_first_input_ = true;
   std::string held_verdict_;  // the summary gives that of a single input, but an archive may hold more
   bool is_complete_ = false;
+  double seconds_of_earlier_steps_ = 0;  // of a sharded run
+  std::uint64_t peak_of_earlier_steps_ = 0;
   double next_progress_line_ = seconds_before_first_line;
 };
 
 }  // namespace
-
-Options options_without_reports(const Settings& settings, Console& console) {
-  Options options = settings.options;
-  options.memory = share_memory(settings, memory_cap(settings, console), {}).validator;
-  options.threads = fit_threads(settings.threads ? *settings.threads : usable_cores());
-  return options;
-}
 
 ExitCode run_validation(const Settings& settings, Console& console) {
   return Validation(settings, console).run();

@@ -4,6 +4,7 @@
 #include "plan/lower/describe.hpp"
 #include "plan/lower/rule_jobs.hpp"
 #include "plan/lower/timing.hpp"
+#include "plan/shardable.hpp"
 
 namespace xcsl::plan {
 namespace {
@@ -46,7 +47,8 @@ std::vector<Job> plan_rules(Plan& plan, LoweringState& state, Strategy strategy)
     if (rule.kind == Rule::Kind::written && !rule.labels.is_trace)
       plan.names[index] = names_read(plan.rules, rule, state.terms);
     try {
-      if (strategy != Strategy::cheapest && !rule.is_finder()) throw Unstreamable{"a tree was asked for", ""};
+      if (strategy >= Strategy::projected_tree && !rule.is_finder())
+        throw Unstreamable{"a tree was asked for", ""};
       Job job = maker.job_of(rule);
       job.rule = index;
       plan.rule_plans.push_back(describe_job(state.taps, job));
@@ -95,7 +97,7 @@ Plan make_plan(RuleSet rules, Strategy strategy) {
   plan.rule_plans.reserve(plan.rules.rules.size());
   plan.names.resize(plan.rules.rules.size());
   const auto terms = std::make_shared<Terms>();
-  LoweringState state{*terms};
+  LoweringState state{*terms, strategy == Strategy::for_shards};
   std::vector<Job> jobs = plan_rules(plan, state, strategy);
   terms->unlimit();
   plan.program = assemble(*terms, state.taps, std::move(jobs));
@@ -103,6 +105,7 @@ Plan make_plan(RuleSet rules, Strategy strategy) {
   keep_only_terms_of(plan.program, *terms);
   plan.program.terms = terms;
   plan.patterns = find_pattern_uses(plan.program);
+  find_unshardable_rules(plan);
   return plan;
 }
 

@@ -11,8 +11,9 @@
 
 namespace xcsl::plan {
 
-/// The last two give the same answers at a higher cost, for tests to compare with.
-enum class Strategy : std::uint8_t { cheapest, projected_tree, whole_tree };
+/// All give the same answers. With `for_shards` no job counts on having seen the root's earlier children. The
+/// last two are for tests to compare with.
+enum class Strategy : std::uint8_t { cheapest, for_shards, projected_tree, whole_tree };
 
 /// Never changes, so any number of passes may share it.
 struct Plan {

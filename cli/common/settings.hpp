@@ -17,7 +17,8 @@ class UsageError : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
-enum class Command : std::uint8_t { validate, explain, convert, infer, help, version };
+enum class Command : std::uint8_t { validate, explain, convert, infer, shard, help, version };
+enum class ShardStep : std::uint8_t { plan, read, next, resolve, gather };
 enum class When : std::uint8_t { automatic, always, never };
 enum class SummaryStyle : std::uint8_t { automatic, table, line, none };
 
@@ -47,6 +48,15 @@ struct Settings {
   bool progress = false;
   When color = When::automatic;
   SummaryStyle summary = SummaryStyle::automatic;
+
+  std::vector<std::string> arguments;  // as they were given
+  // Of `shard`.
+  ShardStep step = ShardStep::plan;
+  std::string work_dir;
+  unsigned partitions = 0;
+  std::string run;                // the folder that `plan` has made
+  std::vector<unsigned> numbers;  // the shards to read, or the round and the partition
+  bool watches_stdin = false;
 };
 
 /// The arguments after the program's name. Throws UsageError.

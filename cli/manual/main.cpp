@@ -113,7 +113,7 @@ _xcsl_stream() {{
     mapfile -t COMPREPLY < <(compgen -W "{}" -- "$word")
   elif ((COMP_CWORD == 1)); then
     compopt -o filenames
-    mapfile -t COMPREPLY < <(compgen -f -W "infer explain convert" -- "$word")
+    mapfile -t COMPREPLY < <(compgen -f -W "infer explain convert shard" -- "$word")
   else
     compopt -o default
   fi
@@ -136,12 +136,13 @@ std::string zsh_completion() {
     }
   }
   return text +
-         "  '1: :{_alternative \"commands:command:(infer explain convert)\" \"files:rules:_files\"}' \\\n" +
+         "  '1: :{_alternative \"commands:command:(infer explain convert shard)\" \"files:rules:_files\"}' "
+         "\\\n" +
          "  '*:file:_files'\n";
 }
 
 std::string fish_completion() {
-  std::string text = "complete -c xcsl-stream -n __fish_use_subcommand -a 'infer explain convert'\n";
+  std::string text = "complete -c xcsl-stream -n __fish_use_subcommand -a 'infer explain convert shard'\n";
   for (const OptionSpec& option : option_table()) {
     text += fmt::format("complete -c xcsl-stream -l {} -d '{}'", option.name, option.brief);
     if (option.letter != 0) text += fmt::format(" -s {}", option.letter);

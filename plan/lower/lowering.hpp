@@ -22,6 +22,7 @@ namespace xcsl::plan {
 /// What the lowerings of all jobs share.
 struct LoweringState {
   Terms& terms;
+  bool is_for_shards = false;  // see Strategy
   TapTable taps{terms};
   std::unordered_map<Var, Routes> routes;  // where the node of each variable can be
 
@@ -87,6 +88,8 @@ class Lowering {
 
   // sideways.cpp
   TermRef sideways(TermRef anchor, std::vector<Step> steps, const Folding& folding);
+  TermRef by_window(TermRef anchor, TermRef scope, Axis axis, std::vector<Step> steps, const Folding& folding,
+                    bool is_only_join);
   TermRef by_snapshot(TermRef anchor, Query query, bool siblings);
   TermRef by_subtotals(TermRef anchor, const std::vector<Step>& steps, const Folding& folding);
   TermRef by_total_or_rows(Query query);

@@ -26,6 +26,14 @@ void restrict(Terms& terms, Step& step, const OfNode& condition) {
   step.var = var;
 }
 
+bool may_be_root_of_input(const Route& route) {
+  const auto may_stay = [](const Hop& hop) {
+    return (hop.axis == Axis::descendant_or_self || hop.axis == Axis::self) && !hop.test.local &&
+           hop.test.kind.value_or(NodeKind::root) == NodeKind::root;
+  };
+  return route.document == 0 && std::ranges::all_of(route.hops, may_stay);
+}
+
 Step along(Step step, Axis axis) {
   step.axis = axis;
   return step;
@@ -49,6 +57,12 @@ TermRef Lowering::sideways(TermRef anchor, std::vector<Step> steps, const Foldin
       result = by_subtotals(anchor, steps, folding);
     } else if (looks_back(axis)) {
       result = by_snapshot(anchor, unwindowed, is_sibling(axis));
+      // A shard has not seen the document elements before its own, so for those it takes the join.
+      if (result != nullptr && state_.is_for_shards && is_sibling(axis) &&
+          std::ranges::any_of(state_.routes_of(scope), may_be_root_of_input)) {
+        result = terms_.conditional(terms_.is(scope, {NodeKind::root}),
+                                    by_window(anchor, terms_.root(0), axis, steps, folding, true), result);
+      }
     } else if (folding.fold == Fold::count && (is_sibling(axis) || steps.size() == 1)) {
       steps[0].axis = axis;
       result = by_subtraction(anchor, steps);
@@ -58,20 +72,22 @@ TermRef Lowering::sideways(TermRef anchor, std::vector<Step> steps, const Foldin
       result = next_to_start(anchor, steps[0], folding);
     }
   }
-  if (result == nullptr) {
-    // The window comes first, so that rows are sorted by their order unless another test is narrower.
-    const Var var = terms_.fresh();
-    steps[0].predicate = terms_.all({in_window(terms_, axis, terms_.node(var), anchor),
-                                     terms_.substitute(steps[0].predicate, steps[0].var, terms_.node(var))});
-    steps[0].var = var;
-    Query query = open_query(scope, steps, folding);
-    if (looks_back(axis)) query.timing = Timing::past;
-    const bool only_window = unwindowed.residual.empty() && folding.fold != Fold::exists;
-    result = only_window ? by_total_or_rows(query) : answer(query);
-  }
+  if (result == nullptr) result = by_window(anchor, scope, axis, steps, folding, unwindowed.residual.empty());
   if (!is_sibling(axis) || !may_be_attribute(anchors)) return result;
   return terms_.conditional(terms_.negation(terms_.is(anchor, {NodeKind::attribute})), result,
                             folding.otherwise);
+}
+
+TermRef Lowering::by_window(TermRef anchor, TermRef scope, Axis axis, std::vector<Step> steps,
+                            const Folding& folding, bool is_only_join) {
+  // The window comes first, so that rows are sorted by their order unless another test is narrower.
+  const Var var = terms_.fresh();
+  steps[0].predicate = terms_.all({in_window(terms_, axis, terms_.node(var), anchor),
+                                   terms_.substitute(steps[0].predicate, steps[0].var, terms_.node(var))});
+  steps[0].var = var;
+  Query query = open_query(scope, steps, folding);
+  if (looks_back(axis)) query.timing = Timing::past;
+  return is_only_join && folding.fold != Fold::exists ? by_total_or_rows(query) : answer(query);
 }
 
 TermRef Lowering::by_snapshot(TermRef anchor, Query query, bool siblings) {

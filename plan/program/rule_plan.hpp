@@ -26,6 +26,7 @@ struct RulePlan {
   bool on_tree = false;  // evaluated on a projected tree, and not by the program's jobs
   Cost time = {Growth::linear, "the input"};
   Cost memory = {};
+  std::string_view why_not_sharded = {};  // with a remedy; empty if it can be
 };
 
 }  // namespace xcsl::plan

@@ -13,12 +13,14 @@ namespace xcsl {
 /// and those of the flaws last; users see only the checks.
 struct CompiledRules {
   CompiledRules(plan::RuleSet set, std::string first_file, std::vector<std::string> loaded,
-                std::vector<std::string> encoding_warnings);
+                std::vector<std::string> encoding_warnings, std::optional<std::uint64_t> digest);
   CompiledRules(const CompiledRules&) = delete;
   CompiledRules& operator=(const CompiledRules&) = delete;
 
   static const CompiledRules& of(const Rules& rules) { return *rules.compiled_; }
 
+  /// Of the texts and the options that they were made from, if that was for shards.
+  const std::optional<std::uint64_t> source_digest;
   const plan::Plan plan;
   const std::deque<stream::CompiledGrammar> grammars;
   /// Those that the jobs will ask for, made now so that they count among the memory of the rules.

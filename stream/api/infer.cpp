@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <utility>
 
-#include "stream/api/check_options.hpp"
 #include "stream/api/compiled_rules.hpp"
+#include "stream/api/options.hpp"
 #include "stream/infer/draft.hpp"
 #include "stream/infer/drafted_rule.hpp"
 #include "stream/infer/surveyor.hpp"

@@ -7,7 +7,7 @@
 #include <string_view>
 #include <vector>
 
-#include "stream/api/run_rules.hpp"
+#include "stream/api/finding_delivery.hpp"
 #include "stream/pass/pass.hpp"
 #include "xcsl/validator.hpp"
 
@@ -56,29 +56,22 @@ class InputValidation {
   /// Both make a failure the result. `attempt` also starts the pass.
   void attempt(const std::function<void()>& step);
   void catching(const std::function<void()>& step);
-  std::vector<RuleTally> tallies() const;
   void fail(std::string_view cause);
   void deliver(const Finding& finding);
-  Location locate(const Place& place) const;
-  std::span<const Detail> details_of(const Finding& finding, const plan::Rule* source);
 
   RunRules& rules_;
   const Options& options_;
   PassMonitor& monitor_;
   std::uint64_t bytes_before_ = monitor_.bytes_read;
-  std::size_t first_input_;
   std::chrono::system_clock::time_point start_;
   Outlet outlet_;
 
   std::vector<std::string> names_;
-  std::vector<std::uint64_t> delivered_;
-  InputResult result_{.verdict = Verdict::valid};
+  FindingDelivery delivery_;
+  std::string error_;
   bool cut_short_ = false;
   std::exception_ptr outlet_error_;
 
-  std::string cut_message_;
-  std::vector<std::string> cut_details_;
-  std::vector<Detail> details_;
   std::optional<Pass> pass_;
 };
 

@@ -3,6 +3,7 @@
 #include <array>
 #include <utility>
 
+#include "buffer/hash.hpp"
 #include "plan/convert/convert.hpp"
 #include "plan/rules/load.hpp"
 #include "plan/xpath/text.hpp"
@@ -10,6 +11,7 @@
 #include "stream/common/run_error.hpp"
 #include "stream/input/parse/dtd_file.hpp"
 #include "stream/input/text/text_file.hpp"
+#include "stream/shard/file/fields.hpp"
 
 namespace xcsl {
 namespace {
@@ -72,23 +74,35 @@ auto as_rules_error(const Action& action) {
   }
 }
 
+std::uint64_t digest_of(const std::vector<std::string>& paths, const RuleOptions& options) {
+  return buffer::fixed_hash(stream::shard::encoded(paths, options.language, options.parameters, options.phase,
+                                                   options.let_as_string, options.trace_contexts,
+                                                   options.valid, options.catalogs));
+}
+
 std::shared_ptr<const CompiledRules> compile(const std::vector<std::string>& paths,
                                              std::optional<std::string_view> text,
                                              const RuleOptions& options) {
   std::vector<std::string> warnings;
   std::vector<std::string> loaded;
+  std::optional<std::uint64_t> digest =
+      options.for_shards ? std::optional(digest_of(paths, options)) : std::nullopt;
   const auto loader = [&](const std::string& wanted) {
     loaded.push_back(wanted);
-    if (text && wanted == paths.front()) return std::string(*text);
-    return load_file(wanted,
-                     std::ranges::count(paths, wanted) + std::ranges::count(options.catalogs, wanted) > 0,
-                     [&](std::string_view warning) { warnings.emplace_back(warning); });
+    const bool is_named =
+        std::ranges::count(paths, wanted) + std::ranges::count(options.catalogs, wanted) > 0;
+    std::string content =
+        text && wanted == paths.front()
+            ? std::string(*text)
+            : load_file(wanted, is_named, [&](std::string_view warning) { warnings.emplace_back(warning); });
+    if (digest) digest = buffer::seeded_hash(content, buffer::seeded_hash(wanted, *digest));
+    return content;
   };
   return as_rules_error([&] {
     plan::RuleSet set = plan::load_rules(paths, loader, load_options(options));
     return std::make_shared<const CompiledRules>(std::move(set),
                                                  paths.empty() ? "xcsl-stream" : paths.front(),
-                                                 std::move(loaded), std::move(warnings));
+                                                 std::move(loaded), std::move(warnings), digest);
   });
 }
 
@@ -135,12 +149,14 @@ Rule public_rule(const plan::Rule& rule, const plan::RulePlan& how, std::size_t 
           .see = labels.see,
           .is_report = labels.is_report,
           .time = public_cost(how.time),
-          .memory = public_cost(how.memory)};
+          .memory = public_cost(how.memory),
+          .why_not_sharded = how.why_not_sharded};
 }
 
 CompiledRules::CompiledRules(plan::RuleSet set, std::string first_file, std::vector<std::string> loaded,
-                             std::vector<std::string> encoding_warnings)
-    : plan(plan::make_plan(std::move(set))),
+                             std::vector<std::string> encoding_warnings, std::optional<std::uint64_t> digest)
+    : source_digest(digest),
+      plan(plan::make_plan(std::move(set), digest ? plan::Strategy::for_shards : plan::Strategy::cheapest)),
       grammars(stream::compile_grammars(plan.rules)),
       matchers(matchers_of(plan)),
       file(std::move(first_file)),

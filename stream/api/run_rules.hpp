@@ -17,7 +17,11 @@ class RunRules {
 
   const CompiledRules& given() const { return given_; }
   GrammarSet& grammars() { return grammars_; }
-  std::size_t size() const { return grammars_.rule_count(); }
+  std::size_t size() const {
+    return std::max(grammars_.rule_count(), given_.by_number.size() + found_->size());
+  }
+  /// For one that another process has found. Returns its number.
+  std::size_t adopt(plan::Rule rule);
   CompiledRules::Entry operator[](std::size_t number);
   /// False for the rule of a flaw that is not looked for.
   bool is_checked(const CompiledRules::Entry& entry) const {

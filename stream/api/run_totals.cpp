@@ -36,11 +36,10 @@ void RunTotals::add_names(const InputValidation& validation) {
   if (!validation.cut_short()) names_.add(validation.pass()->names());
 }
 
-Result RunTotals::close(const std::function<void(std::string_view)>& warn) {
-  const buffer::Profiler* const profiler = buffer::Profiler::current();
-  const std::vector<double> shares =
-      profiler != nullptr ? time_shares_of_rules(rules_.given().plan, profiler->shares(), tallies_)
-                          : std::vector<double>(tallies_.size());
+Result RunTotals::close(const std::function<void(std::string_view)>& warn, const TimeShares& booked) {
+  const std::vector<double> shares = !booked.empty()
+                                         ? time_shares_of_rules(rules_.given().plan, booked, tallies_)
+                                         : std::vector<double>(tallies_.size());
   for (std::size_t number = 0; number < tallies_.size(); ++number) {
     const CompiledRules::Entry entry = rules_[number];
     if (entry.rule == nullptr || entry.is_trace || !rules_.is_checked(entry)) continue;

@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "stream/api/compiled_rules.hpp"
-#include "stream/api/seen_names.hpp"
 #include "stream/pass/pass.hpp"
+#include "stream/pass/seen_names.hpp"
 
 namespace xcsl::stream {
 

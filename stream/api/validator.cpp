@@ -8,10 +8,11 @@
 #include <thread>
 
 #include "buffer/profiler.hpp"
-#include "stream/api/check_options.hpp"
 #include "stream/api/input_validation.hpp"
+#include "stream/api/options.hpp"
 #include "stream/api/ordered_delivery.hpp"
 #include "stream/api/repeat_filter.hpp"
+#include "stream/api/run_setting.hpp"
 #include "stream/api/run_totals.hpp"
 #include "stream/input/archive/input.hpp"
 #include "stream/pass/memory_shares.hpp"
@@ -91,6 +92,8 @@ class Validator::Parts {
     forget_fed();
     return result;
   }
+
+  RunSetting setting() { return {rules_, options_, callbacks_, monitors_.front()}; }
 
   Progress progress() const noexcept {
     Progress sum;
@@ -181,17 +184,15 @@ class Validator::Parts {
     return close_run();
   }
 
-  Result close_run() { return totals_->close(callbacks_.warning); }
+  Result close_run() {
+    const Profiler* const profiler = Profiler::current();
+    return totals_->close(callbacks_.warning,
+                          profiler != nullptr ? profiler->shares() : RunTotals::TimeShares());
+  }
 
   Input input_at(const std::string& path, const Options& options, PassMonitor& monitor) const {
     const stream::MemoryShares shares(rules_.given().plan, options.memory);
-    return {path,
-            {.members = options.members,
-             .memory = shares.input / 2 + shares.lendable,
-             .unpacking_memory = shares.unpacking,
-             .threads = options.threads,
-             .bytes_read = &monitor.bytes_read,
-             .stop = &monitor.stop}};
+    return {path, stream::input_setting(shares, options.threads, options.members, monitor)};
   }
 
   Result validate_collection(const std::vector<std::string>& paths) {
@@ -350,6 +351,8 @@ Validator::Validator(Rules rules, Callbacks callbacks, Options options) {
 }
 
 Validator::~Validator() = default;
+
+RunSetting RunSetting::of(Validator& validator) { return validator.parts_->setting(); }
 
 Result Validator::validate(const std::string& path) { return parts_->validate({path}); }
 

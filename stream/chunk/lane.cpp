@@ -5,7 +5,10 @@
 namespace xcsl::stream {
 
 PassOptions Lane::options_for_lane(const PassOptions& options) {
-  return {.start = options.start, .cached_keys = options.cached_keys, .scanned_rows = options.scanned_rows};
+  return {.start = options.start,
+          .role = options.role,
+          .cached_keys = options.cached_keys,
+          .scanned_rows = options.scanned_rows};
 }
 
 Lane::Lane(const Stages& stages, const Spine& spine)

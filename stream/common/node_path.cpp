@@ -4,6 +4,13 @@
 
 namespace xcsl::stream {
 
+std::string_view step_name(plan::NodeKind kind, std::string_view name) {
+  return kind == plan::NodeKind::text          ? "text()"
+         : kind == plan::NodeKind::comment     ? "comment()"
+         : kind == plan::NodeKind::instruction ? "processing-instruction()"
+                                               : name;
+}
+
 void append_path_step(buffer::Bytes& path, plan::NodeKind kind, std::string_view name,
                       std::uint64_t sibling) {
   using plan::NodeKind;
@@ -11,10 +18,7 @@ void append_path_step(buffer::Bytes& path, plan::NodeKind kind, std::string_view
   const bool is_hidden = kind == NodeKind::element && sibling == 0;
   if (is_hidden && name.empty()) return;
   path.append(kind == NodeKind::attribute ? "/@" : "/");
-  path.append(kind == NodeKind::text          ? "text()"
-              : kind == NodeKind::comment     ? "comment()"
-              : kind == NodeKind::instruction ? "processing-instruction()"
-                                              : name);
+  path.append(step_name(kind, name));
   if (kind == NodeKind::attribute || is_hidden) return;
   constexpr std::size_t longest_number = 20;
   char* at = path.prepare(longest_number + 2);

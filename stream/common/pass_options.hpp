@@ -24,6 +24,20 @@ struct PassMonitor {
   std::atomic<bool> stop{false};                      // makes the pass throw Stopped soon
 };
 
+/// What current-dateTime() says, and its time zone, which is the implicit one.
+struct RunClock {
+  std::int64_t seconds = 0;  // since 1970
+  std::int16_t milliseconds = 0;
+  std::int16_t zone = 0;  // in minutes
+};
+
+/// A pass is a whole validation, or a step of a sharded one.
+enum class PassRole : std::uint8_t {
+  whole,
+  shard,      // reads some of the root's children, and leaves open all that the others could change
+  partition,  // reads no input, and decides contexts that have waited for the root's end
+};
+
 struct PassOptions {
   std::size_t memory = std::size_t{1} << 30;  // all that the pass may allocate
   std::string temp_dir;
@@ -39,6 +53,8 @@ struct PassOptions {
   GrammarSet* grammars = nullptr;               // if the rules have any
   std::chrono::system_clock::time_point start;  // of the run, for current-dateTime()
   std::function<void(std::string_view)> warn;   // whole messages, on the calling thread
+  PassRole role = PassRole::whole;
+  std::optional<RunClock> clock;  // stands in for `start` and the process's time zone
 
   // For tests.
   bool spill_always = false;

@@ -35,6 +35,7 @@ class ClosureCompiler::TapReader {
   /// One that `peeks` also gives what a tap holds so far when it is blocked.
   TapReader(ClosureCompiler& compiler, TermRef read, bool peeks, std::optional<Timing> timing = std::nullopt)
       : tap_(compiler.taps_[read->tap()]),
+        shared_scope_(compiler.taps_.shared_scope(tap_.tap)),
         timing_(timing.value_or(read->timing)),
         peeks_(peeks || timing_ == Timing::early),
         scope_(read->args[0]->op == Op::order ? read->args[0]->args[0] : read->args[0]),
@@ -53,7 +54,7 @@ class ClosureCompiler::TapReader {
     if (depth == no_depth ||
         (store != nullptr && (store->has_problems || (store->pending > 0 && timing_ != Timing::now))))
       return of((*this)(e));
-    const Finality finality = finality_of(store, at_root ? has_ended(e, depth) : depth == e.closing);
+    const Finality finality = finality_of(store, depth, at_root ? has_ended(e, depth) : depth == e.closing);
     if (finality != Finality::reached && !peeks_) {
       if (!keys_may_be_none_ || !keys_(e).empty()) e.block(depth);
       return of(tap_.empty);
@@ -80,7 +81,7 @@ class ClosureCompiler::TapReader {
     }
     buffer::ByteReader in(keys);
     const std::string_view key = in.sized();
-    if (!in.done()) return of((*this)(e));
+    if (!in.done() || (store->fetched != nullptr && !e.taps.partition()->owns(0, key))) return of((*this)(e));
     const buffer::GroupTable::Entry entry = joined != nullptr ? joined->find(key) : store->index->find(key);
     if (!entry) return finish(tap_.empty);
     e.has_peeked |= is_peek;
@@ -99,7 +100,8 @@ class ClosureCompiler::TapReader {
   enum class Finality : std::uint8_t { not_yet, with_any_item, reached };
 
   /// Whether items that are still to come could change what `store` says. A null one has had none.
-  [[gnu::always_inline]] Finality finality_of(const Store* store, bool scope_has_ended) const {
+  [[gnu::always_inline]] Finality finality_of(const Store* store, Depth depth, bool scope_has_ended) const {
+    if (depth == shared_scope_) return Finality::not_yet;
     const bool none_is_pending = store == nullptr || store->pending == 0;
     if (timing_ == Timing::now || (none_is_pending && scope_has_ended)) return Finality::reached;
     if (timing_ == Timing::past && (none_is_pending || store->has_all_ended())) return Finality::reached;
@@ -126,7 +128,7 @@ class ClosureCompiler::TapReader {
     if (apart != nullptr) *apart = {tap_.tap.at_root ? 0 : e.nodes.event(depth).order, depth};
     const Store* store = tap_.at(depth);
     const bool ended = has_ended(e, depth);
-    const Finality finality = finality_of(store, ended);
+    const Finality finality = finality_of(store, depth, ended);
     // A lane may have no store where the pass has one, so only a peek may show whether there is any.
     const bool is_early = finality != Finality::reached && keys_.code() != nullptr;
     if (is_early && !(peeks_ && e.may_peek)) store = nullptr;
@@ -197,6 +199,10 @@ class ClosureCompiler::TapReader {
       }
       return group;
     };
+    if (store.fetched != nullptr && !has_all(e, keys, archived, [&](std::string_view key) {
+          return find(*store.fetched, key).count > 0;
+        }))
+      return false;
     buffer::Index* const problems = store.has_problems ? store.problems_by_key.get() : nullptr;
     if (problems != nullptr && archived != 0) e.problem.add(find(*problems, {}).data);
     const bool is_long = keys.size() > e.longest_key_list() && archived == 0 && problems == nullptr;
@@ -225,6 +231,20 @@ class ClosureCompiler::TapReader {
     return !watch.blocked();
   }
 
+  /// In a partition: asks the others for each key that is not here, and is then blocked until a later round.
+  template <class IsFetched>
+  [[gnu::noinline]] bool has_all(Evaluation& e, std::string_view keys, std::uint64_t archived,
+                                 const IsFetched& is_fetched) const {
+    Partition& partition = *e.taps.partition();
+    for_each_key(keys, e.scratch, [&](std::string_view key) {
+      const BlockWatch watch(e);
+      if (partition.owns(archived, key) || is_fetched(key) || watch.blocked()) return;
+      if (e.resolving != no_depth) partition.ask(e.taps.id_of(tap_), archived, key);
+      e.block(root_depth);
+    });
+    return e.blocked == no_depth;
+  }
+
   static bool look_up_merged(Evaluation& e, buffer::Index& index, Depth home, std::string_view keys,
                              Group& result, FoundGroups* apart) {
     FoundGroup found;
@@ -237,6 +257,7 @@ class ClosureCompiler::TapReader {
   }
 
   const TapState& tap_;
+  Depth shared_scope_;
   Timing timing_;
   bool peeks_;
   NodeAddress scope_;

@@ -26,4 +26,14 @@ unsigned MemoryShares::affordable_threads(unsigned wanted) const {
   return static_cast<unsigned>(std::min<std::size_t>(wanted, engine / per_thread + 1));
 }
 
+input::Input::Setting input_setting(const MemoryShares& shares, unsigned threads,
+                                    std::vector<std::string> members, PassMonitor& monitor) {
+  return {.members = std::move(members),
+          .memory = shares.input / 2 + shares.lendable,
+          .unpacking_memory = shares.unpacking,
+          .threads = threads,
+          .bytes_read = &monitor.bytes_read,
+          .stop = &monitor.stop};
+}
+
 }  // namespace xcsl::stream

@@ -1,6 +1,8 @@
 #pragma once
 
 #include "plan/plan.hpp"
+#include "stream/common/pass_options.hpp"
+#include "stream/input/archive/input.hpp"
 
 namespace xcsl::stream {
 
@@ -24,5 +26,9 @@ struct MemoryShares {
   /// What the engine gives up once an input is unpacked on several threads.
   std::size_t unpacking;
 };
+
+/// For an Input whose documents go to a pass with these shares.
+input::Input::Setting input_setting(const MemoryShares& shares, unsigned threads,
+                                    std::vector<std::string> members, PassMonitor& monitor);
 
 }  // namespace xcsl::stream

@@ -44,8 +44,18 @@ class Pass::Parts {
         engine_(plan, attribute_ids_, options_, context_, engine_budget_, events_budget_, workers_, monitor,
                 explaining_keys(std::move(sink))) {
     projector_.set_outlet(direct_outlet(consume_));
-    if (plan.rules.uses_xpath3) context_.set_clock(options_.start);
-    context_.file_of = [this](std::uint64_t order) { return file_of(order).path; };
+    if (plan.rules.uses_xpath3)
+      context_.set_clock(options_.clock ? *options_.clock : clock_at(options_.start));
+    context_.file_of = [this](std::uint64_t order) {
+      if (order > root_order(0) || !first_input_) return file_of(order).path;
+      has_named_first_input_ = true;
+      return *first_input_;
+    };
+    if (options_.role != PassRole::whole) {
+      context_.note_sought = [this](const std::string& path) {
+        if (!path.empty()) sought_files_.insert(path);
+      };
+    }
     context_.note_read = [this](const std::string& path) { dtd_files_.insert(path); };
     if (options_.warn) context_.slow_rules = &slow_rules_;
     context_.tell_slow_rules = [this] {
@@ -103,6 +113,31 @@ class Pass::Parts {
     monitor_.parallel_nanoseconds += workers_.parallel_time().count();
   }
 
+  void skip_to(std::uint64_t order, const std::string& first_input) {
+    first_input_ = first_input;
+    open_root();
+    projector_.flush();
+    counter_.skip_to(order);
+    projector_.skip_to(order);
+    slow_rules_.start_at(order);
+  }
+
+  void declare_input(const std::string& path, std::uint64_t order) {
+    engine_.name_input(input::display_name(path));
+    files_.push_back({input::display_name(path), path == "-" ? "" : path, order});
+  }
+
+  void pause() {
+    projector_.flush();
+    if (options_.warn) slow_rules_.deliver(options_.warn);
+  }
+
+  Surroundings surroundings() const {
+    Surroundings met{sought_files_, context_.was_time_read(), has_named_first_input_};
+    met.files.insert(dtd_files_.begin(), dtd_files_.end());
+    return met;
+  }
+
   std::vector<RuleTally> tallies() const {
     std::vector<RuleTally> tallies = engine_.tallies();
     for (const auto& [rule, retention] : plan_.retentions) {
@@ -119,7 +154,9 @@ class Pass::Parts {
     }
     return tallies;
   }
-  const NameTable& names() const { return names_; }
+  Engine& engine() { return engine_; }
+  NameTable& names() { return names_; }
+  const NodeCounter& counter() const { return counter_; }
   const std::set<std::string>& dtd_files() const { return dtd_files_; }
   const buffer::SpillFile& spill_file() const { return engine_.spill_file(); }
 
@@ -161,7 +198,7 @@ class Pass::Parts {
       own.emplace(OwnGrammars::Setting{*options_.grammars, *rules.catalog, shares_.lendable_to_schemas,
                                        [this](std::size_t bytes) { give_up(bytes); },
                                        [this](std::string_view message) { projector_.warn(message); },
-                                       dtd_files_, archive_});
+                                       dtd_files_, archive_, context_.note_sought});
     }
     const auto report = [this](const Finding& found) { projector_.forward(found); };
     grammar_sink_.emplace(
@@ -205,6 +242,7 @@ class Pass::Parts {
     options.warn = [this](std::string_view message) { projector_.warn(message); };
     options.stop = &stop;
     options.dtd_files = &dtd_files_;
+    options.note_sought = context_.note_sought;
     options.catalog = plan_.rules.catalog.get();
     options.lendable = shares_.lendable;
     options.borrow = [this](std::size_t bytes) { lend(bytes); };
@@ -275,9 +313,8 @@ class Pass::Parts {
   }
 
   void open_input(const std::string& name) {
-    engine_.name_input(input::display_name(name));
     open_root();
-    files_.push_back({input::display_name(name), name == "-" ? "" : name, counter_.last_order()});
+    declare_input(name, counter_.last_order());
     projector_.begin_input(inputs_);
     if (retainer_) retainer_->begin_input(inputs_, input::display_name(name));
     if (broadcast_) broadcast_->update_wants();
@@ -318,6 +355,9 @@ class Pass::Parts {
   std::size_t lent_ = 0;
   bool is_unpacking_paid_ = false;
   std::set<std::string> dtd_files_;
+  std::set<std::string> sought_files_;
+  std::optional<std::string> first_input_;  // of a sharded run
+  std::atomic<bool> has_named_first_input_ = false;
   InputOptions fed_options_;
   std::optional<DocumentReader> fed_;
 };
@@ -351,6 +391,22 @@ void Pass::end_input() {
 void Pass::finish() {
   within_budget([&] { parts_->finish(); });
 }
+
+void Pass::skip_to(std::uint64_t order, const std::string& first_input) {
+  within_budget([&] { parts_->skip_to(order, first_input); });
+}
+
+void Pass::declare_input(const std::string& path, std::uint64_t order) { parts_->declare_input(path, order); }
+
+void Pass::pause() {
+  within_budget([&] { parts_->pause(); });
+}
+
+Engine& Pass::engine() { return parts_->engine(); }
+NameTable& Pass::names() { return parts_->names(); }
+std::vector<SiblingCount> Pass::children_of_root() const { return parts_->counter().children(names()); }
+std::uint64_t Pass::last_order() const { return parts_->counter().last_order(); }
+Pass::Surroundings Pass::surroundings() const { return parts_->surroundings(); }
 
 std::vector<RuleTally> Pass::tallies() const { return parts_->tallies(); }
 const NameTable& Pass::names() const { return parts_->names(); }

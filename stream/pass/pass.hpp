@@ -17,7 +17,9 @@ struct Plan;
 
 namespace xcsl::stream {
 
+class Engine;
 class NameTable;
+struct SiblingCount;
 namespace input {
 class Input;
 }
@@ -41,6 +43,26 @@ class Pass {
 
   /// Closes the root, and decides what was waiting for it.
   void finish();
+
+  // For the steps of a sharded run, which do not finish.
+  /// Opens the root, and numbers the next nodes from `order`. `first_input` is the path of the run's first.
+  void skip_to(std::uint64_t order, const std::string& first_input);
+  /// Another step has read that input, whose nodes come after `order`.
+  void declare_input(const std::string& path, std::uint64_t order);
+  /// Hands on what waits to be delivered, and leaves the root open.
+  void pause();
+  Engine& engine();
+  NameTable& names();
+  std::vector<SiblingCount> children_of_root() const;
+  std::uint64_t last_order() const;
+
+  /// What the results depend on beside the rules, the options and the inputs.
+  struct Surroundings {
+    std::set<std::string> files;  // that were read, or looked for in vain
+    bool has_read_time = false;
+    bool has_named_first_input = false;  // as base-uri(/) does
+  };
+  Surroundings surroundings() const;
 
   /// One for each rule, one for each kind of flaw, and then those of the schemas that the input named.
   std::vector<RuleTally> tallies() const;

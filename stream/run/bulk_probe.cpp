@@ -117,6 +117,7 @@ class BulkProbe::Worker {
     if ((index.is_behind() && joined == nullptr) || !e.hot_keys.empty()) return false;
     const auto scope = static_cast<double>(e.nodes.event(e.closing).order);
     const SlotReader& slots = rules_[load].slots;
+    const Partition* const partition = e.taps.partition();
 
     struct Lookup {
       std::string_view record;
@@ -130,7 +131,7 @@ class BulkProbe::Worker {
       while (end != batch.end() && !in.done()) {
         const std::string_view record = in.sized();
         const std::optional<std::string_view> key = Partitioner::only_key(slots.probe_rows(record));
-        if (!key || record[0] != is_known_selected ||
+        if (!key || record[0] != is_known_selected || (partition != nullptr && !partition->owns(0, *key)) ||
             (test.scope_slot && slots.number_of(record, *test.scope_slot) != scope)) {
           probe_one(load, base, record);
           continue;

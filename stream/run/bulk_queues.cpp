@@ -18,6 +18,26 @@ void list_fields(auto& codec, auto& base, std::vector<SiblingCount>* siblings) {
   codec.list(base.siblings, siblings, [&](auto& each) { codec(each.kind, each.name, each.count); });
 }
 
+/// Finds the bases of a queue's chunks, in ascending order.
+class Bases {
+ public:
+  explicit Bases(Spool& bases) : reader_(bases) {}
+
+  const ChunkBase& at(std::uint64_t order) {
+    for (std::string_view encoded; base_.order != order && reader_.next(encoded);) {
+      buffer::RecordReader fields(encoded);
+      list_fields(fields, base_, &siblings_);
+    }
+    assert(base_.order == order && "each chunk has left its base");
+    return base_;
+  }
+
+ private:
+  Spool::Reader reader_;
+  ChunkBase base_;
+  std::vector<SiblingCount> siblings_;
+};
+
 /// Null unless the tap has an index for that scope, which is behind.
 Index* index_behind(const TapState& tap, Depth depth) {
   const Store* store = tap.tap.at_root && depth != root_depth ? nullptr : tap.at(depth);
@@ -126,22 +146,33 @@ void JobRunner::refill(Queue& queue, Sorter& rest) {
   const std::unique_ptr<Bulk> bulk = std::move(queue.bulk);
   bulk->contexts.clear();
   const SlotReader& slots = compiled(queue.job).slot_reader;
-  Spool::Reader bases(bulk->bases);
-  ChunkBase base;
-  std::vector<SiblingCount> siblings;
+  Bases bases(bulk->bases);
   rest.drain([&](const Sorter::Rank& rank, std::string_view record) {
-    if (const std::uint64_t order = rank[1]; order != 0) {
-      for (std::string_view encoded; base.order != order && bases.next(encoded);) {
-        buffer::RecordReader reader(encoded);
-        list_fields(reader, base, &siblings);
-      }
-      assert(base.order == order && "each chunk has left its base");
-      record = made_absolute(slots, record, base);
-    }
+    if (rank[1] != 0) record = made_absolute(slots, record, bases.at(rank[1]));
     queue.contexts.add(record);
     spill_policy_.check();
   });
   queue.is_sorted = queue.has_probed = true;
+}
+
+void JobRunner::drain(Queue& queue, const std::function<void(const ParkedContext&)>& visit) {
+  const Compiled& job = compiled(queue.job);
+  current_ = &job;
+  const SlotReader& slots = job.slot_reader;
+  Spool contexts(std::move(queue.contexts));
+  const std::unique_ptr<Bulk> bulk = std::move(queue.bulk);
+  Spool::Reader few(contexts, Spool::Reader::Mode::consume);
+  for (std::string_view record; few.next(record);) visit(slots.load(record, evaluation_));
+  if (bulk == nullptr) return;
+
+  bulk->contexts.seal();
+  buffer::PartitionedSpool::Reader many(space_.file.budget());
+  for (std::size_t partition = 0; partition < buffer::partition_count; ++partition) {
+    Bases bases(bulk->bases);
+    many.records(bulk->contexts, partition, [&](std::uint64_t base, std::string_view record) {
+      visit(slots.load(base != 0 ? made_absolute(slots, record, bases.at(base)) : record, evaluation_));
+    });
+  }
 }
 
 std::string_view JobRunner::made_absolute(const SlotReader& slots, std::string_view record,

@@ -24,7 +24,7 @@ Engine::Engine(const plan::Plan& plan, const AttributeIds& attribute_ids, const 
       space_{file_, workers, options.cached_keys, options.scanned_rows},
       nodes_(budget, batch_budget),
       parking_(plan.program.jobs.size(), nodes_, file_),
-      taps_(plan.program, nodes_, parking_, space_),
+      taps_(plan.program, nodes_, parking_, space_, options.role),
       deferred_probes_(file_),
       spill_policy_(space_, taps_, parking_, deferred_probes_, nodes_, options.spill_always),
       evaluation_(nodes_, taps_, parking_, deferred_probes_, space_,
@@ -69,6 +69,11 @@ void Engine::consume(std::string_view batch) {
     runner_.tend_indexes();
     note_progress(evaluation_.clock);
   });
+}
+
+void Engine::perform(const std::function<void()>& work) {
+  explaining_failure(work);
+  note_progress(evaluation_.clock);
 }
 
 /// A lane cannot warn, and leaves that to the pass's own engine.
@@ -141,7 +146,11 @@ inline void Engine::start(const NodeEvent& event) {
   nodes_.push(event);
   evaluation_.clock = event.order;
   last_ended_ = no_depth;
-  if (event.kind == plan::NodeKind::root) evaluation_.document = static_cast<std::uint32_t>(event.sibling);
+  if (event.kind == plan::NodeKind::root) [[unlikely]] {
+    evaluation_.document = static_cast<std::uint32_t>(event.sibling);
+    // All steps of a sharded run have this root, and one of them runs its jobs when their turn has come.
+    if (evaluation_.document == 0 && options_.role != PassRole::whole) return;
+  }
   const Actions& actions = *event.actions;
   if (!actions.any) return;
   for (const plan::TapId tap : actions.snapshots) taps_.take_snapshot(taps_[tap]);

@@ -32,6 +32,9 @@ class alignas(buffer::cache_line) Engine {
   void merge(std::span<StoreDelta> stores, std::span<QueueDelta> queues, const ChunkBase& base,
              std::uint64_t last_order);
 
+  /// Does work on its state from outside, and explains a failure as `consume` does.
+  void perform(const std::function<void()>& work);
+
   /// For messages.
   void name_input(std::string name) { input_names_.push_back(std::move(name)); }
 
@@ -44,6 +47,8 @@ class alignas(buffer::cache_line) Engine {
 
   Evaluation& state() { return evaluation_; }
   JobRunner& runner() { return runner_; }
+  SpillPolicy& spill_policy() { return spill_policy_; }
+  buffer::IndexSpace& space() { return space_; }
   buffer::SpillFile& spill_file() { return file_; }
   const buffer::SpillFile& spill_file() const { return file_; }
 

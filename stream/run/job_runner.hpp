@@ -40,6 +40,12 @@ class JobRunner {
   std::vector<QueueDelta> take_deltas();
   void merge(QueueDelta& delta, const ChunkBase& base);
 
+  /// These two move contexts that wait for the root's end from one process to another. The one that is
+  /// visited is also loaded.
+  using Relocation = std::function<void(Locator&)>;
+  void drain(Queue& queue, const std::function<void(const ParkedContext&)>& visit);
+  void adopt(plan::JobId id, std::string_view record, const Relocation& relocate);
+
   std::size_t input() const { return input_; }
   void set_input(std::size_t input) { input_ = input; }
   plan::JobId current_job() const { return current_ != nullptr ? current_->id : 0; }

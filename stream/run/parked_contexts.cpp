@@ -127,6 +127,16 @@ void JobRunner::park_again(const Compiled& job, Depth until, const ParkedContext
       [&](char* at, std::size_t skipped) { return buffer::copy_bytes(at, rest.substr(skipped)); });
 }
 
+void JobRunner::adopt(plan::JobId id, std::string_view record, const Relocation& relocate) {
+  const Compiled& job = compiled(id);
+  current_ = &job;
+  const ParkedContext context = job.slot_reader.load(record, evaluation_);
+  Locator locator = Locator::read(context.locator);
+  relocate(locator);
+  park_again(job, root_depth, context, locator);
+  spill_policy_.check();
+}
+
 inline void JobRunner::run_parked(Compiled& job, bool& selected) {
   Evaluation& e = evaluation_;
   const buffer::Arena::Scope scratch(e.scratch);
@@ -207,7 +217,9 @@ void JobRunner::resolve(Queue& queue) {
   if (std::exchange(holds_findings_, false)) release_findings();
   e.resolving = no_depth;
 
-  // Only at the root of a document() can contexts still wait, for a document that is yet to come.
+  // In a partition, contexts may wait for a later round, and the archives have readers elsewhere.
+  if (e.taps.partition() != nullptr) return;
+  // Otherwise only at the root of a document() can they still wait, for a document that is yet to come.
   if (queue.count() > 0) {
     if (queue.depth != root_depth || e.document == 0)
       throw std::logic_error("a context waits for a node that has ended");

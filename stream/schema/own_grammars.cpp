@@ -94,7 +94,8 @@ void OwnGrammars::add_hint(std::string_view uri, std::string_view location) {
 
 std::string OwnGrammars::locate(const std::string& location) const {
   if (const std::optional<std::string> mapped = setting_.catalog.find(location)) return *mapped;
-  const auto [path, why_not] = input::look_beside(location, path_, path_, setting_.archive);
+  const auto [path, why_not, sought] = input::look_beside(location, path_, path_, setting_.archive);
+  setting_.note_sought(sought);
   if (!path.empty()) return path;
   throw RunError(fmt::format("--valid needs the schema \"{}\" ({}); give a copy with --schema or --catalog",
                              location, why_not));

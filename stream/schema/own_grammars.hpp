@@ -15,7 +15,8 @@ class OwnGrammars {
     std::function<void(std::size_t bytes)> borrow;
     std::function<void(std::string_view)> warn;
     std::set<std::string>& files_read;
-    input::NamedMembers* const& archive;  // of the document at hand, or null
+    input::NamedMembers* const& archive;                       // of the document at hand, or null
+    std::function<void(const std::string& path)> note_sought;  // see InputOptions
   };
 
   OwnGrammars(Setting setting, CheckContext& context) : setting_(std::move(setting)), context_(context) {}

@@ -71,6 +71,10 @@ void OpenNodes::drop_long_texts() {
 }
 
 std::string OpenNodes::explain_lost_text() const {
+  if (is_text_elsewhere_) {
+    return "it reads the text of the root node, which is that of all shards. Test the text of an element, or "
+           "use xcsl-stream --collection";
+  }
   const auto [line, column] = event(top_).position;
   return fmt::format(
       "it reads the text of the node at {}:{}, which is longer than the {} bytes that one value may take. "
@@ -107,8 +111,7 @@ void OpenNodes::spell_path(std::string_view encoded, buffer::Bytes& out) const {
     const std::uint64_t step = in.varint();
     const std::uint64_t sibling = in.varint();
     const NodeKind kind = kind_of(step);
-    const bool has_name = kind == NodeKind::element || kind == NodeKind::attribute;
-    append_path_step(out, kind, has_name ? names_[step >> kind_bits]->qualified : "", sibling);
+    append_path_step(out, kind, has_name(kind) ? names_[step >> kind_bits]->qualified : "", sibling);
   }
 }
 

@@ -67,6 +67,12 @@ class OpenNodes {
   /// False if the current node's text was given up, because it outgrew its share of the memory.
   bool has_text() const { return current_->text_begin >= text_dropped_; }
   std::string explain_lost_text() const;
+  /// The open nodes have text that this pass has not seen.
+  void disown_text() {
+    text_dropped_ += text_.size() + 1;
+    text_.clear();
+    is_text_elsewhere_ = true;
+  }
   /// Of the current node, at its end.
   std::string_view text() const {
     const Frame& frame = *current_;
@@ -88,6 +94,20 @@ class OpenNodes {
   }
   /// Appends steps that a lane has written. The first has had those siblings before its chunk.
   void append_shifted(std::string_view steps, std::span<const SiblingCount> before, buffer::Bytes& out) const;
+  /// Writes a path of another process in at most `longest_varint` times its bytes. `renamed` has the names
+  /// for that one's ids, and `before` says how many like siblings the first step has had elsewhere.
+  template <class Before>
+  static char* write_translated(char* to, std::string_view steps, std::span<const Name* const> renamed,
+                                const Before& before) {
+    bool is_first = true;
+    for (buffer::ByteReader in(steps); !in.done(); is_first = false) {
+      const std::uint64_t step = in.varint();
+      const Name* const name = has_name(kind_of(step)) ? renamed[step >> kind_bits] : nullptr;
+      to = write_step(to, kind_of(step), name, in.varint() + (is_first ? before(kind_of(step), name) : 0));
+    }
+    return to;
+  }
+
   /// The names that its paths use, by id, so that another can read those.
   std::span<const Name* const> names() const { return names_; }
   void learn_name(const Name* name) {
@@ -108,10 +128,16 @@ class OpenNodes {
   static plan::NodeKind kind_of(std::uint64_t step) {
     return static_cast<plan::NodeKind>(step & ((1U << kind_bits) - 1));
   }
+  static bool has_name(plan::NodeKind kind) {
+    return kind == plan::NodeKind::element || kind == plan::NodeKind::attribute;
+  }
+  static char* write_step(char* to, plan::NodeKind kind, const Name* name, std::uint64_t sibling) {
+    const std::uint64_t id = name != nullptr ? name->id : 0;
+    return buffer::write_varint(buffer::write_varint(to, id << kind_bits | static_cast<std::uint64_t>(kind)),
+                                sibling);
+  }
   static char* write_step(char* to, const NodeEvent& event) {
-    const std::uint64_t name = event.name != nullptr ? event.name->id : 0;
-    return buffer::write_varint(
-        buffer::write_varint(to, name << kind_bits | static_cast<std::uint64_t>(event.kind)), event.sibling);
+    return write_step(to, event.kind, event.name, event.sibling);
   }
 
   buffer::Vector<Frame> frames_;
@@ -125,6 +151,7 @@ class OpenNodes {
   std::uint64_t text_dropped_ = 0;
   std::size_t longest_text_;
   std::size_t collecting_ = 0;
+  bool is_text_elsewhere_ = false;
 
   buffer::Bytes path_;  // of the open nodes down to `encoded_`
   Depth encoded_ = no_depth;

@@ -36,7 +36,7 @@ std::string key_in_words(std::string_view key) {
 
 void SlowRules::reach(std::uint64_t order) {
   const std::lock_guard lock(mutex_);
-  order_ = std::max(order_, order);
+  order_ = std::max(order_, order - std::min(order, first_order_));
 }
 
 bool SlowRules::add(std::size_t rule, std::uint64_t steps, std::string_view key) {

@@ -19,6 +19,8 @@ class SlowRules {
 
   /// The input has been read up to the node of that order.
   void reach(std::uint64_t order);
+  /// The orders below this one stand for no input that is read here.
+  void start_at(std::uint64_t order) { first_order_ = order; }
   /// The steps went through the rows of one `key`, which is its columns. Returns whether a warning about the
   /// rule waits to be delivered.
   bool add(std::size_t rule, std::uint64_t steps, std::string_view key);
@@ -38,7 +40,8 @@ class SlowRules {
   const plan::Plan& plan_;
   std::mutex mutex_;
   std::map<std::size_t, Account> accounts_;
-  std::uint64_t order_ = 0;
+  std::uint64_t first_order_ = 0;
+  std::uint64_t order_ = 0;  // from the first
 };
 
 }  // namespace xcsl::stream

@@ -81,7 +81,7 @@ void SpillPolicy::spill_down_to(std::size_t target, Moment moment) {
     if (moment == Moment::feeding && (store.depth == no_depth || store.depth == nodes_.top())) continue;
     if (store.held != nullptr && moment != Moment::feeding) consider(*store.held);
     if (store.depth == no_depth && &store != store.tap.archive) continue;
-    for (const auto* index : {&store.index, &store.imported, &store.problems_by_key})
+    for (const auto* index : {&store.index, &store.imported, &store.fetched, &store.problems_by_key})
       consider_index(index->get());
   }
   for (Queue& queue : parking_.queues()) {

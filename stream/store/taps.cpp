@@ -14,7 +14,7 @@ constexpr std::size_t largest_kept_arena = 4096;
 
 /// Visits the held items in document order, and leaves none.
 template <class Visit>
-void drain(Sorter& held, const buffer::Aggregate& aggregate, const Visit& visit) {
+void drain_held(Sorter& held, const buffer::Aggregate& aggregate, const Visit& visit) {
   held.drain([&](const Sorter::Rank& rank, std::string_view record) {
     buffer::ByteReader in(record);
     Group group;
@@ -47,10 +47,12 @@ Store* TapState::outer(Depth depth) const {
   return found->depth == depth ? found : nullptr;
 }
 
-Taps::Taps(const plan::Program& program, OpenNodes& nodes, Parking& parking, buffer::IndexSpace& space)
+Taps::Taps(const plan::Program& program, OpenNodes& nodes, Parking& parking, buffer::IndexSpace& space,
+           PassRole role)
     : nodes_(nodes),
       parking_(parking),
       space_(space),
+      role_(role),
       stores_(space.file.budget()),
       keys_(space.file.budget()),
       record_(space.file.budget()) {
@@ -60,7 +62,8 @@ Taps::Taps(const plan::Program& program, OpenNodes& nodes, Parking& parking, buf
 
 Store& Taps::open(TapState& tap, Depth depth) {
   // Nearly always a record's scope takes over the store of the record before.
-  if (tap.free == nullptr || depth <= spine_ || !tap.open.empty() || tap.open.capacity() == 0)
+  if (tap.free == nullptr || depth <= std::max(spine_, root_depth) || !tap.open.empty() ||
+      tap.open.capacity() == 0)
     return open_any(tap, depth);
   Store& store = *std::exchange(tap.free, tap.free->next);
   store.depth = depth;
@@ -72,7 +75,10 @@ Store& Taps::open(TapState& tap, Depth depth) {
 [[gnu::noinline]] Store& Taps::open_any(TapState& tap, Depth depth) {
   const auto mode =
       tap.tap.keyed ? std::optional(tap.tap.watched ? Mode::prompt : Mode::deferred) : std::nullopt;
+  // A sum of doubles goes on from that of the shards before, so its items are kept apart.
+  const bool keeps_items = depth == shared_scope(tap.tap) && plan::is_ordered(tap.tap.fold);
   Store& store = depth <= spine_       ? make_stand_in(tap)
+                 : keeps_items         ? stores_.emplace_back(tap, space_, Mode::log_only)
                  : tap.free != nullptr ? *std::exchange(tap.free, tap.free->next)
                                        : stores_.emplace_back(tap, space_, mode);
   store.depth = depth;
@@ -105,6 +111,19 @@ void Taps::feed_each_key(Store& store, std::uint64_t scope, const TapItem& item,
     holds ? hold(store, item.order, key, item.group) : add(store, key, item.group);
   };
   store.tap.tap.keyed ? for_each_key(item.keys, scratch, feed_key) : feed_key({});
+}
+
+void Taps::add_under(Store& store, std::string_view key, std::uint64_t order, const Group& group) {
+  must_hold(store) ? hold(store, order, key, group) : add(store, key, group);
+}
+
+void Taps::drain(Store& store, const ItemVisitor& visit) {
+  if (store.cell.count > 0) visit(0, {}, std::exchange(store.cell, {}).group());
+  for (buffer::Index* index : {store.index.get(), store.imported.get()}) {
+    if (index != nullptr)
+      index->drain([&](std::string_view key, const Group& group) { visit(0, key, group); });
+  }
+  if (store.holds_items()) drain_held(*store.held, store.tap.aggregate, visit);
 }
 
 void Taps::hold(Store& store, std::uint64_t order, std::string_view key, const Group& group) {
@@ -144,7 +163,7 @@ void Taps::clear_problems(Store& store) {
 
 void Taps::release_held(Store& store) {
   store.with_held = nullptr;
-  drain(*store.held, store.tap.aggregate, [&](std::uint64_t, std::string_view key, const Group& group) {
+  drain_held(*store.held, store.tap.aggregate, [&](std::uint64_t, std::string_view key, const Group& group) {
     add(store, key, group);
     // There may be any number, and nothing else spills meanwhile.
     if (store.index != nullptr && store.index->log().footprint() > store.arena.budget().limit() / 16)
@@ -161,7 +180,7 @@ void Taps::take_snapshot(TapState& snapshot) {
   if (source->holds_items() && source->with_held == nullptr) {
     source->with_held = std::make_unique<RunningTotal>(space_.file, snapshot.aggregate, source->cell.group());
     const std::unique_ptr<Sorter> held = std::move(source->held);
-    drain(*held, snapshot.aggregate, [&](std::uint64_t order, std::string_view key, const Group& group) {
+    drain_held(*held, snapshot.aggregate, [&](std::uint64_t order, std::string_view key, const Group& group) {
       hold(*source, order, key, group);
     });
   }
@@ -207,10 +226,10 @@ void Taps::close_scope() {
   if (store.cell.count > 0) move({}, store.cell.group());
   if (store.holds_items()) {
     store.with_held = nullptr;
-    drain(*store.held, store.tap.aggregate,
-          [&](std::uint64_t order, std::string_view key, const Group& group) {
-            hold(archived, order, archived_as(key), group);
-          });
+    drain_held(*store.held, store.tap.aggregate,
+               [&](std::uint64_t order, std::string_view key, const Group& group) {
+                 hold(archived, order, archived_as(key), group);
+               });
   }
   if (store.problem) add_problem_under(archived, archived_as({}), store.problem.bytes());
   if (store.problems_by_key != nullptr) {

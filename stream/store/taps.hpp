@@ -9,8 +9,10 @@
 
 #include "buffer/index.hpp"
 #include "buffer/sorter.hpp"
+#include "stream/common/pass_options.hpp"
 #include "stream/common/wrong_guess.hpp"
 #include "stream/store/parking.hpp"
+#include "stream/store/partition.hpp"
 #include "stream/store/running_total.hpp"
 #include "stream/value/problem.hpp"
 
@@ -32,7 +34,8 @@ struct Store {
   bool has_spilled() const {
     return (index != nullptr && index->is_behind()) ||
            (problems_by_key != nullptr && problems_by_key->is_behind()) ||
-           (imported != nullptr && imported->log().has_spilled());
+           (imported != nullptr && imported->log().has_spilled()) ||
+           (fetched != nullptr && fetched->is_behind());
   }
 
   buffer::Cell cell;  // if the tap has no keys
@@ -47,6 +50,8 @@ struct Store {
   /// Of an archive: the scopes that chunks have archived, none of which is beyond `imported_until`.
   std::unique_ptr<buffer::Index> imported;
   std::uint64_t imported_until = 0;
+  /// Null unless it has only the keys that its Partition owns, and these that were fetched from others.
+  std::unique_ptr<buffer::Index> fetched;
   /// Items of an ordered fold that came while an earlier one was pending.
   std::unique_ptr<buffer::Sorter> held;
   std::unique_ptr<RunningTotal> with_held;  // the cell and those, once a snapshot has needed that
@@ -109,10 +114,20 @@ struct StoreDelta {
 
 class Taps {
  public:
-  Taps(const plan::Program& program, OpenNodes& nodes, Parking& parking, buffer::IndexSpace& space);
+  using ItemVisitor = std::function<void(std::uint64_t order, std::string_view key, const buffer::Group&)>;
+
+  Taps(const plan::Program& program, OpenNodes& nodes, Parking& parking, buffer::IndexSpace& space,
+       PassRole role);
 
   TapState& operator[](plan::TapId tap) { return taps_[tap]; }
   auto& stores() { return stores_; }
+  /// The depth of a scope that other shards have items for too, if the tap can have one.
+  Depth shared_scope(const plan::Tap& tap) const {
+    return role_ == PassRole::shard && tap.document == 0 ? root_depth : no_depth;
+  }
+  /// Null unless the pass is one.
+  Partition* partition() const { return partition_; }
+  void set_partition(Partition& partition) { partition_ = &partition; }
 
   /// These two make the store if there is none.
   Store& store(TapState& tap, Depth depth) {
@@ -134,6 +149,11 @@ class Taps {
   /// For the readers of `keys`; without any, for all of the scope.
   void add_problem(Store& store, std::uint64_t scope, std::optional<std::string_view> keys,
                    std::string_view problem, buffer::Arena& scratch);
+  /// These two take a key as the store has it, which in an archive begins with the scope.
+  void add_under(Store& store, std::string_view key, std::uint64_t order, const buffer::Group& group);
+  void add_problem_under(Store& store, std::string_view key, std::string_view problem);
+  /// Leaves the store without items. Those that were held back come with their orders, and others with 0.
+  static void drain(Store& store, const ItemVisitor& visit);
   /// Once no item is pending, adds those that were held back.
   static void settle(Store& store) {
     if (store.pending == 0 && store.holds_items()) release_held(store);
@@ -176,13 +196,14 @@ class Taps {
   Store& make_stand_in(TapState& tap);
   void feed_each_key(Store& store, std::uint64_t scope, const TapItem& item, buffer::Arena& scratch);
   void hold(Store& store, std::uint64_t order, std::string_view key, const buffer::Group& group);
-  void add_problem_under(Store& store, std::string_view key, std::string_view problem);
   static void clear_problems(Store& store);
   void move_to_archive(Store& store, std::uint64_t scope);
 
   OpenNodes& nodes_;
   Parking& parking_;
   buffer::IndexSpace& space_;
+  const PassRole role_;
+  Partition* partition_ = nullptr;
   Depth spine_ = no_depth;                   // in a lane
   std::unique_ptr<buffer::Index> no_items_;  // what a stand-in finds if nothing is shared
   std::vector<TapState> taps_;

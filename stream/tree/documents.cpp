@@ -55,6 +55,7 @@ const Tree& LoadedDocuments::file(std::string_view reference, std::string_view b
   const std::string uri =
       resolved_uri(reference.substr(0, reference.find('#')), base_uri).value_or(std::string(reference));
   const std::optional<std::string> path = resolve_reference(uri, "");
+  if (path) context_.note_sought(*path);
   std::error_code ignored;
   if (!path || !std::filesystem::is_regular_file(*path, ignored))
     throw DynamicError("FODC0002", fmt::format("\"{}\" names no local file", excerpt(reference)));

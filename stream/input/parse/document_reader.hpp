@@ -59,6 +59,8 @@ struct InputOptions {
   std::function<void(std::size_t)> borrow;
   /// The paths of the DTD files and external entities that are read are added to it.
   std::set<std::string>* dtd_files = nullptr;
+  /// Is told where such a file is looked for, whether or not it is there; of no place, an empty string.
+  std::function<void(const std::string& path)> note_sought;
   /// The number of raw bytes read is added to it.
   std::atomic<std::uint64_t>* bytes_read = nullptr;
   /// If it is set, `read_all` gives the text to what it makes, and not straight to the parser.

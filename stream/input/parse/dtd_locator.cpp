@@ -29,8 +29,9 @@ FileLookup look_anywhere(std::string_view reference, const fs::path& base) {
   const std::string relative = path_in(reference);
   if (relative.find("://") != std::string::npos) return {"", "nothing is fetched from the network"};
   std::error_code error;
-  const fs::path path = fs::weakly_canonical(fs::absolute(folder_of(base) / relative, error), error);
-  return error ? FileLookup{"", "it is not found"} : FileLookup{path.string()};
+  const fs::path sought = fs::absolute(folder_of(base) / relative, error);
+  const fs::path path = fs::weakly_canonical(sought, error);
+  return error ? FileLookup{"", "it is not found", sought} : FileLookup{path, {}, sought};
 }
 
 FileLookup look_in_archive(std::string_view reference, const fs::path& base, NamedMembers& archive) {
@@ -48,8 +49,9 @@ bool is_pipe(const std::string& path) {
 
 FileLookup if_regular(FileLookup found) {
   std::error_code ignored;
-  return found.path.empty() || fs::is_regular_file(found.path, ignored) ? std::move(found)
-                                                                        : FileLookup{"", "it is not found"};
+  return found.path.empty() || fs::is_regular_file(found.path, ignored)
+             ? std::move(found)
+             : FileLookup{"", "it is not found", found.sought};
 }
 
 /// A parameter entity can copy any text into the document, so its file must at least be named like a DTD's.
@@ -76,8 +78,10 @@ FileLookup look_beside(std::string_view reference, const std::string& base, cons
   if (archive != nullptr && archive->covers(anchor)) return look_in_archive(reference, base, *archive);
   FileLookup found = look_anywhere(reference, base);
   if (found.path.empty() || is_beside(found.path, anchor)) return if_regular(std::move(found));
-  return {"", is_pipe(anchor) ? "a pipe has no folder to look in"
-                              : "it is outside the folder of the file that names it"};
+  return {"",
+          is_pipe(anchor) ? "a pipe has no folder to look in"
+                          : "it is outside the folder of the file that names it",
+          found.sought};
 }
 
 FileLookup look_for_entity(std::string_view system_id, std::string_view base, const std::string& document) {
@@ -96,17 +100,22 @@ std::string path_as_beside(const std::string& path, const std::string& document)
   return error ? path : (fs::path(document).parent_path() / below).string();
 }
 
+FileLookup DtdLocator::noted(FileLookup lookup) const {
+  if (source_.options.note_sought) source_.options.note_sought(lookup.sought);
+  return lookup;
+}
+
 std::string DtdLocator::from_catalog(std::string_view system_id, std::string_view public_id) {
   const plan::Catalog* const catalog = source_.options.catalog;
-  std::string path =
-      if_regular({catalog != nullptr ? catalog->find(system_id, public_id).value_or("") : ""}).path;
+  const std::string entry = catalog != nullptr ? catalog->find(system_id, public_id).value_or("") : "";
+  std::string path = noted(if_regular({entry, {}, entry})).path;
   if (!path.empty()) mapped_.insert(path);
   return path;
 }
 
 std::string DtdLocator::locate_subset(std::string_view system_id, std::string_view public_id) {
   if (!source_.options.dtd.empty()) return stand_in_ = source_.options.dtd;
-  const FileLookup own = look_beside(system_id, source_.path, source_.path, source_.archive);
+  const FileLookup own = noted(look_beside(system_id, source_.path, source_.path, source_.archive));
   if (!own.path.empty()) return own.path;
   if (std::string mapped = from_catalog(system_id, public_id); !mapped.empty())
     return stand_in_ = std::move(mapped);
@@ -121,7 +130,7 @@ std::string DtdLocator::locate_part(std::string_view system_id, std::string_view
                                     std::string_view base) {
   const InputOptions& options = source_.options;
   const std::string from(base.empty() ? source_.path : base);
-  FileLookup part = if_regular(look_anywhere(system_id, from));
+  FileLookup part = noted(if_regular(look_anywhere(system_id, from)));
   if (!options.trusts_dtd &&
       (options.trusted_dtd_files == nullptr || !options.trusted_dtd_files->contains(part.path))) {
     part = look_beside(system_id, from,

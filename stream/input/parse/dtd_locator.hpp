@@ -10,6 +10,7 @@ namespace xcsl::stream::input {
 struct FileLookup {
   std::string path;
   std::string_view why_not = {};
+  std::string sought = {};  // the place on disk that decided this, before links are followed
 };
 
 /// Looks beside `base` for a regular file that, with all links followed, is in the folder of `anchor` or
@@ -40,6 +41,7 @@ class DtdLocator {
   std::string_view why_unread() const { return why_unread_; }
 
  private:
+  FileLookup noted(FileLookup lookup) const;
   std::string from_catalog(std::string_view system_id, std::string_view public_id);
   void note_unread(std::string_view system_id, std::string_view reason);
 

@@ -380,7 +380,8 @@ void ExpatParser::read_entity_file(const char* context, std::string_view base, s
   const std::string cause = fmt::format("this entity stands for the file \"{}\"", shown(system_id));
   if (!source_.options.external_entities)
     throw Fault(cause + "; give --external-entities to read such files in the document's folder or below");
-  const auto [path, why_not] = look_for_entity(system_id, base, source_.path);
+  const auto [path, why_not, sought] = look_for_entity(system_id, base, source_.path);
+  if (source_.options.note_sought) source_.options.note_sought(sought);
   if (path.empty()) {
     throw Fault(fmt::format(
         "{}, which is not read ({}); keep the document in a file, and this one beside or below it", cause,

@@ -83,16 +83,20 @@ class NodeCounter {
   /// Those since then.
   std::vector<SiblingCount> take_children(const NameTable& names) {
     std::vector<SiblingCount> children;
-    for (const auto& [counter, outer] : shadowed_) {
-      const bool is_element = counter >= kind_counters;
-      children.push_back({is_element ? plan::NodeKind::element : static_cast<plan::NodeKind>(counter),
-                          is_element ? &names.at(counter - kind_counters) : nullptr,
-                          counts_[counter].children});
-    }
+    for (const auto& [counter, outer] : shadowed_) children.push_back(counted_by(counter, names));
     restore_shadowed();
     text_.order = 0;
     return children;
   }
+  /// Those of the innermost open node.
+  std::vector<SiblingCount> children(const NameTable& names) const {
+    std::vector<SiblingCount> children;
+    for (std::size_t counter = 0; counter < counts_.size(); ++counter) {
+      if (counts_[counter].parent == parent_.order) children.push_back(counted_by(counter, names));
+    }
+    return children;
+  }
+
   /// Those that another counter has taken. Returns how many like them there were before.
   std::uint64_t add_children(const SiblingCount& children) {
     Count& count = count_of(children.name != nullptr ? kind_counters + children.name->spelling
@@ -116,6 +120,12 @@ class NodeCounter {
     std::uint64_t children = 0;
     std::uint64_t depth = ~std::uint64_t{0};  // of the parent
   };
+
+  SiblingCount counted_by(std::size_t counter, const NameTable& names) const {
+    if (counter < kind_counters)
+      return {static_cast<plan::NodeKind>(counter), nullptr, counts_[counter].children};
+    return {plan::NodeKind::element, &names.at(counter - kind_counters), counts_[counter].children};
+  }
 
   /// An element's order follows from its offset, unless entities have made many nodes of few bytes. So it is
   /// known without reading what comes before.

@@ -73,6 +73,7 @@ struct Rule {
 
   Cost time = {Growth::linear, "the input"};
   Cost memory = {};
+  std::string_view why_not_sharded = {};  // with a remedy; empty if it can be
 };
 
 /// What the rules files say about themselves. All but Schematron have one nameless pattern.
@@ -100,6 +101,7 @@ struct RuleOptions {
   bool trace_contexts = false;        // enables Callbacks::context, at a cost for each context
   bool valid = false;                 // also checks the DTD or the XML Schemas that each document names
   std::vector<std::string> catalogs;  // OASIS XML catalogs, which come before those of $XML_CATALOG_FILES
+  bool for_shards = false;            // see xcsl/shards.hpp
 };
 
 struct CompiledRules;

@@ -92,6 +92,8 @@ struct Progress {
   std::uint64_t resolved = 0;
 };
 
+struct RunSetting;
+
 /// Runs one validation after another. A fault of the input is no exception, but a Result without a verdict.
 class Validator {
  public:
@@ -115,6 +117,7 @@ class Validator {
   void stop() noexcept;
 
  private:
+  friend struct RunSetting;
   class Parts;
   std::unique_ptr<Parts> parts_;
 };

@@ -20,6 +20,8 @@ class SeenNames {
   };
 
   void add(const NameTable& table);
+  void add(Entry entry);
+  void give_up();
 
   /// Sorted by local name.
   const std::set<Entry>& entries() const { return entries_; }
