@@ -63,7 +63,7 @@ std::string explanation_text(const Rules& rules, const Palette& paint) {
     if (rule.kept.empty()) text += field("keeps", "nothing");
     for (const std::string& kept : rule.kept) text += field(&kept == rule.kept.data() ? "keeps" : "", kept);
     text += field("time", in_words(rule.time)) + field("memory", in_words(rule.memory));
-    if (!rule.why_not_sharded.empty()) text += field("shards", fmt::format("no: {}.", rule.why_not_sharded));
+    text += field("shards", rule.why_not_sharded.empty() ? "yes" : fmt::format("no: {}.", rule.why_not_sharded));
     text += field("advice", rule.advice) + '\n';
   }
   text += counted(rules.list().size(), "rule");
@@ -74,10 +74,7 @@ std::string explanation_text(const Rules& rules, const Palette& paint) {
     text += fmt::format("{} {} {}", separator, count, to_string(locality));
     separator = ",";
   }
-  const auto unshardable =
-      std::ranges::count_if(rules.list(), [](const Rule& rule) { return !rule.why_not_sharded.empty(); });
-  return text +
-         (unshardable == 0 ? "; all can be sharded\n" : fmt::format("; {} cannot be sharded\n", unshardable));
+  return text + '\n';
 }
 
 std::string explanation_json(const Rules& rules) {
