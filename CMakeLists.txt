@@ -23,6 +23,19 @@ if(XCSL_UNITY)
   set(CMAKE_UNITY_BUILD ON)
   # Joined files see each other's private names, and count as headers.
   add_compile_options($<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
+  if(CMAKE_BUILD_TYPE STREQUAL Release)
+    # Most of the time goes into templates, so folders that use the same ones are joined too.
+    set(joined_folders
+      "plan/(xml|regex|xpath|xpath3|lint)" "plan/(source|schema)" "plan/(rules|convert)" "plan(/retention|/term|/lower)?"
+      "stream/(common|input/.*)" "stream/(value|atomic|functions)" "stream/(project|store|evaluate|run)"
+      "stream/(tree|schema)" "stream/(chunk|pass|api)" "cli/(common|report.*)")
+    # The compiler has one budget for inlining in each unit, which the hottest loops must not share.
+    set_source_files_properties(buffer/group_table.cpp buffer/hash.cpp stream/infer/surveyor.cpp
+      stream/input/scan/scanner.cpp stream/project/projector.cpp stream/run/engine.cpp stream/run/job_runner.cpp
+      PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+    # Collecting garbage below 1 GiB would take a tenth of GCC's time, and free little.
+    add_compile_options($<$<CXX_COMPILER_ID:GNU>:--param=ggc-min-heapsize=1048576>)
+  endif()
 else()
   add_compile_options(-Wshadow)
 endif()
@@ -52,13 +65,23 @@ function(xcsl_folder name)
   set_target_properties(xcsl_${name} PROPERTIES UNITY_BUILD_MODE GROUP)
   foreach(source IN LISTS sources)
     cmake_path(GET source PARENT_PATH folder)
-    cmake_path(GET folder FILENAME folder)
-    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${folder})
+    cmake_path(GET folder FILENAME unit)
+    foreach(joined IN LISTS joined_folders)
+      if(folder MATCHES "/${joined}$")
+        string(MAKE_C_IDENTIFIER ${joined} unit)
+      endif()
+    endforeach()
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${unit})
   endforeach()
-  if(XCSL_PCH)
-    target_precompile_headers(xcsl_${name} PRIVATE
-      <algorithm> <array> <atomic> <cmath> <functional> <map> <memory> <optional> <set> <span> <stdexcept>
-      <string> <unordered_map> <variant> <vector> <fmt/core.h>)
+  # All share one precompiled header, so all need the -pthread that RE2 asks for.
+  target_compile_options(xcsl_${name} PRIVATE -pthread)
+  if(XCSL_PCH AND name STREQUAL buffer)
+    target_precompile_headers(xcsl_buffer PRIVATE
+      <algorithm> <array> <atomic> <charconv> <chrono> <cmath> <condition_variable> <deque> <filesystem> <functional>
+      <map> <memory> <mutex> <optional> <set> <span> <stdexcept> <string> <thread> <unordered_map> <vector>
+      <boost/container/small_vector.hpp> <boost/unordered/unordered_flat_map.hpp> <fmt/format.h>)
+  elseif(XCSL_PCH)
+    target_precompile_headers(xcsl_${name} REUSE_FROM xcsl_buffer)
   endif()
 endfunction()
 

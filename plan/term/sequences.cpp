@@ -11,10 +11,11 @@ constexpr std::size_t most_spelt_out = 8;
 bool is_concat(TermRef term) { return term->is_call(Function::concat); }
 bool is_node_item(TermRef term) { return term->is_call(Function::box_nodes); }
 
-bool is_lazy(TermRef items) {
-  if (items->op == Op::conditional) return is_lazy(items->args[1]) || is_lazy(items->args[2]);
+bool is_lazy_sequence(TermRef items) {
+  if (items->op == Op::conditional)
+    return is_lazy_sequence(items->args[1]) || is_lazy_sequence(items->args[2]);
   return items->op == Op::flat_map || is_node_item(items) ||
-         (is_concat(items) && std::ranges::any_of(items->args, is_lazy));
+         (is_concat(items) && std::ranges::any_of(items->args, is_lazy_sequence));
 }
 
 bool has_at_most_one_item(TermRef items) {
@@ -58,7 +59,8 @@ TermRef reduce(Terms& terms, TermRef items, const Reduction& how) {
       return reduce(terms, terms.substitute(args[1], items->var, node), how);
     });
   }
-  if (!is_concat(items) || (args.size() > most_spelt_out && !is_lazy(items))) return how.of_leaf(items);
+  if (!is_concat(items) || (args.size() > most_spelt_out && !is_lazy_sequence(items)))
+    return how.of_leaf(items);
   std::vector<TermRef> parts = args;
   for (TermRef& part : parts) part = reduce(terms, part, how);
   return how.of_parts(std::move(parts));
@@ -156,7 +158,7 @@ TermRef box(Terms& terms, TermRef scalar, ItemType type) {
 }
 
 TermRef written_out(Terms& terms, TermRef items) {
-  if (!is_lazy(items)) return items;
+  if (!is_lazy_sequence(items)) return items;
   const Rewrite of_leaf = [](TermRef leaf) {
     if (!is_node_item(leaf)) return leaf;
     throw Unstreamable{"it uses nodes as a list, in an order of its own",
