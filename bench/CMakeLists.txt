@@ -12,5 +12,6 @@ target_link_libraries(in-process PRIVATE xcsl_workloads xcsl::xcsl EXPAT::EXPAT 
 
 add_executable(compare compare.cpp chart.cpp invoice.cpp ledger.cpp serial_share.cpp stopwatch.cpp)
 target_link_libraries(compare PRIVATE xcsl_workloads xcsl_stream)
-target_compile_definitions(compare PRIVATE XCSL_STREAM="$<TARGET_FILE:xcsl-stream>")
+target_compile_definitions(compare PRIVATE XCSL_STREAM="$<TARGET_FILE:xcsl-stream>"
+  XCSL_RUN_STEPS="${PROJECT_SOURCE_DIR}/examples/shards/run-steps")
 add_dependencies(compare xcsl-stream)

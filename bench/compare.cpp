@@ -231,18 +231,72 @@ void joins_on_a_skewed_key(double megabytes) {
   for (const char* const path : {"small.xml", "large.xml"}) std::filesystem::remove(path);
 }
 
+/// Both dumps have one row on each line. The last columns are what a projection to many machines needs.
+void shards_against_collection(double megabytes) {
+  Table table("shards", {"16 shards of", "--collection", "xcsl-cluster", "Ratio", "One has changed",
+                         "Steps on one core", "To --collection", "Shuffled a row"});
+  const std::string cluster = std::filesystem::path(XCSL_STREAM).replace_filename("xcsl-cluster");
+  for (const std::string name : {"keys", "posts"}) {
+    const DumpFile dump(name, megabytes);
+    run(fmt::format(R"(mkdir -p shards && sed '1d;$d' {0} > rows && split -d -n l/16 --additional-suffix .xml )"
+                    R"(--filter '{{ head -n 1 {0}; cat; tail -n 1 {0}; }} > $FILE' rows shards/)",
+                    dump.path));
+    const std::string rules = workload_named(name).rules();
+    const auto after = [&](std::string_view preparation, const std::string& program) {
+      const std::string command = fmt::format("{}; {} --work-dir work --max-per-rule 0 {} shards/*.xml", preparation,
+                                              program, shell_word(rules));
+      return measure("sh -c " + shell_word(command), &dump.faults).value();
+    };
+    const Cost alone = validate(rules, "--collection shards/*.xml", dump.faults);
+    const Cost alone_on_one = validate(rules, "--threads 1 --collection shards/*.xml", dump.faults);
+    const Cost steps = after("rm -rf work", fmt::format("JOBS=1 XCSL_STREAM={} {}", shell_word(XCSL_STREAM),
+                                                        shell_word(XCSL_RUN_STEPS)));
+    const Cost spread = after("rm -rf work", shell_word(cluster));
+    run("cat work/xcsl-shards/shards/* | wc -c > sizes && wc -l < rows >> sizes");
+    double bytes = 0;
+    double rows = 0;
+    std::ifstream("sizes") >> bytes >> rows;
+    table.row({fmt::format("{}, {:.0f} MB", name, dump.megabytes()), cell(alone), cell(spread),
+               ratio(spread, alone.seconds), cell(after("touch shards/07.xml", shell_word(cluster))), cell(steps),
+               ratio(steps, alone_on_one.seconds), fmt::format("{:.1f} of {:.0f} B", bytes / rows, 1e6 * dump.megabytes() / rows)});
+    run("rm -r shards work rows sizes");
+  }
+}
+
+/// So many rules, each with its own names or pattern, on one row.
+void loading_of_many_rules(double count) {
+  const std::array<std::pair<std::string, std::string_view>, 3> kinds{
+      {{"Joins on attributes", "@a{0} = //x{0}/@id and count(//row[@k{0} = current()/@k{0}]) = 1"},
+       {"Joins on children",
+        "field[@name = 'a{0}'] = //x{0}/field[@name = 'id'] and "
+        "count(//row[field[@name = 'k{0}'] = current()/field[@name = 'k{0}']]) = 1"},
+       {"Patterns", R"(matches(@code, '^\p{{L}}+\w*-{0}\d$'))"}}};
+  Table table("start", {fmt::format("{:.0f} rules", count), "xcsl-stream"});
+  std::ofstream("row.xml") << "<t><row code='a'/></t>";
+  for (const auto& [name, test] : kinds) {
+    std::string rules;
+    for (int number = 0; number < count; ++number) {
+      rules += fmt::format("<constraint id='r'><selector selexp='row'/><cc>{}</cc><action/></constraint>\n",
+                           fmt::format(fmt::runtime(test), number));
+    }
+    std::ofstream("many.xcsl") << "<cs>" << rules << "</cs>";
+    table.row({name, cell(validate("many.xcsl", "row.xml", {{"r", static_cast<std::uint64_t>(count)}}))});
+  }
+}
+
 void run_parts(const std::vector<std::string>& arguments) {
   const std::map<std::string, void (*)(double)> parts{
       {"tools", against_other_tools},          {"formats", against_decoders},
       {"joins", joins_on_a_skewed_key},        {"lookup", lookup_in_a_large_document},
       {"schematron", schematron_against_xcsl}, {"invoice", invoice_against_saxon},
-      {"schemas", against_schema_validators},  {"cores", on_more_cores}};
+      {"schemas", against_schema_validators},  {"cores", on_more_cores}, {"shards", shards_against_collection}, {"start", loading_of_many_rules}};
   if (arguments.size() == 3 && arguments[0] == "serial")
     return fmt::print("{:.1f}%\n",
                       100 * serial_share(arguments[1], arguments[2], std::nullopt, many_threads));
   if (arguments.size() != 2 || !parts.contains(arguments[0])) {
     throw std::invalid_argument(
-        "usage: compare tools|cores|formats|joins|lookup|schematron|invoice|schemas MEGABYTES\n"
+        "usage: compare tools|cores|formats|joins|lookup|schematron|invoice|schemas|shards MEGABYTES\n"
+ "       compare start NUMBER-OF-RULES\n"
         "       compare serial RULES DUMP");
   }
   parts.at(arguments[0])(std::stod(arguments[1]));

@@ -14,7 +14,8 @@ constexpr std::size_t no_limit = std::numeric_limits<std::size_t>::max();
 constexpr std::size_t for_prompt_tables = 60;
 constexpr std::size_t after_catching_up = 70;
 
-/// Smaller tables come and go with each record, and must not sway when a large one spills.
+/// Smaller tables come and go with each record. If they counted, the moment at which a large one spills would
+/// depend on the record at hand.
 constexpr std::size_t smallest_counted_table = std::size_t{64} << 10;
 
 /// An entry's header and slots, and the room that a table keeps spare.

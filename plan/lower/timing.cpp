@@ -29,7 +29,7 @@ TermRef bounded_read(TermRef term, std::size_t side) {
 
 bool is_keyed(TermRef read) { return read->args.size() > 1; }
 
-/// Its node's own scope lies wholly in the chunk that the node is in.
+/// As `count(line)` is: all its items lie inside the job's node, and so in the same chunk.
 bool is_of_own_node(TermRef read) {
   if (read->args[0]->op != Op::order) return false;
   const TermRef scope = read->args[0]->args[0];

@@ -101,9 +101,10 @@ class ClosureCompiler::TapReader {
 
   /// Whether items that are still to come could change what `store` says. A null one has had none.
   [[gnu::always_inline]] Finality finality_of(const Store* store, Depth depth, bool scope_has_ended) const {
+    if (timing_ == Timing::now) return Finality::reached;
     if (depth == shared_scope_) return Finality::not_yet;
     const bool none_is_pending = store == nullptr || store->pending == 0;
-    if (timing_ == Timing::now || (none_is_pending && scope_has_ended)) return Finality::reached;
+    if (none_is_pending && scope_has_ended) return Finality::reached;
     if (timing_ == Timing::past && (none_is_pending || store->has_all_ended())) return Finality::reached;
     return timing_ == Timing::early && none_is_pending ? Finality::with_any_item : Finality::not_yet;
   }

@@ -82,7 +82,7 @@ TEST_P(RunInShards, FindsWhatACollectionFinds) {
               .chunk_size = random() % 2 * (1 + random() % 60)};
     };
     const ScratchFolder work;
-    const auto [found, rounds, bytes] =
+    const auto [found, rounds] =
         run_in_shards(plan::make_plan(rules, plan::Strategy::for_shards), paths, work.path(),
                       1 + static_cast<unsigned>(random() % 4), options_of_step);
     most_rounds_ = std::max(most_rounds_, rounds);

@@ -12,7 +12,6 @@ namespace xcsl::tests {
 struct ShardedOutcome {
   Outcome outcome;
   unsigned rounds = 0;
-  std::uint64_t bytes = 0;
 };
 
 /// Takes all steps in this process, each with options of its own.
@@ -42,7 +41,6 @@ inline ShardedOutcome run_in_shards(const plan::Plan& plan, const std::vector<st
   for (std::size_t rule = 0; rule < totals.tallies.size(); ++rule)
     result.outcome.rules[rule].take(totals.tallies[rule]);
   result.outcome.error = totals.error;
-  result.bytes = totals.bytes;
   return result;
 }
 
