@@ -3,6 +3,7 @@
 set(generated ${PROJECT_BINARY_DIR}/cli)
 set(data ${CMAKE_INSTALL_DATADIR})
 install(TARGETS xcsl-stream)
+install(PROGRAMS ${PROJECT_BINARY_DIR}/xcsl-cluster TYPE BIN)
 install(FILES ${generated}/xcsl-stream.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
 install(FILES ${generated}/xcsl-stream.bash DESTINATION ${data}/bash-completion/completions RENAME xcsl-stream)
 install(FILES ${generated}/_xcsl-stream DESTINATION ${data}/zsh/vendor-completions)
@@ -32,4 +33,5 @@ set(CPACK_DEBIAN_PACKAGE_DEPENDS libarchive13)
 # Only programs that link the library need these.
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS
   "libbz2-dev, libexpat1-dev, libfmt-dev, libisal-dev, liblzma-dev, libre2-dev, libutf8proc-dev, libzstd-dev, pkg-config")
+string(APPEND CPACK_DEBIAN_PACKAGE_SUGGESTS ", python3-distributed") # for xcsl-cluster
 include(CPack)

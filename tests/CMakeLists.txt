@@ -34,4 +34,6 @@ endforeach()
 
 if(PROJECT_IS_TOP_LEVEL AND NOT XCSL_SANITIZE)
   add_test(NAME install COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/install/run ${PROJECT_BINARY_DIR} ${CMAKE_CXX_COMPILER})
+  add_test(NAME cluster COMMAND /usr/bin/python3 -B -m pytest -q -p no:cacheprovider ${CMAKE_CURRENT_SOURCE_DIR}/cluster)
+  set_tests_properties(cluster PROPERTIES ENVIRONMENT XCSL_BINARY_DIR=${PROJECT_BINARY_DIR})
 endif()
