@@ -3,12 +3,12 @@
 #define XXH_INLINE_ALL
 #include <xxhash.h>
 
-#include <random>
+#include "buffer/hash.hpp"
 
 namespace xcsl::stream::input {
 
 std::size_t StringHash::operator()(std::string_view text) const {
-  static const std::uint64_t seed = std::random_device("/dev/urandom")();
+  static const std::uint64_t seed = buffer::KeyHasher()("");  // new in each process
   return XXH3_64bits_withSeed(text.data(), text.size(), seed);
 }
 
