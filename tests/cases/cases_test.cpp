@@ -1,4 +1,4 @@
-// Runs every console block in tests/cases, the README, the manual and the examples.
+// Runs every console block in tests/cases and tests/released, the README, the manual and the examples.
 
 #include <gtest/gtest.h>
 #include <re2/re2.h>
@@ -28,6 +28,11 @@ std::string content_of(const fs::path& path) {
 
 std::string without_times(std::string text) {
   RE2::GlobalReplace(&text, R"(, [0-9.]+ s\))", ")");
+  return text;
+}
+
+std::string without_warnings_since_release(std::string text) {
+  RE2::GlobalReplace(&text, R"(.*: warning: rule \S+ cannot read .* takes it for NaN.*\n)", "");
   return text;
 }
 
@@ -96,7 +101,8 @@ class Page : public testing::TestWithParam<std::string> {};
 
 TEST_P(Page, ShowsWhatItsCommandsPrint) {
   const fs::path page = fs::path(XCSL_SOURCE_DIR) / GetParam();
-  const bool updates = std::getenv("XCSL_UPDATE_CASES") != nullptr;
+  const bool is_released = GetParam().starts_with("tests/released/");
+  const bool updates = !is_released && std::getenv("XCSL_UPDATE_CASES") != nullptr;
   std::vector<Step> changed;
   for (const Case& section : read_cases(page)) {
     const ScratchFolder scratch;
@@ -107,6 +113,7 @@ TEST_P(Page, ShowsWhatItsCommandsPrint) {
       SCOPED_TRACE(fmt::format("{}:{}: {}: {}", GetParam(), step.first_line, section.title, step.command));
       Step actual = step;
       actual.output = run_in_shell(step.command);
+      if (is_released) actual.output = without_warnings_since_release(actual.output);
       if (!updates) {
         EXPECT_EQ(without_times(actual.output), without_times(step.output));
       } else if (without_times(actual.output) != without_times(step.output)) {
@@ -121,7 +128,7 @@ TEST_P(Page, ShowsWhatItsCommandsPrint) {
 
 std::vector<std::string> pages_with_cases() {
   std::vector<std::string> pages{"README.md"};
-  for (const char* folder : {"docs", "examples", "tests/cases"}) {
+  for (const char* folder : {"docs", "examples", "tests/cases", "tests/released"}) {
     for (const fs::directory_entry& entry :
          fs::recursive_directory_iterator(fs::path(XCSL_SOURCE_DIR) / folder)) {
       if (entry.path().extension() == ".md" && !read_cases(entry.path()).empty()) {
