@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(xcsl-stream VERSION 0.1.0 LANGUAGES CXX
+project(xcsl-stream VERSION 0.2.0 LANGUAGES CXX
         DESCRIPTION "Streaming validator for XML documents larger than memory")
 
 option(XCSL_CLI "Build the command line" ${PROJECT_IS_TOP_LEVEL})
