@@ -28,7 +28,7 @@ if(XCSL_UNITY)
     set(joined_folders
       "plan/(xml|regex|xpath|xpath3|lint)" "plan/(source|schema)" "plan/(rules|convert)" "plan(/retention|/term|/lower)?"
       "stream/(common|input/.*)" "stream/(value|atomic|functions)" "stream/(project|store|evaluate|run)"
-      "stream/(tree|schema)" "stream/(chunk|pass|api)" "cli/(common|report.*)")
+      "stream/(tree|schema)" "stream/(chunk|pass|api.*)" "stream/shard.*" "cli/(common|report.*)")
     # The compiler has one budget for inlining in each unit, which the hottest loops must not share.
     set_source_files_properties(buffer/group_table.cpp buffer/hash.cpp stream/infer/surveyor.cpp
       stream/input/scan/scanner.cpp stream/project/projector.cpp stream/run/engine.cpp stream/run/job_runner.cpp

@@ -238,13 +238,14 @@ void shards_against_collection(double megabytes) {
   const std::string cluster = std::filesystem::path(XCSL_STREAM).replace_filename("xcsl-cluster");
   for (const std::string name : {"keys", "posts"}) {
     const DumpFile dump(name, megabytes);
-    run(fmt::format(R"(mkdir -p shards && sed '1d;$d' {0} > rows && split -d -n l/16 --additional-suffix .xml )"
-                    R"(--filter '{{ head -n 1 {0}; cat; tail -n 1 {0}; }} > $FILE' rows shards/)",
-                    dump.path));
+    run(fmt::format(
+        R"(mkdir -p shards && sed '1d;$d' {0} > rows && split -d -n l/16 --additional-suffix .xml )"
+        R"(--filter '{{ head -n 1 {0}; cat; tail -n 1 {0}; }} > $FILE' rows shards/)",
+        dump.path));
     const std::string rules = workload_named(name).rules();
     const auto after = [&](std::string_view preparation, const std::string& program) {
-      const std::string command = fmt::format("{}; {} --work-dir work --max-per-rule 0 {} shards/*.xml", preparation,
-                                              program, shell_word(rules));
+      const std::string command = fmt::format("{}; {} --work-dir work --max-per-rule 0 {} shards/*.xml",
+                                              preparation, program, shell_word(rules));
       return measure("sh -c " + shell_word(command), &dump.faults).value();
     };
     const Cost alone = validate(rules, "--collection shards/*.xml", dump.faults);
@@ -257,8 +258,9 @@ void shards_against_collection(double megabytes) {
     double rows = 0;
     std::ifstream("sizes") >> bytes >> rows;
     table.row({fmt::format("{}, {:.0f} MB", name, dump.megabytes()), cell(alone), cell(spread),
-               ratio(spread, alone.seconds), cell(after("touch shards/07.xml", shell_word(cluster))), cell(steps),
-               ratio(steps, alone_on_one.seconds), fmt::format("{:.1f} of {:.0f} B", bytes / rows, 1e6 * dump.megabytes() / rows)});
+               ratio(spread, alone.seconds), cell(after("touch shards/07.xml", shell_word(cluster))),
+               cell(steps), ratio(steps, alone_on_one.seconds),
+               fmt::format("{:.1f} of {:.0f} B", bytes / rows, 1e6 * dump.megabytes() / rows)});
     run("rm -r shards work rows sizes");
   }
 }
@@ -289,14 +291,15 @@ void run_parts(const std::vector<std::string>& arguments) {
       {"tools", against_other_tools},          {"formats", against_decoders},
       {"joins", joins_on_a_skewed_key},        {"lookup", lookup_in_a_large_document},
       {"schematron", schematron_against_xcsl}, {"invoice", invoice_against_saxon},
-      {"schemas", against_schema_validators},  {"cores", on_more_cores}, {"shards", shards_against_collection}, {"start", loading_of_many_rules}};
+      {"schemas", against_schema_validators},  {"cores", on_more_cores},
+      {"shards", shards_against_collection},   {"start", loading_of_many_rules}};
   if (arguments.size() == 3 && arguments[0] == "serial")
     return fmt::print("{:.1f}%\n",
                       100 * serial_share(arguments[1], arguments[2], std::nullopt, many_threads));
   if (arguments.size() != 2 || !parts.contains(arguments[0])) {
     throw std::invalid_argument(
         "usage: compare tools|cores|formats|joins|lookup|schematron|invoice|schemas|shards MEGABYTES\n"
- "       compare start NUMBER-OF-RULES\n"
+        "       compare start NUMBER-OF-RULES\n"
         "       compare serial RULES DUMP");
   }
   parts.at(arguments[0])(std::stod(arguments[1]));

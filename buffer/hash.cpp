@@ -8,15 +8,12 @@
 #include <chrono>
 
 namespace xcsl::buffer {
-namespace {
 
 std::uint64_t random_seed() {
   std::uint64_t seed = 0;
   if (getrandom(&seed, sizeof seed, GRND_NONBLOCK) == sizeof seed) return seed;
   return static_cast<std::uint64_t>(std::chrono::steady_clock::now().time_since_epoch().count());
 }
-
-}  // namespace
 
 std::uint64_t fixed_hash(std::string_view key) { return XXH3_64bits(key.data(), key.size()); }
 

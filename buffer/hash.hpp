@@ -13,6 +13,7 @@ namespace xcsl::buffer {
 /// little.
 std::uint64_t fixed_hash(std::string_view key);
 
+std::uint64_t random_seed();
 /// The same in each process that knows the seed.
 std::uint64_t seeded_hash(std::string_view bytes, std::uint64_t seed);
 

@@ -12,22 +12,8 @@ namespace {
 
 constexpr std::size_t most_retention_warnings = 10;
 
-/// An expression may be laid out over several lines in the rules file.
-std::string on_one_line(std::string_view text) {
-  std::string line;
-  bool in_break = true;
-  for (const char c : text) {
-    const bool breaks = c == '\n' || c == '\r' || c == '\t';
-    if (breaks && !in_break && !line.ends_with(' ')) line += ' ';
-    in_break = breaks || (in_break && c == ' ');
-    if (!in_break) line += c;
-  }
-  line.erase(line.find_last_not_of(' ') + 1);
-  return printable(line);
-}
-
 std::string field(std::string_view label, std::string_view text) {
-  return text.empty() ? "" : fmt::format("  {:<9}{}\n", label, on_one_line(text));
+  return text.empty() ? "" : fmt::format("  {:<9}{}\n", label, printable(unwrapped(text)));
 }
 
 std::string json_list(std::span<const std::string> items) {
@@ -63,7 +49,8 @@ std::string explanation_text(const Rules& rules, const Palette& paint) {
     if (rule.kept.empty()) text += field("keeps", "nothing");
     for (const std::string& kept : rule.kept) text += field(&kept == rule.kept.data() ? "keeps" : "", kept);
     text += field("time", in_words(rule.time)) + field("memory", in_words(rule.memory));
-    text += field("shards", rule.why_not_sharded.empty() ? "yes" : fmt::format("no: {}.", rule.why_not_sharded));
+    text +=
+        field("shards", rule.why_not_sharded.empty() ? "yes" : fmt::format("no: {}.", rule.why_not_sharded));
     text += field("advice", rule.advice) + '\n';
   }
   text += counted(rules.list().size(), "rule");

@@ -141,4 +141,17 @@ std::string uri_of(std::string_view path) {
   return uri;
 }
 
+std::string unwrapped(std::string_view text) {
+  std::string line;
+  bool in_break = false;
+  for (const char c : text) {
+    const bool breaks = c == '\n' || c == '\r' || c == '\t' || (c == ' ' && in_break);
+    if (!breaks && in_break && !line.empty() && !line.ends_with(' ')) line += ' ';
+    if (!breaks) line += c;
+    in_break = breaks;
+  }
+  line.erase(line.find_last_not_of(' ') + 1);
+  return line;
+}
+
 }  // namespace xcsl::cli

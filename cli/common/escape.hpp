@@ -24,4 +24,7 @@ std::string github_property(std::string_view text);
 /// A relative reference, or a file: URI for an absolute path.
 std::string uri_of(std::string_view path);
 
+/// On one line, as an expression may be laid out over several in its rules file.
+std::string unwrapped(std::string_view text);
+
 }  // namespace xcsl::cli

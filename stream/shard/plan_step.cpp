@@ -96,10 +96,10 @@ RunPlan plan_run(RunPlan run, const std::string& work_dir, const std::vector<std
   run.began = std::chrono::duration_cast<std::chrono::milliseconds>(Clock::now().time_since_epoch()).count();
 
   const WorkFolder folder(work_dir);
-  run.id = random_number();
+  run.id = buffer::random_seed();
   run.folder = folder.run_folder(run.id);
   const std::optional<RunPlan> latest = latest_run_like(run, folder);
-  run.seed = latest ? latest->seed : random_number();
+  run.seed = latest ? latest->seed : buffer::random_seed();
   assign_orders(run, latest);
 
   std::set<std::string> kept;

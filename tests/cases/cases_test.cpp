@@ -38,7 +38,8 @@ std::string without_warnings_since_release(std::string text) {
 
 std::string run_in_shell(const std::string& command) {
   setenv("CASE_COMMAND", command.c_str(), 1);
-  const int status = std::system("PATH=\"" XCSL_BINARY_DIR
+  const int status = std::system("PATH=\"" XCSL_BINARY_DIR ":" XCSL_SOURCE_DIR
+                                 "/examples/shards"
                                  ":$PATH\" TERM=xterm NO_COLOR= timeout 300 "
                                  "bash -o pipefail -c \"$CASE_COMMAND\" < /dev/null > ../output 2>&1");
   return content_of("../output") + (status == 0 ? "" : fmt::format("[exit {}]\n", WEXITSTATUS(status)));

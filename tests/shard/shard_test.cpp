@@ -25,9 +25,14 @@ TEST(OrderRanges, AscendAndMostlyStayAsFilesComeAndGo) {
     std::size_t moved = 0;
     constexpr std::size_t days = 300;
     for (std::size_t day = 0; day < days; ++day) {
-      const auto anywhere = [&](std::size_t among) { return files.begin() + static_cast<std::ptrdiff_t>(random() % among); };
+      const auto anywhere = [&](std::size_t among) {
+        return files.begin() + static_cast<std::ptrdiff_t>(random() % among);
+      };
       if (files.size() > 50) files.erase(anywhere(files.size()));
-      files.insert(day % 3 == 0 ? files.end() : day % 3 == 1 ? files.begin() : anywhere(files.size() + 1), {random() % largest});
+      files.insert(day % 3 == 0   ? files.end()
+                   : day % 3 == 1 ? files.begin()
+                                  : anywhere(files.size() + 1),
+                   {random() % largest});
       if (day % 50 == 49) std::iter_swap(anywhere(files.size()), anywhere(files.size()));
       const std::vector<std::uint64_t> firsts = assign_ranges(files);
       std::uint64_t reached = lowest_order;
@@ -47,7 +52,8 @@ TEST(OrderRanges, AscendAndMostlyStayAsFilesComeAndGo) {
 std::string contents_of(const std::string& path, std::uint64_t identity, Buckets buckets = {}) {
   SealedReader file(path, identity);
   std::string text(file.own_bytes());
-  file.for_each({Topic::Kind::items, 1}, buckets, [&](std::string_view record) { text.append(" ").append(record); });
+  file.for_each({Topic::Kind::items, 1}, buckets,
+                [&](std::string_view record) { text.append(" ").append(record); });
   return text;
 }
 
@@ -86,12 +92,15 @@ TEST(SealedFile, IsRefusedWithAnyByteChangedOrCutOff) {
 
 TEST(Steps, RefuseThePlanOfAnotherVersion) {
   const ScratchFolder folder;
-  SealedWriter(folder.path() + "/plan", folder.path(), 0).publish(encoded(std::string("0.0.7"), std::string()));
-  EXPECT_THAT([&] { RunPlan::load(folder.path()); }, ThrowsMessage<WorkError>(HasSubstr("planned by xcsl-stream 0.0.7")));
+  SealedWriter(folder.path() + "/plan", folder.path(), 0)
+      .publish(encoded(std::string("0.0.7"), std::string()));
+  EXPECT_THAT([&] { RunPlan::load(folder.path()); },
+              ThrowsMessage<WorkError>(HasSubstr("planned by xcsl-stream 0.0.7")));
 }
 
 plan::RuleSet rule_on_rows(std::string_view test) {
-  return load_text(fmt::format("<cs><constraint><selector selexp='row'/><cc>{}</cc><action/></constraint></cs>", test));
+  return load_text(
+      fmt::format("<cs><constraint><selector selexp='row'/><cc>{}</cc><action/></constraint></cs>", test));
 }
 
 TEST(Steps, NoticeAFileThatWasMadeAgainAfterItWasRead) {
@@ -105,7 +114,8 @@ TEST(Steps, NoticeAFileThatWasMadeAgainAfterItWasRead) {
   EXPECT_TRUE(History(run, plan.program).is_finished());
   std::filesystem::remove(run.of_shard(run.shards[0]).path);
   read_shard(run, setting, 0);
-  EXPECT_THAT([&] { History(run, plan.program); }, ThrowsMessage<WorkError>(HasSubstr("do not belong together")));
+  EXPECT_THAT([&] { History(run, plan.program); },
+              ThrowsMessage<WorkError>(HasSubstr("do not belong together")));
 }
 
 // The random documents are too small for a key's rows to travel in pieces, or to be set apart on disk.
@@ -116,19 +126,22 @@ TEST(Steps, FetchTheManyRowsOfOneKey) {
     std::string text = "<t>";
     for (int row = 0; row < 400; ++row)
       text += fmt::format("<x k='{}' v='{:0>200}'/>", row % 4 == 0 ? row : 0, 2 * row + shard);
-    for (int row = 0; row < 20; ++row) text += fmt::format("<row a='{}' b='{}' v='{}'/>", row % 3 * 4, row % 2 * 4, 37 * row);
+    for (int row = 0; row < 20; ++row)
+      text += fmt::format("<row a='{}' b='{}' v='{}'/>", row % 3 * 4, row % 2 * 4, 37 * row);
     paths.push_back(folder.write(fmt::format("{}.xml", shard), text + "</t>"));
   }
   const plan::RuleSet rules = rule_on_rows(
-      "count(//x[@k = current()/@a][contains(@v, current()/@v)]) &lt; count(//x[@k = current()/@b][contains(@v, current()/@v)])");
+      "count(//x[@k = current()/@a][contains(@v, current()/@v)]) &lt; count(//x[@k = "
+      "current()/@b][contains(@v, current()/@v)])");
   const Outcome expected = run_pass(plan::make_plan(rules), {}, [&](stream::Pass& pass) {
     for (const std::string& path : paths) pass.read_file(path);
   });
   ASSERT_THAT(expected.rules[0].violations.size(), testing::AllOf(testing::Gt(0), testing::Lt(40)));
   for (const bool spills : {false, true}) {
     const ScratchFolder work;
-    const ShardedOutcome found = run_in_shards(plan::make_plan(rules, plan::Strategy::for_shards), paths, work.path(), 8,
-                                               [&] { return stream::PassOptions{.spill_always = spills}; });
+    const ShardedOutcome found =
+        run_in_shards(plan::make_plan(rules, plan::Strategy::for_shards), paths, work.path(), 8,
+                      [&] { return stream::PassOptions{.spill_always = spills}; });
     EXPECT_EQ(found.outcome.error, "");
     EXPECT_TRUE(found.outcome.rules == expected.rules) << spills;
   }

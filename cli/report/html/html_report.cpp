@@ -13,19 +13,6 @@ namespace xcsl::cli {
 namespace html {
 namespace {
 
-/// An expression may be laid out over several lines in the rules file.
-std::string unwrapped(std::string_view text) {
-  std::string line;
-  bool in_break = false;
-  for (const char c : text) {
-    const bool breaks = c == '\n' || c == '\r' || c == '\t' || (c == ' ' && in_break);
-    if (!breaks && in_break && !line.empty() && !line.ends_with(' ')) line += ' ';
-    if (!breaks) line += c;
-    in_break = breaks;
-  }
-  return line;
-}
-
 class HtmlReport : public Report {
  public:
   explicit HtmlReport(const ReportSetting& setting)

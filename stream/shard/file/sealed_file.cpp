@@ -8,7 +8,6 @@
 
 #include <array>
 #include <cstring>
-#include <random>
 
 #include "buffer/hash.hpp"
 #include "stream/shard/file/fields.hpp"
@@ -47,11 +46,6 @@ std::uint64_t checksum(std::string_view block, std::uint64_t identity, std::uint
 void append_varint(std::string& out, std::uint64_t number) { buffer::RecordWriter<std::string>{out}(number); }
 
 }  // namespace
-
-std::uint64_t random_number() {
-  std::random_device device;
-  return std::uint64_t{device()} << 32 | device();
-}
 
 struct SealedWriter::Packer {
   std::unique_ptr<ZSTD_CCtx, decltype(&ZSTD_freeCCtx)> context{ZSTD_createCCtx(), ZSTD_freeCCtx};

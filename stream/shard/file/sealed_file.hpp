@@ -16,6 +16,8 @@
 #include <string>
 #include <vector>
 
+#include "buffer/hash.hpp"
+
 namespace xcsl::stream::shard {
 
 /// The work folder has failed, and not the input. The message names the place, the cause and the remedy.
@@ -24,8 +26,6 @@ class WorkError : public std::runtime_error {
   WorkError(const std::string& place, const std::string& cause)
       : std::runtime_error(place + ": error: " + cause) {}
 };
-
-std::uint64_t random_number();
 
 struct Topic {
   enum class Kind : std::uint8_t {
@@ -92,7 +92,7 @@ class SealedWriter {
   [[noreturn]] void fail(int error) const;
 
   const std::string path_;
-  const std::uint64_t nonce_ = random_number();
+  const std::uint64_t nonce_ = buffer::random_seed();
   const std::string draft_;
   const std::uint64_t identity_;
   std::unique_ptr<Packer> packer_;
