@@ -152,6 +152,8 @@ void classify_reads(Program& program, const RuleSet& rules) {
     job.is_lazy = is_lazy(job, rules);
     find_watched(program, job);
     find_probes(job);
+    if (job.tap || !rules.rules[job.rule].is_finder()) continue;
+    for (const TapId tap : job.reads) program.taps[tap].is_within_document = true;
   }
   for (const Tap& tap : program.taps) {
     if (tap.used && tap.snapshot_of) program.taps[*tap.snapshot_of].watched = true;

@@ -49,6 +49,8 @@ struct Tap {
   bool remembers_origin = false;   // where each key first occurred
   bool watched = false;            // some job needs all that it has been fed so far; see Job::watches
   bool peeked = false;             // a lazy job can spare a context the wait if its key has come
+  /// Its keys name their document, as those of a schema do, so a shard has all items for its own.
+  bool is_within_document = false;
 
   Routes scope;
   /// How far below its scope each item is. If that varies, the feeder runs once for each scope above the

@@ -26,7 +26,9 @@ class ShardReading {
     task_.attempt(shard_.file.path, [this](Pass& pass) {
       pass.skip_to(shard_.first_order, run_.shards.front().file.path);
       read_inputs(pass);
-      pass.engine().perform([&] { hand_on(pass.engine()); });
+      pass.engine().perform([&] {
+ decide_schema_keys(pass.engine());
+ hand_on(pass.engine()); });
       note_surroundings(pass.surroundings());
     });
     if (task_.manifest.inputs.empty())
@@ -58,6 +60,17 @@ class ShardReading {
       manifest.children.emplace(step_name(kind, name != nullptr ? name->qualified : ""), count);
   }
 
+  /// They wait for the root's end, but for no other document.
+  void decide_schema_keys(Engine& engine) const {
+    const plan::Plan& plan = setting_.plan;
+    engine.state().closing = root_depth;
+    for (Queue* next = engine.state().nodes[root_depth].queues; next != nullptr;) {
+      Queue& queue = *std::exchange(next, next->next);
+      const plan::Job& job = plan.program.jobs[queue.job];
+      if (!job.tap && plan.rules.rules[job.rule].is_finder()) engine.runner().resolve(queue);
+    }
+  }
+
   void hand_on(Engine& engine) {
     const plan::Program& program = setting_.plan.program;
     OpenWork& open = task_.manifest.open;
@@ -66,7 +79,7 @@ class ShardReading {
     open.at_root.insert(root.event->actions->at_end.begin(), root.event->actions->at_end.end());
     Exporter exporter(run_, program, engine, task_.file, open);
     for (plan::TapId tap = 0; tap < program.taps.size(); ++tap) {
-      if (program.taps[tap].document == 0) exporter.send_items(tap);
+      if (engine.state().taps.shared_scope(program.taps[tap]) != no_depth) exporter.send_items(tap);
     }
     for (Queue* queue = root.queues; queue != nullptr; queue = queue->next)
       exporter.send_contexts(*queue, shard_.first_order);

@@ -123,7 +123,7 @@ class Taps {
   auto& stores() { return stores_; }
   /// The depth of a scope that other shards have items for too, if the tap can have one.
   Depth shared_scope(const plan::Tap& tap) const {
-    return role_ == PassRole::shard && tap.document == 0 ? root_depth : no_depth;
+    return role_ == PassRole::shard && tap.document == 0 && !tap.is_within_document ? root_depth : no_depth;
   }
   /// Null unless the pass is one.
   Partition* partition() const { return partition_; }
