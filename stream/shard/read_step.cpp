@@ -27,8 +27,9 @@ class ShardReading {
       pass.skip_to(shard_.first_order, run_.shards.front().file.path);
       read_inputs(pass);
       pass.engine().perform([&] {
- decide_schema_keys(pass.engine());
- hand_on(pass.engine()); });
+        decide_schema_keys(pass.engine());
+        hand_on(pass.engine());
+      });
       note_surroundings(pass.surroundings());
     });
     if (task_.manifest.inputs.empty())
