@@ -17,7 +17,7 @@ class Exporter {
   /// Their orders are written from `first_order`. Contexts that `stay` in a bucket have had answers there.
   void send_contexts(Queue& queue, std::uint64_t first_order, std::optional<unsigned> stay = std::nullopt);
   /// With `is_summed`, the tap has all its addends.
-  void send_items(plan::TapId tap, bool is_summed = false);
+  void send_items(plan::TapId id, bool is_summed = false);
 
   /// `produce` calls the two below.
   void send(Topic topic, const std::function<void()>& produce);

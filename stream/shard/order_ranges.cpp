@@ -38,6 +38,7 @@ class Layout {
  public:
   explicit Layout(std::vector<RangeRequest> requests) : requests_(std::move(requests)) {
     std::vector<std::uint64_t> sizes;
+    sizes.reserve(requests_.size());
     for (const RangeRequest& request : requests_) sizes.push_back(request.size + smallest_size);
     const std::uint64_t total = std::reduce(sizes.begin(), sizes.end(), std::uint64_t{1});
     // A fresh layout takes a quarter of the orders at most.

@@ -38,7 +38,7 @@ class Schedule {
 
  private:
   bool is_open(plan::JobId job) const { return parked_.contains(job) || at_root_.contains(job); }
-  std::vector<plan::TapId> taps_read_by(plan::JobId job) const;
+  std::vector<plan::TapId> taps_read_by(plan::JobId id) const;
   void require(plan::JobId job, std::set<plan::JobId>& seen);
   void take(plan::JobId job);
 
