@@ -3,12 +3,15 @@
 
 #include <unistd.h>
 
+#include <algorithm>
 #include <array>
 #include <cstdlib>
+#include <cstring>
 #include <filesystem>
 #include <thread>
 
 #include "cli/commands.hpp"
+#include "cli/common/destination.hpp"
 #include "cli/common/escape.hpp"
 #include "cli/machine.hpp"
 #include "cli/preparation.hpp"
@@ -32,6 +35,19 @@ std::string plan_json(const ShardPlan& plan, const Settings& settings, std::size
       settings.threads ? std::to_string(*settings.threads) : "null", settings.quiet, settings.progress);
 }
 
+/// Only the last step opens them, perhaps hours later.
+void refuse_unwritable_outputs(const Settings& settings) {
+  std::vector<std::string> paths{settings.stats_path == "-" ? "" : settings.stats_path};
+  for (const ReportRequest& request : requested_reports(settings)) paths.push_back(request.path);
+  for (const std::string& path : paths) {
+    const auto [descriptor, file] = destination_of(path);
+    const std::filesystem::path folder = file.has_parent_path() ? file.parent_path() : ".";
+    if (descriptor || access(file.c_str(), W_OK) == 0 || access(folder.c_str(), W_OK) == 0) continue;
+    throw ShardError(
+        fmt::format("{}: error: cannot write it: {}. Name another file", path, std::strerror(errno)));
+  }
+}
+
 ExitCode plan_run(const Settings& settings, Console& console) {
   std::error_code ignored;
   for (const std::string& path : settings.rules_paths) {
@@ -39,7 +55,10 @@ ExitCode plan_run(const Settings& settings, Console& console) {
       throw UsageError(
           fmt::format("each step reads the rules, so they must be in a file, and '{}' is none", path));
   }
+  if (json_string(std::filesystem::absolute(settings.work_dir).native()).find("\uFFFD") != std::string::npos)
+    throw UsageError("the path of --work-dir must be UTF-8, as it is passed on in JSON");
   const Rules rules = load_rules(settings);
+  refuse_unwritable_outputs(settings);
   const ProcessMemory memory = share_memory(settings, requested_reports(settings), console);
   Validator validator = make_validator(rules, {}, options_of(settings, memory.validator));
   const char* const catalogs = std::getenv(catalogs_variable);

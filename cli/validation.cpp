@@ -157,7 +157,8 @@ class Validation {
   void summarise(const Result& result) {
     const SummaryStyle style = settings_.summary;
     if (style == SummaryStyle::none) return;
-    const bool is_watched = console_.is_terminal() && !settings_.quiet && result.bytes > 0;
+    const bool is_watched =
+        console_.is_terminal() && !settings_.quiet && (result.bytes > 0 || result.complete);
     if (style == SummaryStyle::table || (style == SummaryStyle::automatic && is_watched)) {
       console_.write(rule_table(result, style == SummaryStyle::table, console_.palette()));
     }

@@ -368,7 +368,7 @@ def take_scheduler(arguments: list[str]) -> tuple[str | None, list[str]]:
     return address, others
 
 
-async def validate(arguments: list[str]) -> int:
+async def validate(arguments: list[str], ungathered: list[Plan]) -> int:
     options = arguments[:arguments.index("--")] if "--" in arguments else arguments
     if "--help" in options or "-h" in options:
         print(HELP, end="", flush=True)
@@ -382,19 +382,20 @@ async def validate(arguments: list[str]) -> int:
 
     planned = json.loads(await ask("shard", "plan", *arguments))
     plan = Plan(**{field: planned[field] for field in Plan.__annotations__})
+    ungathered.append(plan)
     cluster = nullcontext(address) if address else local_cluster(plan)
     async with cluster as scheduler, connect(scheduler) as client:
         await Driver(plan, client, scheduler).run()
-    status, _ = await call("shard", "gather", plan.run)
+    status, _ = await call("shard", "gather", ungathered.pop().run)
     return status
 
 
-async def validate_until_signal(arguments: list[str]) -> int:
+async def validate_until_signal(arguments: list[str], ungathered: list[Plan]) -> int:
     loop = asyncio.get_running_loop()
     signalled = asyncio.Event()
     for number in signal.SIGINT, signal.SIGTERM:
         loop.add_signal_handler(number, signalled.set)
-    run = loop.create_task(validate(arguments))
+    run = loop.create_task(validate(arguments, ungathered))
     await asyncio.wait([run, loop.create_task(signalled.wait())], return_when=asyncio.FIRST_COMPLETED)
     if not signalled.is_set():
         return run.result()
@@ -407,8 +408,9 @@ def main() -> None:
     logging.disable()
     warnings.simplefilter("ignore")
     status = NO_VERDICT
+    ungathered: list[Plan] = []
     try:
-        status = asyncio.new_event_loop().run_until_complete(validate_until_signal(sys.argv[1:]))
+        status = asyncio.new_event_loop().run_until_complete(validate_until_signal(sys.argv[1:], ungathered))
     except Failure as failure:
         status = failure.status
         if str(failure):
@@ -418,6 +420,10 @@ def main() -> None:
     except BaseException as error:
         console.say(f"no verdict, after an unexpected {type(error).__name__}: {error}")
     finally:
+        with suppress(BaseException):
+            for plan in ungathered:  # Its reports say "no verdict", where an earlier run's might say "valid".
+                subprocess.run([find_program(), "shard", "gather", plan.run],
+                               stderr=subprocess.DEVNULL, close_fds=False)
         # Python would exit with 1 on an error, which means "invalid", and would wait for Dask's threads.
         os._exit(status)
 

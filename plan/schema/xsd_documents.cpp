@@ -91,6 +91,7 @@ XsdDocuments::Lookup XsdDocuments::look_up(const XmlNode& reference) const {
   std::ranges::replace(location, '\\', '/');
   if (!path && !location.empty()) path = resolve_reference(location, reference.file->path);
   if (path) path = fs::path(*path).lexically_normal().string();
+  if (path && sources_.note_sought) sources_.note_sought(*path);
   std::error_code ignored;
   const bool exists =
       path && (fs::is_regular_file(*path, ignored) || (sources_.is_member && sources_.is_member(*path)));

@@ -19,6 +19,8 @@ struct XsdSources {
   std::function<std::string(const std::string& path, const std::string& from)> why_forbidden;
   /// Whether `files` has the path although it is no file, as in an archive.
   std::function<bool(const std::string& path)> is_member = {};
+  /// Is told where a file is looked for, whether or not it is there.
+  std::function<void(const std::string& path)> note_sought = {};
 };
 
 struct XsdDocument {

@@ -1,6 +1,7 @@
 #include "xcsl/rules.hpp"
 
 #include <array>
+#include <filesystem>
 #include <utility>
 
 #include "buffer/hash.hpp"
@@ -95,7 +96,9 @@ std::shared_ptr<const CompiledRules> compile(const std::vector<std::string>& pat
         text && wanted == paths.front()
             ? std::string(*text)
             : load_file(wanted, is_named, [&](std::string_view warning) { warnings.emplace_back(warning); });
-    if (digest) digest = buffer::seeded_hash(content, buffer::seeded_hash(wanted, *digest));
+    if (digest)
+      digest = buffer::seeded_hash(content,
+                                   buffer::seeded_hash(std::filesystem::absolute(wanted).native(), *digest));
     return content;
   };
   return as_rules_error([&] {

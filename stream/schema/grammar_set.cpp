@@ -58,14 +58,17 @@ const GrammarSet::Hinted& GrammarSet::load(const std::vector<std::string>& paths
   };
   try {
     plan::RuleFiles files(loader);
-    plan::LoadedXsd xsd = plan::read_xsd(paths, {files, *rules_.catalog, why_forbidden, is_member});
+    std::set<std::string> sought;
+    const auto note_sought = [&](const std::string& path) { sought.insert(path); };
+    plan::LoadedXsd xsd =
+        plan::read_xsd(paths, {files, *rules_.catalog, why_forbidden, is_member, note_sought});
     if (!xsd.assertions.empty())
       plan::fail(xsd.assertions[0].node->place(),
                  "assertions are planned before the input is read; give this schema with --schema");
     CompiledGrammar grammar(xsd.grammar, next_rule_);
     count(grammar.pattern_memory());
     grammar.refuse_bad_defaults();
-    hinted_.push_back({std::move(grammar), std::move(xsd.warnings), std::move(read)});
+    hinted_.push_back({std::move(grammar), std::move(xsd.warnings), std::move(read), std::move(sought)});
     next_rule_ += xsd.grammar->identity_constraints.size();
   } catch (const plan::RulesError& error) {
     throw RunError(fmt::format("the schema that it names cannot be used\n{}", error.what()));

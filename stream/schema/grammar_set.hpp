@@ -1,6 +1,7 @@
 #pragma once
 
 #include <mutex>
+#include <set>
 
 #include "plan/rules/rule_set.hpp"
 #include "stream/common/flaw.hpp"
@@ -24,6 +25,7 @@ class GrammarSet {
     CompiledGrammar grammar;
     std::vector<std::string> warnings;
     std::vector<std::string> files;
+    std::set<std::string> sought;  // also in vain
     mutable bool has_warned = false;
   };
 

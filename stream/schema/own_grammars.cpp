@@ -120,6 +120,7 @@ ElementChecker& OwnGrammars::checker_of(const std::vector<std::string>& paths) {
     setting_.borrow(footprint - std::exchange(borrowed_, footprint));
   if (is_new) {
     setting_.files_read.insert(hinted.files.begin(), hinted.files.end());
+    std::ranges::for_each(hinted.sought, setting_.note_sought);
     if (!std::exchange(hinted.has_warned, true)) std::ranges::for_each(hinted.warnings, setting_.warn);
   }
   if (begun_.insert(&entry->second).second) entry->second.begin_document("");

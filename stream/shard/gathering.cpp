@@ -59,6 +59,11 @@ void Gathering::take(StepFile& file, const Provenance& from) {
         "a rule asks for the URI of the root, which is that of this archive's first member, and other "
         "shards cannot know it. Ask for that of an element");
   }
+  for (const StampedFile& read : manifest.files) read.require_unchanged();
+  if (manifest.run != run_.id && !is_current(manifest, run_)) {
+    throw WorkError(run_.shards[from.number].file.path,
+                    "what --work-dir has of it is out of date, and was not replaced. Remove that folder");
+  }
   if (from.round == 0) first_orders_.push_back(first_orders_.back() + manifest.last_order - from.first_order);
   totals_.has_ended_early |= manifest.ends_run;
   StepReport report;
@@ -142,6 +147,8 @@ void Gathering::add_finding(std::string_view record, const Provenance& from) {
 void Gathering::conclude() {
   const std::vector<Manifest::Input>& inputs = history_.inputs();
   for (const Manifest::Input& input : inputs) totals_.inputs.push_back(input.path);
+  for (std::size_t unread = first_orders_.size() - 1; unread < run_.shards.size(); ++unread)
+    totals_.inputs.push_back(run_.shards[unread].file.path);
   totals_.last_offset = offset_of(first_orders_.back());
   for (RuleTally& tally : totals_.tallies) {
     if (tally.unreadable.empty()) continue;

@@ -2,6 +2,8 @@
 
 #include <unistd.h>
 
+#include <algorithm>
+
 #include "buffer/hash.hpp"
 #include "stream/shard/file/fields.hpp"
 
@@ -43,6 +45,15 @@ std::optional<Manifest> StepFile::keep_if_sound(const Address& address) {
   }
 }
 
+bool is_current(const Manifest& manifest, const RunPlan& run) {
+  const auto is_unchanged = [](const StampedFile& file) {
+    return Stamp::of(file.path).agrees_with(file.stamp);
+  };
+  return !manifest.ends_run && !manifest.is_for_one_run &&
+         std::ranges::all_of(manifest.files, is_unchanged) &&
+         (manifest.first_input.empty() || manifest.first_input == run.shards.front().file.path);
+}
+
 History::History(const RunPlan& run, const plan::Program& program, std::optional<unsigned> round)
     : run_(run), schedule_(program) {
   note_round(0);
@@ -67,6 +78,10 @@ void History::note_round(unsigned round) {
   // As in a collection, nothing after a malformed shard counts.
   for (std::size_t number = 0; number < count && !(round == 0 && has_ended_early_); ++number) {
     const Address address = address_of(round, number);
+    if (round == 0 && access(address.path.c_str(), F_OK) != 0) {
+      throw WorkError(run_.shards[number].file.path,
+                      "this shard has not been read, or --work-dir has lost it, so the run is incomplete");
+    }
     const StepFile file(address);
     const Manifest& manifest = file.manifest;
     if (manifest.basis != basis_) fail_as_replaced(address);

@@ -17,6 +17,9 @@ struct StepFile {
   Manifest manifest;
 };
 
+/// Whether to read the shard again would give the same.
+bool is_current(const Manifest& manifest, const RunPlan& run);
+
 /// Where a file's records belong. A shard counts its inputs and the root's children from its own start.
 struct Provenance {
   /// How many like it come before a child of the root that has this `step_name`.

@@ -1,20 +1,23 @@
 #include "stream/shard/order_ranges.hpp"
 
 #include <algorithm>
-#include <numeric>
 #include <stdexcept>
 
 namespace xcsl::stream::shard {
 namespace {
 
 constexpr std::uint64_t all_orders = highest_order - lowest_order;
-/// Of orders, for each byte of a file. A byte of text takes two.
-constexpr std::uint64_t most_per_byte = 8192;
-constexpr std::uint64_t least_per_byte = 4;
-/// Entities can make many nodes of a small file.
-constexpr std::uint64_t smallest_size = 1024;
-/// Where there is room, a shard gets this many times what it needs, so that others fit in later.
+/// Where there is room, a shard gets this many times what it needs, so that others fit in beside it later.
 constexpr std::uint64_t widest_spacing = 1024;
+/// A newcomer gets less, as a daily run may add one at the same place for years.
+constexpr std::uint64_t newcomers_spacing = 16;
+
+/// A byte of text takes two orders. A file may unpack to 256 times its size, and a small one to far more.
+std::uint64_t orders_wanted(std::uint64_t size) {
+  constexpr std::uint64_t room_for_entities = 1024;
+  constexpr std::uint64_t largest_small_file = std::uint64_t{1} << 20;
+  return 2 * (256 * size + 4096 * std::min(size + room_for_entities, largest_small_file));
+}
 
 /// Forgets the fewest ranges that leave the rest ascending: a longest increasing subsequence stays.
 void keep_ascending(std::vector<RangeRequest>& requests) {
@@ -37,17 +40,16 @@ void keep_ascending(std::vector<RangeRequest>& requests) {
 class Layout {
  public:
   explicit Layout(std::vector<RangeRequest> requests) : requests_(std::move(requests)) {
-    std::vector<std::uint64_t> sizes;
-    sizes.reserve(requests_.size());
-    for (const RangeRequest& request : requests_) sizes.push_back(request.size + smallest_size);
-    const std::uint64_t total = std::reduce(sizes.begin(), sizes.end(), std::uint64_t{1});
-    // A fresh layout takes a quarter of the orders at most.
-    const std::uint64_t affordable = all_orders / 4 / total;
-    const std::uint64_t per_byte = std::min(most_per_byte, affordable / 2);
-    if (per_byte < least_per_byte)
-      throw std::invalid_argument("the files are more than one run can number: 250 TB");
-    spacing_ = std::min(widest_spacing, affordable / per_byte);
-    for (const std::uint64_t size : sizes) needed_.push_back(needed_.back() + size * per_byte);
+    std::uint64_t wanted = 1;
+    for (const RangeRequest& request : requests_) wanted += orders_wanted(request.size);
+    // A fresh layout takes an eighth of the orders at most. Huge runs must make do with less room to unpack.
+    constexpr std::uint64_t affordable = all_orders / 8;
+    constexpr std::uint64_t greatest_cut = 128;
+    const std::uint64_t cut = 2 * wanted / affordable + 1;
+    if (cut > greatest_cut) throw std::invalid_argument("the files are more than one run can number: 140 TB");
+    for (const RangeRequest& request : requests_)
+      needed_.push_back(needed_.back() + orders_wanted(request.size) / cut);
+    spacing_ = std::min(widest_spacing, affordable / (needed_.back() + 1));
   }
 
   std::vector<std::uint64_t> assign() {
@@ -80,13 +82,21 @@ class Layout {
       while (end < requests_.size() && !requests_[end].used) ++end;
       while (begin > 0 && !requests_[begin - 1].used) --begin;
       if (ceiling(end) - floor(begin) >= 2 * needed(begin, end)) return end;
-      requests_[end < requests_.size() ? end : begin - 1].used.reset();
+      if (begin > 0 && end < requests_.size()) {
+        requests_[end].used.reset();
+        continue;
+      }
+      // The orders are used up at one end. To start afresh once is cheaper than to make a little room each
+      // day.
+      for (RangeRequest& request : requests_) request.used.reset();
     }
   }
 
-  /// Next to their neighbour if they have only one, and each in the middle of its share.
+  /// Next to the shard before them, or else to the one after, and each in the middle of its share.
   void place(std::size_t begin, std::size_t end, std::vector<std::uint64_t>& firsts) const {
-    const std::uint64_t spacing = std::min(spacing_, (ceiling(end) - floor(begin)) / needed(begin, end));
+    const bool is_fresh = begin == 0 && end == requests_.size();
+    const std::uint64_t spacing = std::min({spacing_, is_fresh ? spacing_ : newcomers_spacing,
+                                            (ceiling(end) - floor(begin)) / needed(begin, end)});
     const std::uint64_t start = begin > 0                ? floor(begin)
                                 : end < requests_.size() ? ceiling(end) - spacing * needed(begin, end)
                                                          : lowest_order + all_orders / 4;

@@ -63,16 +63,6 @@ void assign_orders(RunPlan& run, const std::optional<RunPlan>& latest) {
     run.shards[number].first_order = firsts[number];
 }
 
-/// Whether to read the shard again would give the same.
-bool is_current(const Manifest& manifest, const RunPlan& run) {
-  const auto is_unchanged = [](const StampedFile& file) {
-    return Stamp::of(file.path).agrees_with(file.stamp);
-  };
-  return !manifest.ends_run && !manifest.is_for_one_run &&
-         std::ranges::all_of(manifest.files, is_unchanged) &&
-         (manifest.first_input.empty() || manifest.first_input == run.shards.front().file.path);
-}
-
 /// From then on, no file can change without its stamp. A disk whose clock is ahead is not waited for.
 void wait_until_settled(const RunPlan& run) {
   Stamp::Time settled;

@@ -33,7 +33,8 @@ void Task::note(const Finding& finding) {
   finding_.clear();
   encode_finding(finding_, finding);
   file.add({Topic::Kind::findings}, finding_.view());
-  if (!setting_.ends_run || !setting_.ends_run(finding)) return;
+  // Which contexts share a partition depends on the seed, and the first failure must not.
+  if (role_ != PassRole::shard || !setting_.ends_run || !setting_.ends_run(finding)) return;
   manifest.ends_run = true;
   throw HasFailed();
 }

@@ -63,11 +63,13 @@ const Tree& LoadedDocuments::file(std::string_view reference, std::string_view b
   if (!is_new) return entry->second;
   context_.note_read(*path);
   try {
-    const InputOptions options;
+    std::set<std::string> dtd_files;
+    const InputOptions options{.dtd_files = &dtd_files, .note_sought = context_.note_sought};
     NodeCounter counter(budget_, 0);
     counter.start_root(0);
     WholeDocument sink(entry->second, budget_);
     DocumentReader(*path, options, names_, counter, budget_, sink).read_all();
+    for (const std::string& file : dtd_files) context_.note_read(file);
     sink.finish();
   } catch (const RunError& error) {
     files_.erase(entry);

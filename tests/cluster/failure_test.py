@@ -74,6 +74,13 @@ def test_gives_up_on_a_task_that_keeps_failing(shop, scheduler):
     assert (shop.folder / "tries").read_text() == "\n" * 3
 
 
+def test_a_failed_run_replaces_the_reports_of_an_earlier_one(shop, scheduler):
+    (shop.folder / "stats.json").write_text('{"complete": true}')
+    shop.before_each_step('[ "$2" != read ] || exit 3')
+    assert_ends(shop.run(scheduler, "--stats", "stats.json"), 3)
+    assert '"complete": false' in (shop.folder / "stats.json").read_text()
+
+
 def test_gives_no_verdict_if_files_vanish_before_gather(shop, scheduler):
     shop.before_each_step('[ "$2" != gather ] || find "$shop/work" -type f ! -path "$3/*" -delete')
     assert_ends(shop.run(scheduler), 3)

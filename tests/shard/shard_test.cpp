@@ -49,6 +49,32 @@ TEST(OrderRanges, AscendAndMostlyStayAsFilesComeAndGo) {
   }
 }
 
+TEST(OrderRanges, LeaveRoomForDailyFilesInTheMiddle) {
+  std::vector<RangeRequest> files(2, {1'000'000});
+  for (std::size_t day = 0; day < 100; ++day) {
+    const std::vector<std::uint64_t> firsts = assign_ranges(files);
+    for (std::size_t number = 0; number < files.size(); ++number) {
+      ASSERT_EQ(files[number].used.value_or(OrderRange{firsts[number]}).first, firsts[number]) << day;
+      files[number].used = {firsts[number], firsts[number] + 2 * files[number].size};
+    }
+    files.insert(files.end() - 1, {1'000'000});
+  }
+}
+
+TEST(OrderRanges, LastForYearsOfDailyFiles) {
+  constexpr std::uint64_t size = std::uint64_t{1} << 30;
+  for (const std::size_t kept : {7, 1000}) {
+    std::vector<RangeRequest> files;
+    for (std::size_t day = 0; day < 1000; ++day) {
+      if (files.size() == kept) files.erase(files.begin());
+      files.push_back({size});
+      const std::vector<std::uint64_t> firsts = assign_ranges(files);
+      ASSERT_EQ(files.front().used.value_or(OrderRange{firsts.front()}).first, firsts.front()) << day;
+      files.back().used = {firsts.back(), firsts.back() + 20 * size};
+    }
+  }
+}
+
 std::string contents_of(const std::string& path, std::uint64_t identity, Buckets buckets = {}) {
   SealedReader file(path, identity);
   std::string text(file.own_bytes());

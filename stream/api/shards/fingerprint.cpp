@@ -2,9 +2,11 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <bit>
 
 #include "buffer/hash.hpp"
+#include "plan/xpath/inspect.hpp"
 #include "stream/shard/file/fields.hpp"
 
 namespace xcsl::stream {
@@ -50,6 +52,30 @@ std::uint64_t hash_of(const plan::Program& program) {
   return hash;
 }
 
+/// The rules that run on a tree. Their constants hold what was found while they were loaded, such as whether
+/// `doc-available('codes.xml')`, and their base URI.
+std::uint64_t hash_of(const plan::RuleSet& rules) {
+  std::uint64_t hash = 0;
+  const auto add = [&](const plan::ExprPtr& whole) {
+    if (whole == nullptr) return;
+    plan::for_each_part(*whole, [&](const plan::Expr& part) {
+      hash = buffer::seeded_hash(
+          shard::encoded(part.kind, std::bit_cast<std::uint64_t>(part.number), part.text), hash);
+    });
+  };
+  for (const plan::Binding& global : rules.globals) add(global.value);
+  for (const plan::UserFunction& function : rules.functions) add(function.body);
+  for (const plan::Rule& rule : rules.rules) {
+    add(rule.selector);
+    add(rule.test);
+    std::ranges::for_each(rule.excluded, add);
+    std::ranges::for_each(rule.message, add);
+    for (const plan::Binding& let : rule.lets) add(let.value);
+    for (const plan::Detail& detail : rule.details) std::ranges::for_each(detail.text, add);
+  }
+  return hash;
+}
+
 }  // namespace
 
 std::vector<shard::StampedFile> side_files_of(const RunSetting& setting) {
@@ -70,8 +96,9 @@ std::uint64_t fingerprint_of(const RunSetting& setting, const shard::RunPlan& ru
   const Options& options = setting.options;
   return buffer::fixed_hash(
       shard::encoded(std::string(version()), rules.source_digest.value_or(0), hash_of(rules.plan.program),
-                     run.side_files, rules.plan.rules.uses_xpath3 ? run.clock.zone : 0, options.dtd,
-                     options.encoding, options.members, options.report_illegal_characters, options.keep_going,
+                     rules.plan.retentions.empty() ? 0 : hash_of(rules.plan.rules), run.side_files,
+                     rules.plan.rules.uses_xpath3 ? run.clock.zone : 0, options.dtd, options.encoding,
+                     options.members, options.report_illegal_characters, options.keep_going,
                      options.ignore_doctype, options.external_entities));
 }
 

@@ -82,13 +82,6 @@ class ShardedRun::Parts {
               host.options.measure_time,
               {},
               std::move(peak_memory)} {
-    if (stream::fingerprint_of(host, run_) != run_.fingerprint) {
-      throw ShardError(
-          fmt::format("{}: error: the run was planned with other rules or options, or by another build. "
-                      "Start it again, with "
-                      "the same rules and the same xcsl-stream on all machines",
-                      folder));
-    }
     std::size_t& memory = step_.options.memory;
     memory -= std::min(memory_beside_pass(run_), memory - Options::smallest_memory);
     if (!host.options.fail_fast) return;
@@ -99,34 +92,46 @@ class ShardedRun::Parts {
   }
 
   bool read(std::size_t shard) {
+    require_same_rules();
     require_below(shard, run_.shards.size(), "shard");
     return stream::shard::read_shard(run_, step_, shard);
   }
 
   std::optional<unsigned> next_round() const {
+    require_same_rules();
     const stream::shard::History history(run_, step_.plan.program);
     return history.is_finished() ? std::nullopt : std::optional(history.schedule().number());
   }
 
   void resolve(unsigned round, unsigned partition) {
+    require_same_rules();
     require_below(partition, run_.partitions, "partition");
     stream::shard::resolve_partition(run_, step_, round, partition);
   }
 
   Gathered gather() {
-    Gathering gathering(run_, step_, [this](plan::Rule rule) { return host_.rules.adopt(std::move(rule)); });
-    Gathering::Totals& sums = gathering.totals();
-    const Callbacks& callbacks = host_.callbacks;
-    if (callbacks.warning) std::ranges::for_each(sums.warnings, callbacks.warning);
-    stream::InputOutcome outcome = deliver(gathering);
-    if (callbacks.input_done) callbacks.input_done(outcome.result);
-
     stream::RunTotals totals(host_.rules, host_.options);
-    totals.add(std::move(outcome));
+    Gathering::Totals sums;
+    const Callbacks& callbacks = host_.callbacks;
+    stream::FindingDelivery delivery(host_.rules, host_.options, sums.inputs, 0, [&](const Violation& found) {
+      const auto& callback = found.is_trace ? callbacks.context : callbacks.violation;
+      if (callback) callback(found);
+    });
+    try {
+      as_shard_error([&] { deliver(sums, delivery); });
+      std::error_code ignored;
+      std::filesystem::remove_all(run_.folder, ignored);
+    } catch (const ShardError& error) {
+      // The reports of an earlier run must not stay, and say "valid".
+      sums = {.has_ended_early = true, .error = error.what()};
+      for (const stream::shard::Shard& shard : run_.shards) sums.inputs.push_back(shard.file.path);
+    }
+    const InputResult result = delivery.result(sums.error, sums.last_offset);
+    if (callbacks.input_done) callbacks.input_done(result);
+    totals.add({result, delivery.with_violations(std::move(sums.tallies)), sums.has_ended_early, sums.bytes,
+                sums.spilled_bytes, sums.temporary_disk});
     totals.set_names(std::move(sums.names), std::move(sums.dtd_files));
     totals.add_passed_over(sums.members_passed_over);
-    std::error_code ignored;
-    std::filesystem::remove_all(run_.folder, ignored);
     const auto elapsed =
         std::chrono::system_clock::now().time_since_epoch() - std::chrono::milliseconds(run_.began);
     return {totals.close(callbacks.warning, sums.time_shares),
@@ -134,40 +139,42 @@ class ShardedRun::Parts {
   }
 
  private:
+  void require_same_rules() const {
+    if (has_same_rules_) return;
+    throw ShardError(
+        run_.folder +
+        ": error: the run was planned with other rules or options, or by another build. Start it "
+        "again, with the same rules and the same xcsl-stream on all machines");
+  }
+
   void require_below(std::size_t number, std::size_t count, std::string_view what) const {
     if (number < count) return;
     throw ShardError(fmt::format("{}: error: there is no {} {}; name one from 0 to {}", run_.folder, what,
                                  number, count - 1));
   }
 
-  stream::InputOutcome deliver(Gathering& gathering) const {
-    Gathering::Totals& sums = gathering.totals();
-    stream::FindingDelivery delivery(
-        host_.rules, host_.options, sums.inputs, 0, [this](const Violation& found) {
-          const auto& callback = found.is_trace ? host_.callbacks.context : host_.callbacks.violation;
-          if (callback) callback(found);
-        });
-    bool has_had_enough = false;
+  void deliver(Gathering::Totals& sums, stream::FindingDelivery& delivery) const {
+    require_same_rules();
+    Gathering gathering(run_, step_, [this](plan::Rule rule) { return host_.rules.adopt(std::move(rule)); });
+    sums = std::move(gathering.totals());
+    if (host_.callbacks.warning) std::ranges::for_each(sums.warnings, host_.callbacks.warning);
     try {
       gathering.deliver([&](const stream::Finding& finding) {
         if (!delivery.deliver(finding, Gathering::offset_of(finding.order))) throw Enough();
       });
     } catch (const Enough&) {
-      has_had_enough = true;
+      sums.has_ended_early = true;
+      sums.error.clear();
+      return;
     }
-    if (sums.has_ended_early && sums.error.empty() && !has_had_enough)
+    if (sums.has_ended_early && sums.error.empty())
       throw ShardError(run_.folder +
                        ": error: a step has stopped at its first failure; gather with that option too");
-    return {delivery.result(has_had_enough ? "" : sums.error, sums.last_offset),
-            delivery.with_violations(std::move(sums.tallies)),
-            has_had_enough || !sums.error.empty(),
-            sums.bytes,
-            sums.spilled_bytes,
-            sums.temporary_disk};
   }
 
   const RunSetting host_;
   const RunPlan run_;
+  const bool has_same_rules_ = stream::fingerprint_of(host_, run_) == run_.fingerprint;
   stream::shard::StepSetting step_;
 };
 
@@ -194,8 +201,6 @@ void ShardedRun::resolve(unsigned round, unsigned partition) {
   as_shard_error([&] { parts_->resolve(round, partition); });
 }
 
-ShardedRun::Gathered ShardedRun::gather() {
-  return as_shard_error([&] { return parts_->gather(); });
-}
+ShardedRun::Gathered ShardedRun::gather() { return parts_->gather(); }
 
 }  // namespace xcsl

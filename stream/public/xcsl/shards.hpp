@@ -44,7 +44,7 @@ struct ShardPlan {
 ShardPlan plan_shards(Validator& validator, const std::vector<std::string>& paths,
                       const ShardOptions& options);
 
-/// Each function throws ShardError. A step may run twice, also at once.
+/// Each function but `gather` throws ShardError. A step may run twice, also at once.
 class ShardedRun {
  public:
   static std::vector<std::string> notes(const std::string& run);
@@ -64,7 +64,8 @@ class ShardedRun {
     double seconds = 0;             // since it was planned
     std::uint64_t peak_memory = 0;  // of any earlier step
   };
-  /// Gives the violations to the validator's callbacks, in document order, and removes the run's folder.
+  /// Gives the violations to the validator's callbacks, in document order, and removes the run's folder. If a
+  /// step is not done, or a file has changed, the result has no verdict.
   Gathered gather();
 
  private:

@@ -31,7 +31,7 @@ void make_private_folder(const fs::path& folder) {
                     "it will hold your data, and cannot be closed to others. Choose another --work-dir");
 }
 
-/// What cannot be removed takes room, but is never read.
+/// What cannot be removed does no harm: the last step makes sure that each file it uses is current.
 void remove_entries(const fs::path& folder, const std::function<bool(const fs::path&)>& is_stale) {
   std::error_code ignored;
   for (const fs::directory_entry& entry : fs::directory_iterator(folder, ignored)) {
