@@ -63,6 +63,10 @@ shows how each rule is run and what it keeps in memory.
 writes the rules in another language.
 .B infer
 reads a dump that has no rules, and drafts them in XCSL.
+.B shard
+takes one step of a run on many machines, as
+.B xcsl\-cluster
+does on Dask; see cluster.md in the manual.
 .SH OPTIONS
 {}.SH EXIT STATUS
 .TP

@@ -2,7 +2,7 @@
 
 #include "buffer/partition_join.hpp"
 #include "stream/common/accounts.hpp"
-#include "stream/run/key_test.hpp"
+#include "stream/run/key_check.hpp"
 #include "stream/store/locator.hpp"
 #include "stream/store/slow_rules.hpp"
 
@@ -42,7 +42,7 @@ class BulkProbe::Worker {
       rules_.push_back({compiler_.compile(body.select),
                         compiler_.compile(body.test),
                         {load.job, evaluation_.taps},
-                        KeyTest::of(load.job, evaluation_.taps)});
+                        KeyCheck::of(load.job, evaluation_.taps)});
       evaluation_.slots.resize(std::max(evaluation_.slots.size(), load.job.slots.size()));
     }
   }
@@ -64,7 +64,7 @@ class BulkProbe::Worker {
     const Code* select;
     const Code* test;
     SlotReader slots;
-    std::optional<KeyTest> key_test;
+    std::optional<KeyCheck> key_check;
     std::uint64_t matched = 0;
     bool is_slow = false;  // so its contexts are left to the engine, which can warn of that
   };
@@ -87,7 +87,7 @@ class BulkProbe::Worker {
         evaluation_.joined.emplace_back(index, table);
       if (const buffer::HotKey* hot = join_.hot_key(number)) evaluation_.hot_keys.emplace_back(index, hot);
     }
-    if (rule.key_test && probe_keys(load, *rule.key_test, base, contexts)) return;
+    if (rule.key_check && probe_keys(load, *rule.key_check, base, contexts)) return;
     const bool looks_ahead = owner_.indexes_.empty() && rule.slots.begin();
     for (buffer::ByteReader in(contexts); !in.done();) {
       const std::string_view record = in.sized();
@@ -105,7 +105,7 @@ class BulkProbe::Worker {
   }
 
   /// Returns false, and has done nothing, unless the tap's index is final and at hand.
-  [[gnu::flatten]] bool probe_keys(std::size_t load, const KeyTest& test, std::uint64_t base,
+  [[gnu::flatten]] bool probe_keys(std::size_t load, const KeyCheck& test, std::uint64_t base,
                                    std::string_view contexts) {
     const Evaluation& e = evaluation_;
     const Store* const store = test.tap.at(e.closing);

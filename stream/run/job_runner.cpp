@@ -48,7 +48,7 @@ JobRunner::JobRunner(const plan::Program& program, const AttributeIds& attribute
                 body_of(job.live),
                 body_of(job.parked),
                 {job, evaluation_.taps},
-                KeyTest::of(job, evaluation_.taps)};
+                KeyCheck::of(job, evaluation_.taps)};
   for (const plan::TermRef slot : job.slots)
     made.slots.emplace_back(slot->type, compiler_.compile_quick(slot));
 
@@ -96,7 +96,7 @@ void JobRunner::announce(plan::JobId id) {
     current_ = &job;
     if (job.tap != nullptr) {
       for_each_scope(job, [&](Depth scope) { feed_current(job, scope); });
-    } else if (!job.key_test || !check_key(job)) {
+    } else if (!job.key_check || !check_key(job)) {
       check_current(job);
     }
     e.scratch.rewind(scratch);
@@ -105,7 +105,7 @@ void JobRunner::announce(plan::JobId id) {
 
 inline bool JobRunner::check_key(Compiled& rule) {
   Evaluation& e = evaluation_;
-  const KeyTest& test = *rule.key_test;  // NOLINT(bugprone-unchecked-optional-access)
+  const KeyCheck& test = *rule.key_check;  // NOLINT(bugprone-unchecked-optional-access)
   const Depth scope = test.scope.in(e);
   if (scope == no_depth || scope == e.nodes.top() || e.document != 0) return false;
   e.blocked = no_depth;

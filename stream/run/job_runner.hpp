@@ -3,7 +3,7 @@
 #include "stream/common/finding.hpp"
 #include "stream/common/pass_options.hpp"
 #include "stream/evaluate/closure_compiler.hpp"
-#include "stream/run/key_test.hpp"
+#include "stream/run/key_check.hpp"
 #include "stream/run/slots.hpp"
 #include "stream/store/locator.hpp"
 #include "stream/store/origin.hpp"
@@ -74,7 +74,7 @@ class JobRunner {
     Body live;
     Body parked;
     SlotReader slot_reader;
-    std::optional<KeyTest> key_test;
+    std::optional<KeyCheck> key_check;
     std::vector<std::pair<plan::Type, QuickText>> slots = {};
     QuickText probe_rows = {};
     std::uint32_t missed_peeks = 0;  // in a row

@@ -12,9 +12,9 @@ namespace xcsl::stream {
 /// The test of a key or of a reference: the count under a context's probe slot against a whole number, as in
 /// `count(//row[@id = current()/@id]) = 1` and `@to = //row/@id`. Most parked contexts are such a rule's, so
 /// their usual case is decided without closures. Any other goes the general way.
-class KeyTest {
+class KeyCheck {
  public:
-  static std::optional<KeyTest> of(const plan::Job& job, Taps& taps) {
+  static std::optional<KeyCheck> of(const plan::Job& job, Taps& taps) {
     constexpr double largest_bound = 1e15;
     const plan::TermRef test = job.parked.test;
     if (!job.is_lazy || !job.probe_slot || test->op != plan::Op::compare) return std::nullopt;
@@ -28,7 +28,7 @@ class KeyTest {
     const plan::TermRef scope =
         read->args[0]->op == plan::Op::slot ? job.slots[read->args[0]->slot()] : read->args[0];
     if (scope->op != plan::Op::order) return std::nullopt;
-    const KeyTest made(taps[read->tap()], test, scope->args[0]);
+    const KeyCheck made(taps[read->tap()], test, scope->args[0]);
     // `count(...) >= 0` needs no tap at all.
     return made.is_ordering_ && made.holds(0) == made.holds(~std::uint64_t{0}) ? std::nullopt
                                                                                : std::optional(made);
@@ -45,7 +45,7 @@ class KeyTest {
   std::optional<std::uint32_t> scope_slot;  // of a parked context, unless the scope is the root
 
  private:
-  KeyTest(const TapState& counted, plan::TermRef test, plan::TermRef node)
+  KeyCheck(const TapState& counted, plan::TermRef test, plan::TermRef node)
       : tap(counted),
         scope(node),
         bound_(static_cast<std::uint64_t>(test->args[1]->number)),
