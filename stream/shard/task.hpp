@@ -2,6 +2,8 @@
 
 #include <ctime>
 
+#include "buffer/bytes.hpp"
+#include "buffer/profiler.hpp"
 #include "stream/pass/pass.hpp"
 #include "stream/shard/file/manifest.hpp"
 #include "stream/shard/file/run_plan.hpp"
